@@ -1,0 +1,30 @@
+//! The crate's one error.
+
+/// Why a graph cannot be built, read or measured, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{problem}: {remedy}")]
+#[non_exhaustive]
+pub struct GraphError {
+    /// What is wrong.
+    pub problem: String,
+    /// What would mend it.
+    pub remedy: String,
+    /// The line of the text, from 1, if one is to blame.
+    pub line: Option<usize>,
+}
+
+impl GraphError {
+    pub(crate) fn new(problem: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { problem: problem.into(), remedy: remedy.into(), line: None }
+    }
+
+    pub(crate) fn at(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+}
+
+/// A user's word in quotes, cut short if it would flood the message.
+pub(crate) fn quoted(word: &str) -> String {
+    let start: String = word.chars().take(40).collect();
+    format!("`{}{}`", start.escape_debug(), if start.len() < word.len() { "…" } else { "" })
+}

@@ -1,0 +1,97 @@
+//! What a parser has found, and the checks that the parsers share.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{GraphError, quoted};
+use crate::graph::check_size;
+
+/// A network as its file lists it, with loops and repetitions.
+#[derive(Debug, Default)]
+pub(crate) struct Draft {
+    pub nodes: usize,
+    pub edges: Vec<(u32, u32)>,
+    pub names: Vec<String>,
+    pub labels: Vec<String>,
+    /// How many edges had a weight, and how many a direction.
+    pub weighted: usize,
+    pub directed: usize,
+    pub notes: Vec<String>,
+}
+
+/// A node that a file declares by its id.
+#[derive(Default)]
+pub(super) struct Node {
+    pub id: String,
+    pub label: String,
+    pub line: usize,
+}
+
+/// An edge between two ids.
+pub(super) struct Link {
+    pub ends: [String; 2],
+    pub line: usize,
+}
+
+impl Draft {
+    /// For a header that announces nodes numbered from 1. No memory is taken on its word.
+    pub(super) fn announced(nodes: u128, edges: u128, line: usize) -> Result<Self, GraphError> {
+        check_size(nodes, edges).map_err(|error| error.at(line))?;
+        Ok(Self { nodes: nodes as usize, ..Self::default() })
+    }
+
+    /// The node that `word` numbers from 1.
+    pub(super) fn numbered(&self, word: Option<&str>, line: usize) -> Result<u32, GraphError> {
+        let number = count(word, "a node number", line)?;
+        if number == 0 || number > self.nodes as u128 {
+            let remedy =
+                format!("this format numbers its nodes from 1, and the header announces {}", self.nodes);
+            return Err(GraphError::new(format!("there is no node {number}"), remedy).at(line));
+        }
+        Ok(number as u32 - 1)
+    }
+
+    /// Takes the nodes in the file's order, and looks up the ends of each link among them.
+    pub(super) fn declare(&mut self, nodes: Vec<Node>, links: &[Link]) -> Result<(), GraphError> {
+        check_size(nodes.len() as u128, links.len() as u128)?;
+        let mut numbers = FxHashMap::default();
+        for (number, node) in (0u32..).zip(&nodes) {
+            if numbers.insert(node.id.as_str(), number).is_some() {
+                let problem = format!("two nodes have the id {}", quoted(&node.id));
+                return Err(GraphError::new(problem, "give each node an id of its own").at(node.line));
+            }
+        }
+        for link in links {
+            let [source, target] = link.ends.each_ref().map(|id| {
+                let problem = || format!("an edge ends at {}, which is not a node", quoted(id));
+                let unknown =
+                    || GraphError::new(problem(), "declare the node or remove the edge").at(link.line);
+                numbers.get(id.as_str()).copied().ok_or_else(unknown)
+            });
+            self.edges.push((source?, target?));
+        }
+        self.nodes = nodes.len();
+        (self.names, self.labels) = nodes.into_iter().map(|node| (node.id, node.label)).unzip();
+        Ok(())
+    }
+}
+
+/// A whole number that is not negative; `what` names it in the message.
+pub(super) fn count(word: Option<&str>, what: &str, line: usize) -> Result<u128, GraphError> {
+    word.and_then(|word| word.parse().ok()).ok_or_else(|| {
+        let found = word.map_or_else(|| "the end of the line".to_owned(), quoted);
+        GraphError::new(
+            format!("expected {what}, found {found}"),
+            "mend the line, or set `format` if the file is of another kind",
+        )
+        .at(line)
+    })
+}
+
+/// Fails unless the file holds as many of `what` as its header, on `line`, promises.
+pub(super) fn check_promise(promised: u128, found: usize, what: &str, line: usize) -> Result<(), GraphError> {
+    if promised == found as u128 {
+        return Ok(());
+    }
+    let problem = format!("the header promises {promised} {what}, but the file holds {found}");
+    Err(GraphError::new(problem, "fetch the file again if it is cut short, or correct the header").at(line))
+}

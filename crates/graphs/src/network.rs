@@ -1,0 +1,95 @@
+//! A graph from a file, with the names of its nodes.
+
+use crate::distance::components;
+use crate::error::GraphError;
+use crate::formats::{Draft, Format};
+use crate::graph::Graph;
+
+/// A network file read as a simple, undirected, unweighted graph.
+#[derive(Clone, Debug)]
+pub struct Network {
+    graph: Graph,
+    format: Format,
+    /// Empty where the format numbers its nodes from 1.
+    names: Vec<String>,
+    /// Empty where the format has none.
+    labels: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl Network {
+    /// Reads `text`. Without a `format`, the content and the ending of `file_name` decide.
+    ///
+    /// # Errors
+    /// If the text is malformed, cut short, ambiguous or past a limit.
+    pub fn parse(text: &str, file_name: &str, format: Option<Format>) -> Result<Self, GraphError> {
+        let text = text.trim_start_matches('\u{feff}');
+        let format = format.unwrap_or_else(|| Format::detect(text, file_name));
+        let mut draft = format.read(text)?;
+        let listed = draft.edges.len();
+        let loops = draft.edges.iter().filter(|(i, j)| i == j).count();
+        let graph = Graph::from_edges(draft.nodes, std::mem::take(&mut draft.edges))?;
+        if graph.edges() == 0 {
+            return Err(GraphError::new(
+                "the file holds no edge between two nodes",
+                "check that it is the right file, and whole",
+            ));
+        }
+        let Draft { names, labels, weighted, directed, mut notes, .. } = draft;
+        let repeated = listed - loops - graph.edges() as usize;
+        let dropped = [
+            (loops, "self-loop"),
+            (repeated, "repeated or reversed edge"),
+            (directed, "direction"),
+            (weighted, "edge weight"),
+        ];
+        let counted = dropped.iter().filter(|(count, _)| *count > 0);
+        let counted: Vec<String> = counted
+            .map(|&(count, what)| format!("{count} {what}{}", if count == 1 { "" } else { "s" }))
+            .collect();
+        if !counted.is_empty() {
+            notes.push(format!("dropped {}", counted.join(", ")));
+        }
+        Ok(Self { graph, format, names, labels, notes })
+    }
+
+    /// The graph.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The format that the text was read as.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// What the file calls `node` in its edges.
+    pub fn name(&self, node: usize) -> String {
+        self.names.get(node).cloned().unwrap_or_else(|| (node + 1).to_string())
+    }
+
+    /// The label that a GML or GraphML file gives `node`. Labels need not be unique.
+    pub fn label(&self, node: usize) -> Option<&str> {
+        self.labels.get(node).map(String::as_str).filter(|label| !label.is_empty())
+    }
+
+    /// What was dropped or skipped, for the user to read.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The largest component, its nodes in their old order; of equal ones, the first.
+    #[must_use]
+    pub fn largest_component(&self) -> Self {
+        let kept = components(&self.graph).swap_remove(0);
+        let renumber = |node: usize| kept.binary_search(&(node as u32)).ok().map(|new| new as u32);
+        let edges = self.graph.edge_list().filter_map(|(i, j)| renumber(i).zip(renumber(j))).collect();
+        Self {
+            graph: Graph::from_edges(kept.len(), edges).expect("a part of a valid graph"),
+            format: self.format,
+            names: kept.iter().map(|&node| self.name(node as usize)).collect(),
+            labels: kept.iter().filter_map(|&node| self.labels.get(node as usize).cloned()).collect(),
+            notes: self.notes.clone(),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! λ₂ and the diameter against closed forms, a dense eigensolver and the facts in the paper's appendix.
+
+use nalgebra::DMatrix;
+use nashlab_graphs::{Family, Graph, Shape, components, diameter, lambda2};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn build(shape: &Shape) -> Graph {
+    let mut state = 1u64;
+    shape.build(|bound| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) % bound
+    })
+}
+
+/// The second eigenvalue of `S^(−½) L S^(−½)`, which is that of `L S⁻¹`.
+fn dense_lambda2(graph: &Graph, speed: impl Fn(usize) -> f64) -> f64 {
+    let mut laplacian = DMatrix::<f64>::zeros(graph.nodes(), graph.nodes());
+    for i in 0..graph.nodes() {
+        laplacian[(i, i)] = graph.degree(i) as f64 / speed(i);
+        graph.neighbours(i).for_each(|j| laplacian[(i, j)] = -1.0 / (speed(i) * speed(j)).sqrt());
+    }
+    let mut values: Vec<f64> = laplacian.symmetric_eigenvalues().iter().copied().collect();
+    values.sort_by(f64::total_cmp);
+    values[1]
+}
+
+fn assert_close(ours: f64, theirs: f64, what: &dyn std::fmt::Debug) {
+    assert!((ours - theirs).abs() <= 1e-8 * theirs, "{what:?}: {ours} against {theirs}");
+}
+
+#[test]
+fn closed_forms_match_the_built_graphs() {
+    let sized = Family::ALL.iter().flat_map(|family| (2..=36).filter_map(|n| family.with_nodes(n).ok()));
+    let sided = [Family::Mesh.with_sides(&[2, 7, 1]), Family::Torus.with_sides(&[3, 5, 4])];
+    for shape in sized.chain(sided.map(Result::unwrap)) {
+        let graph = build(&shape);
+        let dense = dense_lambda2(&graph, |_| 1.0);
+        assert_close(lambda2(&graph).unwrap(), dense, &shape);
+        assert_eq!((graph.nodes() as u64, graph.edge_list().count() as u64), (shape.nodes(), shape.edges()));
+        if let Some((closed, across)) = shape.lambda2().zip(shape.diameter()) {
+            assert_close(closed, dense, &shape);
+            let found = diameter(&graph).unwrap();
+            assert_eq!((found.at_least, found.at_most), (across, across), "{shape:?}");
+        }
+    }
+}
+
+#[test]
+fn large_graphs_thin_and_thick() {
+    let shapes = [
+        Family::Path.with_nodes(100_000),
+        Family::Hypercube.with_nodes(4096),
+        Family::Torus.with_sides(&[12, 14, 30]),
+    ];
+    for shape in shapes.map(Result::unwrap) {
+        assert_close(lambda2(&build(&shape)).unwrap(), shape.lambda2().unwrap(), &shape);
+    }
+}
+
+#[test]
+fn random_regular_graphs_are_regular_and_connected() {
+    for (n, degree) in [(4, 3), (10, 3), (11, 4), (12, 5), (12, 6), (40, 37), (500, 20)] {
+        let graph = build(&Family::RandomRegular(degree).with_nodes(n).unwrap());
+        assert_eq!(graph.degree_range(), (degree as usize, degree as usize));
+        assert_eq!(components(&graph).len(), 1);
+    }
+}
+
+#[test]
+fn impossible_sizes_come_with_a_remedy() {
+    let error = Family::Torus.with_nodes(50).unwrap_err();
+    assert_eq!(error.remedy, "use 49 or 64, or graph = { family = \"torus\", sides = [5, 10] }");
+    assert_eq!(Family::Hypercube.with_nodes(12).unwrap_err().remedy, "use 8 or 16");
+    assert!(Family::Ring.with_nodes(10u64.pow(12)).unwrap_err().problem.contains("limit"));
+    assert!(Family::Mesh.with_sides(&[u64::MAX; 5]).is_err());
+}
+
+/// A random tree with further random edges.
+fn connected_graph() -> impl Strategy<Value = Graph> {
+    (prop::collection::vec(any::<u32>(), 1..20), prop::collection::vec(any::<(u32, u32)>(), 0..25)).prop_map(
+        |(parents, extra)| {
+            let n = parents.len() as u32 + 1;
+            let tree = (1..n).zip(parents).map(|(node, parent)| (node, parent % node));
+            Graph::from_edges(n as usize, tree.chain(extra.iter().map(|(i, j)| (i % n, j % n))).collect())
+                .unwrap()
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn lambda2_obeys_the_appendix(graph in connected_graph()) {
+        let (value, n) = (lambda2(&graph).unwrap(), graph.nodes() as f64);
+        assert_close(value, dense_lambda2(&graph, |_| 1.0), &graph);
+        prop_assert!(diameter(&graph).unwrap().at_most as f64 >= 4.0 / (n * value) - 1e-9);
+        prop_assert!(value <= n / (n - 1.0) * graph.degree_range().0 as f64 + 1e-9);
+        let generalised = dense_lambda2(&graph, |node| 1.0 + (node % 3) as f64);
+        prop_assert!(value / 3.0 - 1e-9 <= generalised && generalised <= value + 1e-9);
+    }
+}
