@@ -1,1 +1,24 @@
-//! x
+//! Answers that need no random number: the Markov chain of small instances, the moments of one
+//! round, and the paper's one-round lemmas.
+//!
+//! ```
+//! use nashlab_graphs::Family;
+//! use nashlab_protocols::{Goal, Instance, Setup, Weights};
+//!
+//! let edge = Family::Path.with_nodes(2)?.build(|_| 0);
+//! let instance = Instance::new(Setup::new(edge, Weights::unit(2)?))?;
+//! let law = nashlab_exact::solve(&instance, Goal::Nash)?;
+//! assert!((law.mean - 32.0 / 7.0).abs() < 1e-12);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chain;
+mod lemmas;
+mod moments;
+mod space;
+mod transitions;
+
+pub use chain::{Law, solve};
+pub use lemmas::{Check, Lemmas, TOLERANCE};
+pub use moments::Moments;
+pub use space::{MAX_STATES, Unsolvable, count_states};

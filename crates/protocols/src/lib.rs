@@ -1,1 +1,44 @@
-//! x
+//! The load balancing process: instances, rules, kernels, potentials and stop conditions.
+//!
+//! A [`Rule`] says with what probability a task takes an arc. A kernel samples a round of any
+//! rule, always from its exact law. A [`Trial`] runs rounds until its [`Goal`] holds.
+//!
+//! ```
+//! use nashlab_graphs::Family;
+//! use nashlab_protocols::{Goal, Instance, Setup, Status, Trial, Weights};
+//! use nashlab_sampling::Key;
+//!
+//! let ring = Family::Ring.with_nodes(8)?.build(|_| 0);
+//! let instance = Instance::new(Setup::new(ring, Weights::unit(1_000_000)?))?;
+//! let mut trial = Trial::new(&instance, Goal::Nash, Key::new(1), Key::new(2))?;
+//! assert_eq!(trial.run_to(100_000), Status::Reached);
+//! assert!(trial.measures().max_load_difference <= 2.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod goal;
+mod instance;
+mod kernels;
+mod layout;
+mod potentials;
+mod process;
+pub mod rules;
+mod speeds;
+mod start;
+mod state;
+mod trial;
+mod units;
+mod weights;
+
+pub use error::ModelError;
+pub use goal::Goal;
+pub use instance::{Instance, Method, Setup};
+pub use num_rational::BigRational;
+pub use potentials::Measures;
+pub use rules::Rule;
+pub use speeds::Speeds;
+pub use start::Start;
+pub use state::State;
+pub use trial::{Status, Trial};
+pub use weights::{MAX_OWN_WEIGHTS, MAX_TASKS, Weights};

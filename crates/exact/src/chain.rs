@@ -1,0 +1,109 @@
+//! The law of the round in which a trial ends, from the absorbing Markov chain.
+
+use nashlab_protocols::{Goal, Instance, Measures};
+
+use crate::space::{Space, Unsolvable};
+use crate::transitions::successors;
+
+/// The products that one linear system may take: about a minute.
+const BUDGET: usize = 40_000_000_000;
+
+/// The exact law of a trial's end, whether it reaches its goal or stalls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Law {
+    /// The probability that the goal is reached.
+    pub p_reached: f64,
+    /// The mean of the last round.
+    pub mean: f64,
+    /// Its standard deviation.
+    pub sd: f64,
+    /// The ways to place the tasks.
+    pub states: usize,
+}
+
+/// A state in which the trial goes on.
+struct Transient {
+    number: usize,
+    psi0: f64,
+    /// The other states that can follow.
+    onward: Vec<(usize, f64)>,
+    /// Their sum, which unlike `1 − P(stay)` loses no digit.
+    escape: f64,
+}
+
+/// Solves the chain. `goal` must have passed [`Goal::check`].
+///
+/// # Errors
+/// At once, unless [`count_states`](crate::count_states) accepts the instance.
+pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
+    let space = Space::new(instance)?;
+    let starts = space.starts(&instance.setup().start);
+    let (mut transients, mut reached) = (Vec::new(), vec![0.0; space.len()]);
+    let mut seen = vec![false; space.len()];
+    let mut pending: Vec<usize> = starts.iter().map(|start| start.0).collect();
+    pending.iter().for_each(|&number| seen[number] = true);
+    while let Some(number) = pending.pop() {
+        let state = space.state(number);
+        if goal.holds(instance, &state) {
+            reached[number] = 1.0;
+            continue;
+        }
+        let mut onward = successors(instance, &space, number, &state);
+        onward.retain(|next| next.0 != number);
+        pending.extend(
+            onward.iter().map(|next| next.0).filter(|&next| !std::mem::replace(&mut seen[next], true)),
+        );
+        if !onward.is_empty() {
+            let escape = onward.iter().map(|next| next.1).sum();
+            transients.push(Transient { number, psi0: Measures::of(instance, &state).psi0, onward, escape });
+        }
+    }
+    // The process runs downhill, so a sweep from the bottom mostly meets final values.
+    transients.sort_by(|a, b| a.psi0.total_cmp(&b.psi0));
+
+    let zeros = || vec![0.0; space.len()];
+    let reached = accumulate(&transients, reached, |_| 0.0)?;
+    let means = accumulate(&transients, zeros(), |_| 1.0)?;
+    // The variance that one round adds: a sum of squares, where E[T²] − E[T]² would cancel.
+    let variances = accumulate(&transients, zeros(), |state| {
+        let surprise =
+            |&(next, chance): &(usize, f64)| chance * (1.0 + means[next] - means[state.number]).powi(2);
+        state.onward.iter().map(surprise).sum::<f64>() + (1.0 - state.escape).max(0.0)
+    })?;
+    let expect = |value: &dyn Fn(usize) -> f64| {
+        starts.iter().map(|&(number, chance)| chance * value(number)).sum::<f64>()
+    };
+    let mean = expect(&|number| means[number]);
+    let variance = expect(&|number| variances[number] + (means[number] - mean).powi(2));
+    Ok(Law {
+        p_reached: expect(&|number| reached[number]).min(1.0),
+        mean,
+        sd: variance.sqrt(),
+        states: space.len(),
+    })
+}
+
+/// Solves `x = reward + P x` by Gauss–Seidel sweeps. `values` holds those of the final states.
+fn accumulate(
+    transients: &[Transient],
+    mut values: Vec<f64>,
+    reward: impl Fn(&Transient) -> f64,
+) -> Result<Vec<f64>, Unsolvable> {
+    let rewards: Vec<f64> = transients.iter().map(reward).collect();
+    let work: usize = transients.iter().map(|state| state.onward.len() + 10).sum();
+    for _ in 0..BUDGET / work.max(1) {
+        let mut settled = true;
+        for (state, reward) in transients.iter().zip(&rewards) {
+            let value = state.onward.iter().fold(*reward, |sum, &(next, chance)| sum + chance * values[next])
+                / state.escape;
+            // The values only rise, also after rounding, so they come to rest.
+            settled &= value - values[state.number] <= 1e-15 * value;
+            values[state.number] = value;
+        }
+        if settled {
+            return Ok(values);
+        }
+    }
+    Err(Unsolvable::TooSlow)
+}

@@ -1,0 +1,11 @@
+//! The kernels and the exact solver, against each other and against reference tables.
+//!
+//! The tables come from an independent solver and an independent NumPy simulation. A statistical
+//! comparison allows five standard errors, for a false alarm rate of 6·10⁻⁷ each; there are some
+//! thousands of them.
+
+mod cases;
+mod one_round;
+mod properties;
+mod reference;
+mod streams;

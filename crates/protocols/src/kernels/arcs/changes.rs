@@ -1,0 +1,144 @@
+//! Applies dealt tasks to the state, and remembers which flows that puts out of date.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use nashlab_sampling::{LANES, Stream};
+
+use super::block_set::{BlockSet, ones};
+use super::dealer::Parcel;
+use crate::instance::Instance;
+use crate::kernels::transit::Transit;
+use crate::layout::{Lanes, Layout, Targets};
+use crate::state::State;
+
+pub(super) struct Changes<'a> {
+    instance: &'a Instance,
+    layout: &'a Layout,
+    /// Whether so much moves in this round that all blocks are refreshed, and none is tracked.
+    everywhere: bool,
+    nodes: Vec<u32>,
+    /// Whether each node is in `nodes`.
+    noted: Vec<bool>,
+    stale: BlockSet,
+    stale_list: Vec<u32>,
+    all_blocks: Vec<u32>,
+    transit: Transit,
+}
+
+impl<'a> Changes<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let layout = instance.layout();
+        Self {
+            instance,
+            layout,
+            everywhere: true,
+            nodes: Vec::new(),
+            noted: vec![false; instance.nodes()],
+            stale: BlockSet::new(layout.blocks),
+            stale_list: Vec::new(),
+            all_blocks: (0..layout.blocks as u32).collect(),
+            transit: Transit::default(),
+        }
+    }
+
+    /// Announces that `leavers` tasks will move from `blocks` blocks. Only the speed depends on it.
+    pub fn expect(&mut self, leavers: f64, blocks: usize) {
+        let changed = leavers.min((blocks * LANES) as f64) as usize;
+        self.everywhere |= changed * self.layout.all_rows() >= self.layout.blocks * self.layout.blocks;
+    }
+
+    #[inline]
+    fn note(&mut self, node: usize) {
+        if !self.everywhere && !std::mem::replace(&mut self.noted[node], true) {
+            self.nodes.push(node as u32);
+        }
+    }
+
+    /// Moves the tasks of one layer: `leavers` leave `blocks`, and arrive as `dealt` says.
+    pub fn apply(
+        &mut self,
+        state: &mut State,
+        layer: usize,
+        (blocks, leavers): (&[u32], &[Lanes]),
+        dealt: &[Parcel],
+        stream: &mut Stream,
+    ) {
+        if self.everywhere && !state.has_piles() {
+            let counts = state.layer_mut(layer);
+            dispatch!(self.instance.setup.instructions.level(), simd => shift(simd, self.layout, counts, blocks, leavers, dealt));
+            return;
+        }
+        for parcel in dealt {
+            let targets = self.layout.targets(parcel.first as usize);
+            let taken = (0..LANES).fold(0, |mask, lane| mask | u64::from(parcel.counts[lane] > 0.0) << lane);
+            for lane in ones(taken) {
+                let (from, to, count) = (
+                    self.layout.source(parcel.block as usize, lane),
+                    targets.node(lane),
+                    parcel.counts[lane],
+                );
+                if state.has_piles() {
+                    (0..count as u64)
+                        .for_each(|_| self.transit.send_any(self.instance, state, from, to, stream));
+                } else {
+                    state.layer_mut(layer)[from] -= count;
+                    state.layer_mut(layer)[to] += count;
+                }
+                self.note(from);
+                self.note(to);
+            }
+        }
+    }
+
+    /// Lands the tasks with weights of their own, and returns how many have moved.
+    pub fn land(&mut self, state: &mut State) -> u64 {
+        self.transit.land(state)
+    }
+
+    /// Settles the changed nodes.
+    pub fn settle(&self, state: &mut State) {
+        if self.everywhere {
+            state.settle_all();
+        } else {
+            self.nodes.iter().for_each(|&node| state.settle(node as usize));
+        }
+    }
+
+    /// Ends the round, and returns the blocks with a changed node or a neighbour of one.
+    pub fn take_stale(&mut self) -> &[u32] {
+        for node in self.nodes.drain(..).map(|node| node as usize) {
+            self.noted[node] = false;
+            self.stale.set(node / LANES, true);
+            self.instance.setup.graph.neighbours(node).for_each(|other| self.stale.set(other / LANES, true));
+        }
+        self.stale.drain(&mut self.stale_list);
+        if std::mem::take(&mut self.everywhere) { &self.all_blocks } else { &self.stale_list }
+    }
+}
+
+/// Leavers go first, so that no count passes 2⁵³ on the way.
+#[inline(always)]
+fn shift<S: Simd>(
+    simd: S,
+    layout: &Layout,
+    counts: &mut [f64],
+    blocks: &[u32],
+    leavers: &[Lanes],
+    dealt: &[Parcel],
+) {
+    for (&block, leavers) in blocks.iter().zip(leavers) {
+        let counts = &mut counts[block as usize * LANES..][..LANES];
+        (f64x8::from_slice(simd, counts) - f64x8::load_array_ref(simd, leavers)).store_slice(counts);
+    }
+    for parcel in dealt {
+        match layout.targets(parcel.first as usize) {
+            Targets::From(first) => {
+                let counts = &mut counts[first..first + LANES];
+                (f64x8::from_slice(simd, counts) + f64x8::load_array_ref(simd, &parcel.counts))
+                    .store_slice(counts);
+            }
+            Targets::Each(nodes) => {
+                nodes.iter().zip(&parcel.counts).for_each(|(&node, count)| counts[node as usize] += count)
+            }
+        }
+    }
+}

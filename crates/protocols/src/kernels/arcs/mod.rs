@@ -1,0 +1,162 @@
+//! The kernel for any graph: a binomial for the tasks that leave each node, then a multinomial over
+//! its arcs. A round costs in proportion to the arcs near a change, whatever m is.
+
+mod block_set;
+mod changes;
+mod dealer;
+mod flows;
+
+use nashlab_sampling::LANES;
+
+use super::kernel::{Kernel, Pace, Random};
+use super::rare::{Fuse, QUIET_MOVERS, hazard};
+use crate::instance::Instance;
+use crate::layout::{Lanes, Layout};
+use crate::state::State;
+use changes::Changes;
+use dealer::Dealer;
+use flows::Flows;
+
+/// The blocks that are dealt together: enough to fill the batches, few enough for the cache.
+const CHUNK: usize = 64;
+
+/// The tasks of one layer on a node that they can leave.
+struct Sender {
+    layer: usize,
+    node: usize,
+    count: f64,
+    chance: f64,
+    hazard: f64,
+}
+
+pub(super) struct PerArc<'a> {
+    instance: &'a Instance,
+    layout: &'a Layout,
+    /// One for each layer if their thresholds differ, else one for all.
+    flows: Vec<Flows>,
+    pace: Pace,
+    /// Complete only while the pace is quiet.
+    senders: Vec<Sender>,
+    dealer: Dealer,
+    changes: Changes<'a>,
+    /// The blocks of the layer in hand from which tasks leave, and how many from each node.
+    blocks: Vec<u32>,
+    leavers: Vec<Lanes>,
+}
+
+impl<'a> PerArc<'a> {
+    pub fn new(instance: &'a Instance, state: &State) -> Self {
+        let layout = instance.layout();
+        let thresholds = if instance.traits.own_threshold { state.layer_count() } else { 1 };
+        let mut kernel = Self {
+            instance,
+            layout,
+            flows: (0..thresholds).map(|layer| Flows::new(layout, layer)).collect(),
+            pace: Pace::Busy,
+            senders: Vec::new(),
+            dealer: Dealer::new(instance.setup.instructions),
+            changes: Changes::new(instance),
+            blocks: Vec::new(),
+            leavers: Vec::new(),
+        };
+        kernel.refresh(state);
+        kernel
+    }
+
+    fn refresh(&mut self, state: &State) {
+        let stale = self.changes.take_stale();
+        self.flows.iter_mut().for_each(|flows| flows.refresh(self.instance, self.layout, state, stale));
+        self.pace = self.survey(state);
+    }
+
+    /// Lists the senders, and gives up as soon as they make the round busy.
+    fn survey(&mut self, state: &State) -> Pace {
+        self.senders.clear();
+        let (totals, mut expected) = (state.totals(), 0.0);
+        for layer in 0..state.layer_count() {
+            let (flows, counts) = (&self.flows[layer % self.flows.len()], state.layer(layer));
+            for &block in &flows.live {
+                for (node, &out) in (block as usize * LANES..).zip(&flows.out[block as usize]) {
+                    if out > 0.0 && counts[node] > 0.0 {
+                        let (count, chance) = (counts[node], out / totals[node]);
+                        expected += count * chance;
+                        if expected >= QUIET_MOVERS {
+                            return Pace::Busy;
+                        }
+                        self.senders.push(Sender { layer, node, count, chance, hazard: 0.0 });
+                    }
+                }
+            }
+        }
+        self.senders.iter_mut().for_each(|sender| sender.hazard = hazard(sender.count, sender.chance));
+        let hazard = self.senders.iter().map(|sender| sender.hazard).sum();
+        if self.senders.is_empty() { Pace::Frozen } else { Pace::Quiet { hazard } }
+    }
+
+    /// One binomial for every node of the live blocks.
+    fn draw_in_batches(&mut self, state: &State, layer: usize, random: &mut Random) {
+        let flows = &self.flows[layer % self.flows.len()];
+        let (counts, totals) = (state.layer(layer).as_chunks().0, state.totals().as_chunks().0);
+        self.blocks.extend(&flows.live);
+        self.leavers.extend(flows.live.iter().map(|&block| counts[block as usize]));
+        for (blocks, leavers) in self.blocks.chunks(CHUNK).zip(self.leavers.chunks_mut(CHUNK)) {
+            self.dealer.draw_leavers(flows, totals, blocks, leavers, &mut random.lanes);
+        }
+    }
+
+    /// Draws only for the senders that lose a task.
+    fn draw_rare(&mut self, layer: usize, fuse: &mut Fuse, random: &mut Random) {
+        for sender in self.senders.iter().filter(|sender| sender.layer == layer) {
+            if fuse.burn(1, sender.hazard, &mut random.single).is_some() {
+                let mut leavers = [0.0; LANES];
+                leavers[sender.node % LANES] = random.single.positive_binomial(sender.count, sender.chance);
+                self.blocks.push((sender.node / LANES) as u32);
+                self.leavers.push(leavers);
+            }
+        }
+    }
+}
+
+impl Kernel for PerArc<'_> {
+    fn pace(&self) -> Pace {
+        self.pace
+    }
+
+    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+        let mut fuse = (self.pace != Pace::Busy).then(|| Fuse::light(self.pace, &mut random.single));
+        let mut drawn = 0.0;
+        // The flows and totals stay those of the round's start until all layers have moved.
+        for layer in 0..state.layer_count() {
+            self.blocks.clear();
+            self.leavers.clear();
+            match &mut fuse {
+                Some(fuse) => self.draw_rare(layer, fuse, random),
+                None => self.draw_in_batches(state, layer, random),
+            }
+            let by_lane = self
+                .leavers
+                .iter()
+                .fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]));
+            drawn += by_lane.iter().sum::<f64>();
+            self.changes.expect(drawn, self.blocks.len());
+            let flows = &self.flows[layer % self.flows.len()];
+            for (blocks, leavers) in self.blocks.chunks(CHUNK).zip(self.leavers.chunks(CHUNK)) {
+                self.dealer.deal(self.layout, flows, blocks, leavers, random);
+                self.changes.apply(state, layer, (blocks, leavers), &self.dealer.dealt, &mut random.single);
+            }
+        }
+        let moved = if state.has_piles() { self.changes.land(state) } else { drawn as u64 };
+        if drawn > 0.0 {
+            self.changes.settle(state);
+            self.refresh(state);
+        }
+        moved
+    }
+
+    fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
+        Box::new(self.flows.iter().flat_map(|flows| {
+            let nodes = flows.live.iter().flat_map(|&block| (block as usize * LANES..).take(LANES));
+            nodes.filter(|&node| flows.out.as_flattened()[node] > 0.0)
+        }))
+    }
+}

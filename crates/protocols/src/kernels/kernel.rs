@@ -1,0 +1,52 @@
+//! What every kernel offers.
+
+use nashlab_sampling::{Key, LaneStream, Stream};
+use serde::{Deserialize, Serialize};
+
+use crate::state::State;
+
+/// How soon something will move.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pace {
+    /// Never.
+    Frozen,
+    /// Likely in the next round.
+    Busy,
+    /// Each round is idle with probability `exp(−hazard)`. The caller skips a geometric number of
+    /// them, and [`Kernel::step`] then draws a round given that it is not idle.
+    Quiet { hazard: f64 },
+}
+
+/// The streams of a trial's moves.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Random {
+    pub single: Stream,
+    pub lanes: LaneStream,
+}
+
+impl Random {
+    pub fn new(key: Key) -> Self {
+        Self { single: Stream::new(key), lanes: LaneStream::new(key) }
+    }
+}
+
+/// A way to sample rounds.
+///
+/// Whatever a kernel caches must follow from the state and [`Self::memory`], or a resumed trial
+/// would take another path.
+pub(crate) trait Kernel {
+    fn pace(&self) -> Pace;
+
+    /// Makes one round and returns the number of tasks that moved.
+    fn step(&mut self, state: &mut State, random: &mut Random) -> u64;
+
+    /// Nodes that are likely to have an active arc, as a hint for the stop conditions.
+    fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
+        Box::new(std::iter::empty())
+    }
+
+    /// What steers the draws besides the state.
+    fn memory(&self) -> Vec<u32> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,81 @@
+//! Whole tasks, moved by a kernel.
+
+use sha2::Sha256;
+
+use super::{Process, encode};
+use crate::goal::{Goal, Watch};
+use crate::instance::Instance;
+use crate::kernels::{self, Kernel, Pace, Random};
+use crate::potentials::{Measures, active_arcs};
+use crate::state::State;
+use crate::units::float;
+
+pub(super) struct Discrete<'a> {
+    instance: &'a Instance,
+    state: State,
+    kernel: Box<dyn Kernel + 'a>,
+    watch: Watch,
+    moves: u128,
+    reached: bool,
+}
+
+impl<'a> Discrete<'a> {
+    /// From the state, the moves so far and the kernel's memory.
+    pub fn new(instance: &'a Instance, goal: Goal, (state, moves, memory): (State, u128, Vec<u32>)) -> Self {
+        let kernel = kernels::choose(instance, &state, memory);
+        let watch = Watch::new(goal, instance, &state);
+        let mut process = Self { instance, state, kernel, watch, moves, reached: false };
+        process.look();
+        process
+    }
+
+    fn look(&mut self) {
+        self.reached = self.watch.holds(self.instance, &self.state, self.moves, || self.kernel.senders());
+    }
+}
+
+impl Process for Discrete<'_> {
+    fn reached(&self) -> bool {
+        self.reached
+    }
+
+    fn pace(&self) -> Pace {
+        self.kernel.pace()
+    }
+
+    fn step(&mut self, random: &mut Random) {
+        let moved = self.kernel.step(&mut self.state, random);
+        if moved > 0 {
+            self.moves += u128::from(moved);
+            self.look();
+        }
+    }
+
+    fn moves(&self) -> u128 {
+        self.moves
+    }
+
+    fn measures(&self) -> Measures {
+        Measures::of(self.instance, &self.state)
+    }
+
+    fn active_arcs(&self) -> u64 {
+        active_arcs(self.instance, &self.state)
+    }
+
+    fn weight(&self, node: usize) -> f64 {
+        float(self.state.weight(node)) / self.instance.setup.weights.denominator() as f64
+    }
+
+    fn state(&self) -> Option<&State> {
+        Some(&self.state)
+    }
+
+    fn hash(&self, hasher: &mut Sha256) {
+        self.state.hash(hasher);
+    }
+
+    fn save(&self, bytes: Vec<u8>) -> Vec<u8> {
+        encode(&(&self.state, self.moves, self.kernel.memory()), bytes)
+    }
+}
