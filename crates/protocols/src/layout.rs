@@ -8,6 +8,7 @@
 use std::array;
 use std::ops::Range;
 
+use fearless_simd::{f64x8, prelude::*};
 use nashlab_graphs::Graph;
 use nashlab_sampling::LANES;
 
@@ -21,12 +22,16 @@ pub(crate) type Lanes = [f64; LANES];
 const HUB_DEGREE: usize = 32;
 /// In [`Layout::targets`], marks an index into [`Layout::scattered`].
 const SCATTERED: u32 = 1 << 31;
+/// There it marks the node of lane 0, from which the rest of [`Targets::Swapped`] follows.
+const SWAPPED: u32 = 1 << 30;
 
 /// The nodes at which the arcs of a row end.
 #[derive(Clone, Copy)]
 pub(crate) enum Targets<'a> {
     /// Eight consecutive nodes from this one: a single load or store.
     From(usize),
+    /// The eight nodes from this one, each lane's at its own number XOR 1, 2 or 4, as in a hypercube.
+    Swapped(usize, usize),
     Each(&'a [u32; LANES]),
 }
 
@@ -35,8 +40,51 @@ impl Targets<'_> {
     pub fn node(self, lane: usize) -> usize {
         match self {
             Self::From(first) => first + lane,
+            Self::Swapped(first, bit) => first + (lane ^ bit),
             Self::Each(nodes) => nodes[lane] as usize,
         }
+    }
+
+    /// The targets' entries in `by_node`.
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S, by_node: &[f64]) -> f64x8<S> {
+        match self {
+            Self::From(first) => f64x8::from_slice(simd, &by_node[first..first + LANES]),
+            Self::Swapped(first, bit) => swap(f64x8::from_slice(simd, &by_node[first..first + LANES]), bit),
+            Self::Each(nodes) => f64x8::from_fn(
+                simd,
+                #[inline(always)]
+                |lane| by_node[nodes[lane] as usize],
+            ),
+        }
+    }
+
+    /// Adds to the targets' entries in `by_node`.
+    #[inline(always)]
+    pub fn add<S: Simd>(self, by_node: &mut [f64], values: f64x8<S>) {
+        match self {
+            Self::From(first) => add_at(by_node, first, values),
+            Self::Swapped(first, bit) => add_at(by_node, first, swap(values, bit)),
+            Self::Each(nodes) => {
+                nodes.iter().zip(values.to_array()).for_each(|(&node, value)| by_node[node as usize] += value)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_at<S: Simd>(by_node: &mut [f64], first: usize, values: f64x8<S>) {
+    let nodes = &mut by_node[first..first + LANES];
+    (f64x8::from_slice(values.simd, nodes) + values).store_slice(nodes);
+}
+
+#[inline(always)]
+fn swap<S: Simd>(values: f64x8<S>, bit: usize) -> f64x8<S> {
+    let [a, b, c, d, e, f, g, h] = values.to_array();
+    match bit {
+        1 => f64x8::load_array(values.simd, [b, a, d, c, f, e, h, g]),
+        2 => f64x8::load_array(values.simd, [c, d, a, b, g, h, e, f]),
+        _ => f64x8::load_array(values.simd, [e, f, g, h, a, b, c, d]),
     }
 }
 
@@ -107,6 +155,10 @@ impl Layout {
         for nodes in rows {
             if nodes.windows(2).all(|pair| pair[0] + 1 == pair[1]) {
                 self.targets.push(nodes[0] as u32);
+            } else if (nodes[0] % LANES).is_power_of_two()
+                && (0..LANES).all(|lane| nodes[lane] == nodes[0] ^ lane)
+            {
+                self.targets.push(SWAPPED | nodes[0] as u32);
             } else {
                 self.targets.push(SCATTERED | self.scattered.len() as u32);
                 self.scattered.push(nodes.map(|node| node as u32));
@@ -139,8 +191,11 @@ impl Layout {
     #[inline(always)]
     pub fn targets(&self, row: usize) -> Targets<'_> {
         let code = self.targets[row];
-        if code < SCATTERED {
+        if code < SWAPPED {
             Targets::From(code as usize)
+        } else if code < SCATTERED {
+            let node = (code - SWAPPED) as usize;
+            Targets::Swapped(node - node % LANES, node % LANES)
         } else {
             Targets::Each(&self.scattered[(code - SCATTERED) as usize])
         }

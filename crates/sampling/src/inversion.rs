@@ -1,9 +1,9 @@
 //! Binomials with a small mean, by walking up the distribution function from 0.
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
-use crate::maths::{exp, ln_1p_ratio};
-use crate::real::Real;
+use crate::maths::ln_1p_ratio;
+use crate::real::{ROUNDER, Real};
 
 /// Inversion serves means below this, rejection the rest.
 pub(crate) const MEAN_LIMIT: f64 = 20.0;
@@ -21,10 +21,22 @@ const RECIPROCALS: [f64; STEPS] = {
     table
 };
 
-/// `(1 − p)ⁿ`, without rounding `1 − p`.
+/// Below this, [`ln_complement_of_tiny`] has all digits.
+pub(crate) const TINY: f64 = 1.0 / 128.0;
+
+/// `ln(1 − p)`, without rounding `1 − p`.
 #[inline(always)]
-pub(crate) fn chance_of_none<R: Real>(n: R, p: R) -> R {
-    exp(n * ln_1p_ratio(-p, p.constant(1.0)))
+pub(crate) fn ln_complement<R: Real>(p: R) -> R {
+    ln_1p_ratio(-p, p.constant(1.0))
+}
+
+/// [`ln_complement`] by its power series, which needs no division.
+#[inline(always)]
+pub(crate) fn ln_complement_of_tiny<R: Real>(p: R) -> R {
+    let p2 = p * p;
+    let low = (p * (-1.0 / 3.0) - 0.5) + p2 * (p * (-1.0 / 5.0) - 0.25);
+    let high = (p * (-1.0 / 7.0) - 1.0 / 6.0) + p2 * (-1.0 / 8.0);
+    p2 * (low + (p2 * p2) * high) - p
 }
 
 /// The smallest `k ≥ first` at which the masses from `first` on add up to `u`; `mass` is that of `first`.
@@ -47,20 +59,34 @@ pub(crate) fn walk(n: f64, p: f64, first: usize, mut mass: f64, mut u: f64) -> f
 #[inline(always)]
 pub(crate) fn walk_lanes<S: Simd>(n: f64x8<S>, p: f64x8<S>, mut mass: f64x8<S>, mut u: f64x8<S>) -> f64x8<S> {
     let odds = p / (p.constant(1.0) - p);
-    let mut k = n.constant(0.0);
-    let mut left = n;
+    let top = (n + 1.0) * odds;
+    // The sign bit of `u` counts the steps that a lane had no need of.
+    let mut spare = u64x8::splat(n.simd, ROUNDER.to_bits());
+    let mut taken = ROUNDER;
     u -= mass;
     // Asking "all done?" only every fourth step saves mispredicted branches.
     for steps in RECIPROCALS.chunks_exact(4) {
         for &reciprocal in steps {
-            k = u.simd_gt(0.0).select(k + 1.0, k);
-            mass *= left * (odds * reciprocal);
-            left -= 1.0;
+            spare += u.bitcast::<u64x8<S>>() >> 63;
+            mass *= top * reciprocal - odds;
             u -= mass;
         }
+        taken += 4.0;
         if u.simd_gt(0.0).all_false() {
             break;
         }
     }
-    k.min(n)
+    (n.constant(taken) - spare.bitcast::<f64x8<S>>()).min(n)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_has_all_digits() {
+        for p in (0..2000).map(|step| TINY * 0.98f64.powi(step)) {
+            assert!((ln_complement_of_tiny(p) / libm::log1p(-p) - 1.0).abs() < 3e-16);
+        }
+    }
 }

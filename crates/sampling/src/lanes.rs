@@ -26,6 +26,17 @@ impl LaneStream {
         Self(words)
     }
 
+    /// Fills `rows` as [`Self::uniform`] would, with the generators in registers throughout.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fill<S: Simd>(&mut self, simd: S, rows: &mut [[f64; LANES]]) {
+        let mut local = self.clone();
+        for row in rows {
+            local.uniform(simd).store_array(row);
+        }
+        *self = local;
+    }
+
     /// One uniform number in (0, 1) from each lane.
     #[doc(hidden)]
     #[inline(always)]

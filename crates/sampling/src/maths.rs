@@ -26,6 +26,18 @@ pub(crate) fn ln_ratio<R: Real>(x: R, y: R) -> R {
     twice_atanh((x - scaled) / (x + scaled)) + exponent * LN_2
 }
 
+/// [`rough_ln_ratio`] is never further off than this.
+pub(crate) const ROUGH_LN_ERROR: f64 = 5e-6;
+
+/// [`ln_ratio`] with three terms of its series.
+#[inline(always)]
+pub(crate) fn rough_ln_ratio<R: Real>(x: R, y: R) -> R {
+    let (exponent, scaled) = y.scaled_towards(x);
+    let s = (x - scaled) / (x + scaled);
+    let z = s * s;
+    s * (z * (z * (2.0 / 5.0) + 2.0 / 3.0) + 2.0) + exponent * LN_2
+}
+
 /// `ln((1 + s)/(1 − s))` for `|s| ≤ 0.2`.
 #[inline(always)]
 fn twice_atanh<R: Real>(s: R) -> R {
@@ -73,13 +85,16 @@ const STIRLING_TAILS: [f64; 10] = [
 
 /// `ln k! − ((k + ½) ln(k + 1) − (k + 1) + ½ ln 2π)` for a whole `k ≥ 0`.
 #[inline(always)]
-pub(crate) fn stirling_tail<R: Real>(k: R) -> R {
-    let r = k.constant(1.0) / (k + 1.0);
+pub(crate) fn stirling_tail(k: f64) -> f64 {
+    if k < STIRLING_TAILS.len() as f64 {
+        return STIRLING_TAILS[k as usize];
+    }
+    let r = 1.0 / (k + 1.0);
     let z = r * r;
     let z2 = z * z;
     let low = (z * (-1.0 / 360.0) + 1.0 / 12.0) + z2 * (z * (-1.0 / 1680.0) + 1.0 / 1260.0);
     let high = z * (-691.0 / 360_360.0) + 1.0 / 1188.0;
-    (r * (low + (z2 * z2) * high)).or_entry(k, &STIRLING_TAILS)
+    r * (low + (z2 * z2) * high)
 }
 
 #[cfg(test)]
@@ -95,6 +110,7 @@ mod tests {
         for step in -40_000..40_000 {
             let x = libm::exp(f64::from(step) * 1e-3);
             assert_close(ln_ratio(x, 1.0), libm::log(x), 1e-15);
+            assert!((rough_ln_ratio(x, 1.3) - libm::log(x / 1.3)).abs() < ROUGH_LN_ERROR);
             assert_close(ln_1p_ratio(x, 1.0), libm::log1p(x), 1e-15);
             if x < 1.0 {
                 assert_close(ln_1p_ratio(-x, 1.0), libm::log1p(-x), 1e-15);

@@ -6,9 +6,10 @@ use crate::lanes::LANES;
 
 /// The most draws that are worked on together. All queues then fit the first-level cache.
 pub(crate) const CAPACITY: usize = 512;
+const HALF: usize = LANES / 2;
 
 /// `COLUMNS` numbers for each waiting draw, and the place where its result belongs.
-#[derive(Clone)]
+#[repr(C, align(64))]
 pub(crate) struct Queue<const COLUMNS: usize> {
     columns: [[f64; CAPACITY + LANES]; COLUMNS],
     places: [u64; CAPACITY + LANES],
@@ -29,12 +30,39 @@ impl<const COLUMNS: usize> Queue<COLUMNS> {
     /// Appends the lanes in `keep`.
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, keep: mask64x8<S>, places: u64x8<S>, values: [f64x8<S>; COLUMNS]) {
+        // Half by half: processors without eight lanes would otherwise branch on the mask.
+        let bits = keep.to_bitmask();
+        let (low, high) = places.simd.split_mask64x8(keep);
+        let at = self.len.min(CAPACITY);
+        let middle = at + (bits & 15).count_ones() as usize;
+        for (column, value) in self.columns.iter_mut().zip(values) {
+            value.split().0.compress(low).store_slice(&mut column[at..at + HALF]);
+            value.split().1.compress(high).store_slice(&mut column[middle..middle + HALF]);
+        }
+        places.split().0.compress(low).store_slice(&mut self.places[at..at + HALF]);
+        places.split().1.compress(high).store_slice(&mut self.places[middle..middle + HALF]);
+        self.len = at + bits.count_ones() as usize;
+    }
+
+    /// Appends all eight lanes.
+    #[inline(always)]
+    pub fn push_all<S: Simd>(&mut self, places: u64x8<S>, values: [f64x8<S>; COLUMNS]) {
         let at = self.len.min(CAPACITY);
         for (column, value) in self.columns.iter_mut().zip(values) {
-            value.compress(keep).store_slice(&mut column[at..at + LANES]);
+            value.store_slice(&mut column[at..at + LANES]);
         }
-        places.compress(keep).store_slice(&mut self.places[at..at + LANES]);
-        self.len = at + keep.to_bitmask().count_ones() as usize;
+        places.store_slice(&mut self.places[at..at + LANES]);
+        self.len = at + LANES;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The draw at `at`.
+    #[inline(always)]
+    pub fn one(&self, at: usize) -> [f64; COLUMNS] {
+        std::array::from_fn(|column| self.columns[column][at])
     }
 
     /// Empties the queue and returns how many draws it held. They stay readable through
@@ -54,7 +82,8 @@ impl<const COLUMNS: usize> Queue<COLUMNS> {
         Row {
             values,
             places: u64x8::from_slice(simd, &self.places[at..at + LANES]),
-            valid: mask64x8::from_bitmask(simd, (1 << (len - at).min(LANES)) - 1),
+            valid: f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+                .simd_lt((len - at) as i32 as f64),
         }
     }
 }

@@ -25,12 +25,12 @@ pub(crate) trait Real:
     fn root(self) -> Self;
     fn round_down(self) -> Self;
     fn magnitude(self) -> Self;
+    /// The smaller of two numbers, neither of which is NaN.
+    fn lesser(self, other: Self) -> Self;
     /// An integer `e` within 0.59 of `log₂(target / self)`, and `self · 2ᵉ`. Both must be positive.
     fn scaled_towards(self, target: Self) -> (Self, Self);
     /// `self · 2ᵉ`, given `e + ROUNDER`.
     fn times_power_of_two(self, shifted_exponent: Self) -> Self;
-    /// Replaces each lane whose `index` is below the table's length by that entry.
-    fn or_entry(self, index: Self, table: &[f64]) -> Self;
 }
 
 impl Real for f64 {
@@ -53,6 +53,10 @@ impl Real for f64 {
         self.abs()
     }
     #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
     fn scaled_towards(self, target: Self) -> (Self, Self) {
         let difference = target.to_bits().wrapping_sub(self.to_bits());
         let shift = difference.wrapping_add(1 << 51) & EXPONENT_BITS;
@@ -62,10 +66,6 @@ impl Real for f64 {
     #[inline(always)]
     fn times_power_of_two(self, shifted_exponent: Self) -> Self {
         f64::from_bits(self.to_bits().wrapping_add(shifted_exponent.to_bits() << 52))
-    }
-    #[inline(always)]
-    fn or_entry(self, index: Self, table: &[f64]) -> Self {
-        table.get(index as usize).copied().unwrap_or(self)
     }
 }
 
@@ -87,6 +87,10 @@ impl<S: Simd> Real for f64x8<S> {
         self.abs()
     }
     #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
     fn scaled_towards(self, target: Self) -> (Self, Self) {
         let (bits, target): (u64x8<S>, u64x8<S>) = (self.bitcast(), target.bitcast());
         let shift = (target - bits + (1 << 51)) & EXPONENT_BITS;
@@ -97,14 +101,5 @@ impl<S: Simd> Real for f64x8<S> {
     #[inline(always)]
     fn times_power_of_two(self, shifted_exponent: Self) -> Self {
         (self.bitcast::<u64x8<S>>() + (shifted_exponent.bitcast::<u64x8<S>>() << 52)).bitcast()
-    }
-    #[inline(always)]
-    fn or_entry(mut self, index: Self, table: &[f64]) -> Self {
-        if index.simd_lt(table.len() as f64).any_true() {
-            for (value, index) in self.as_mut_slice().iter_mut().zip(index.as_slice()) {
-                *value = value.or_entry(*index, table);
-            }
-        }
-        self
     }
 }

@@ -4,7 +4,7 @@
 //! variates* (1993), valid for `p ≤ ½` and `np ≥ 10`; the variables keep its names. The final test
 //! is rearranged so that no ratio near 1 is ever rounded, which keeps it accurate up to `n = 2⁵³`.
 
-use crate::maths::{ln_1p_ratio, ln_ratio, stirling_tail};
+use crate::maths::{ROUGH_LN_ERROR, ln_1p_ratio, ln_ratio, rough_ln_ratio, stirling_tail};
 use crate::real::Real;
 
 /// Proposals with `us` at least this and `v` at most `v_r` are accepted untested.
@@ -25,9 +25,18 @@ pub(crate) struct Hat<R> {
 impl<R: Real> Hat<R> {
     #[inline(always)]
     pub fn new(n: R, p: R) -> Self {
+        Self::with_deviation(n, p, Self::deviation(n, p))
+    }
+
+    #[inline(always)]
+    pub fn deviation(n: R, p: R) -> R {
+        (n * p - n * p * p).root()
+    }
+
+    #[inline(always)]
+    pub fn with_deviation(n: R, p: R, deviation: R) -> Self {
         let mean = n * p;
         let variance = mean - mean * p;
-        let deviation = variance.root();
         let b = deviation * 2.53 + 1.15;
         let a = b * 0.0248 + (p * 0.01 - 0.0873);
         Self { n, p, mean, variance, deviation, a, b }
@@ -50,12 +59,11 @@ impl<R: Real> Hat<R> {
         (v.constant(0.92) - v) * self.b - 4.2
     }
 
-    /// The logarithm of the point's height under the hat, relative to the mass of the mode.
+    /// The point's height, relative to the mass of the mode, as numerator and denominator.
     #[inline(always)]
-    pub fn ln_height(&self, us: R, v: R) -> R {
+    fn height(&self, us: R, v: R) -> (R, R) {
         let us2 = us * us;
-        let above = (v * us2) * ((self.b * 2.83 + 5.1) * self.deviation);
-        ln_ratio(above, (self.a + self.b * us2) * self.b)
+        ((v * us2) * ((self.b * 2.83 + 5.1) * self.deviation), (self.a + self.b * us2) * self.b)
     }
 
     #[inline(always)]
@@ -63,19 +71,46 @@ impl<R: Real> Hat<R> {
         (self.mean + self.p).round_down()
     }
 
-    /// A normal approximation `t` of [`Self::ln_mass`] and a bound `ρ` on its error, after
-    /// Kachitvichyanukul and Schmeiser (1988). The bound holds where the third value is positive.
+    /// An estimate of `ln(P(k) / P(mode))`, a bound on its error, and a number that is positive
+    /// where the bound holds. `docs/kernels.md` derives it.
     #[inline(always)]
-    pub fn squeeze(&self, k: R) -> (R, R, R) {
-        let d = (k - self.mode()).magnitude();
-        let inverse = d.constant(1.0) / self.variance;
-        let rho = (d * inverse) * (((d * (1.0 / 3.0) + 0.625) * d + 1.0 / 6.0) * inverse + 0.5);
-        (d * d * inverse * -0.5, rho, self.variance * 0.5 - 1.0 - d)
+    fn squeeze(&self, k: R) -> (R, R, R) {
+        let Self { p, mean, variance, .. } = *self;
+        let q = p.constant(1.0) - p;
+        let inverse = p.constant(1.0) / (variance + p * q);
+        let (x, x0) = ((k - mean) + (q - 0.5), (self.mode() - mean) + (q - 0.5));
+        let y = x * inverse;
+        let series = y * (y * (p * q * 0.25 - 1.0 / 12.0) + (q - p) * (1.0 / 6.0)) - 0.5;
+        let estimate = (x * y) * series + (x0 * x0) * (inverse * 0.5);
+        let (t, distance) = ((y * q).magnitude(), x.magnitude() + 1.0);
+        let error = distance * ((t * t) * (t * t) * 0.25 + (q * inverse) * (q * inverse) * 0.6);
+        (estimate, error, t.constant(0.6) - t)
     }
 
-    /// `ln(P(k) / P(mode))` for `0 ≤ k ≤ n`.
+    /// Roughly how far the point lies below the mass of `k`, in logarithms, and a number that is
+    /// positive where the sign of that is certain.
     #[inline(always)]
-    pub fn ln_mass(&self, k: R) -> R {
+    pub fn clearance(&self, k: R, us: R, v: R) -> (R, R) {
+        let (above, below) = self.height(us, v);
+        let (estimate, error, validity) = self.squeeze(k);
+        let clearance = estimate - rough_ln_ratio(above, below);
+        (clearance, (clearance.magnitude() - (error + ROUGH_LN_ERROR)).lesser(validity))
+    }
+}
+
+impl Hat<f64> {
+    /// The exact test, for `0 ≤ k ≤ n`.
+    pub fn accepts(&self, k: f64, us: f64, v: f64) -> bool {
+        self.ln_height(us, v) <= self.ln_mass(k)
+    }
+
+    fn ln_height(&self, us: f64, v: f64) -> f64 {
+        let (above, below) = self.height(us, v);
+        ln_ratio(above, below)
+    }
+
+    /// `ln(P(k) / P(mode))`.
+    fn ln_mass(&self, k: f64) -> f64 {
         let Self { n, p, mean, .. } = *self;
         let m = self.mode();
         let d = k - m;

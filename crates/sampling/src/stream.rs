@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inversion::{self, MEAN_LIMIT};
 use crate::key::Key;
+use crate::maths::exp;
 use crate::rejection::{CENTRE, Hat};
 
 /// A xoshiro256++ stream.
@@ -101,7 +102,7 @@ impl Stream {
             if u >= n * p {
                 return 0.0;
             }
-            return inversion::walk(n, p, 0, inversion::chance_of_none(n, p), 1.0 - u);
+            return inversion::walk(n, p, 0, exp(n * inversion::ln_complement(p)), 1.0 - u);
         }
         let hat = Hat::new(n, p);
         loop {
@@ -113,10 +114,8 @@ impl Stream {
             if k < 0.0 || k > n {
                 continue;
             }
-            let height = hat.ln_height(us, v);
-            let (t, rho, valid) = hat.squeeze(k);
-            let decided = valid > 0.0 && (height - t).abs() > rho;
-            if height <= if decided { t } else { hat.ln_mass(k) } {
+            let (clearance, certainty) = hat.clearance(k, us, v);
+            if if certainty > 0.0 { clearance > 0.0 } else { hat.accepts(k, us, v) } {
                 return k;
             }
         }

@@ -23,28 +23,20 @@ impl BlockSet {
     }
 
     #[inline(always)]
-    pub fn set(&mut self, block: usize, member: bool) {
-        let assign =
-            |word: &mut u64, bit: usize, one: bool| *word = *word & !(1 << bit) | u64::from(one) << bit;
-        let index = block / 64;
-        assign(&mut self.words[index], block % 64, member);
-        assign(&mut self.summary[index / 64], index % 64, self.words[index] != 0);
+    pub fn insert(&mut self, block: usize) {
+        self.words[block / 64] |= 1 << (block % 64);
+        self.summary[block / 64 / 64] |= 1 << (block / 64 % 64);
     }
 
-    /// Replaces the content of `list` by the members.
-    pub fn list(&self, list: &mut Vec<u32>) {
+    /// Replaces the content of `list` by the members, and empties the set.
+    pub fn drain(&mut self, list: &mut Vec<u32>) {
         list.clear();
-        for (high, &summary) in self.summary.iter().enumerate() {
-            for index in ones(summary).map(|low| 64 * high + low) {
-                list.extend(ones(self.words[index]).map(|bit| (64 * index + bit) as u32));
+        for (high, summary) in self.summary.iter_mut().enumerate() {
+            for index in ones(std::mem::take(summary)).map(|low| 64 * high + low) {
+                list.extend(
+                    ones(std::mem::take(&mut self.words[index])).map(|bit| (64 * index + bit) as u32),
+                );
             }
         }
-    }
-
-    /// Moves the members into `list`.
-    pub fn drain(&mut self, list: &mut Vec<u32>) {
-        self.list(list);
-        list.iter().for_each(|&block| self.words[block as usize / 64] = 0);
-        self.summary.fill(0);
     }
 }

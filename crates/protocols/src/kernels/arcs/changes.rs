@@ -1,13 +1,12 @@
 //! Applies dealt tasks to the state, and remembers which flows that puts out of date.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
 use nashlab_sampling::{LANES, Stream};
 
 use super::block_set::{BlockSet, ones};
 use super::dealer::Parcel;
 use crate::instance::Instance;
 use crate::kernels::transit::Transit;
-use crate::layout::{Lanes, Layout, Targets};
+use crate::layout::Layout;
 use crate::state::State;
 
 pub(super) struct Changes<'a> {
@@ -53,22 +52,15 @@ impl<'a> Changes<'a> {
         }
     }
 
-    /// Moves the tasks of one layer: `leavers` leave `blocks`, and arrive as `dealt` says.
-    pub fn apply(
-        &mut self,
-        state: &mut State,
-        layer: usize,
-        (blocks, leavers): (&[u32], &[Lanes]),
-        dealt: &[Parcel],
-        stream: &mut Stream,
-    ) {
-        if self.everywhere && !state.has_piles() {
-            let counts = state.layer_mut(layer);
-            dispatch!(self.instance.setup.instructions.level(), simd => shift(simd, self.layout, counts, blocks, leavers, dealt));
-            return;
-        }
+    /// Whether counts may be changed behind its back, without [`Self::apply`].
+    pub fn tracks_nothing(&self, state: &State) -> bool {
+        self.everywhere && !state.has_piles()
+    }
+
+    /// Moves the `dealt` tasks of one layer.
+    pub fn apply(&mut self, state: &mut State, layer: usize, dealt: &[Parcel], stream: &mut Stream) {
         for parcel in dealt {
-            let targets = self.layout.targets(parcel.first as usize);
+            let targets = self.layout.targets(parcel.row as usize);
             let taken = (0..LANES).fold(0, |mask, lane| mask | u64::from(parcel.counts[lane] > 0.0) << lane);
             for lane in ones(taken) {
                 let (from, to, count) = (
@@ -107,38 +99,10 @@ impl<'a> Changes<'a> {
     pub fn take_stale(&mut self) -> &[u32] {
         for node in self.nodes.drain(..).map(|node| node as usize) {
             self.noted[node] = false;
-            self.stale.set(node / LANES, true);
-            self.instance.setup.graph.neighbours(node).for_each(|other| self.stale.set(other / LANES, true));
+            self.stale.insert(node / LANES);
+            self.instance.setup.graph.neighbours(node).for_each(|other| self.stale.insert(other / LANES));
         }
         self.stale.drain(&mut self.stale_list);
         if std::mem::take(&mut self.everywhere) { &self.all_blocks } else { &self.stale_list }
-    }
-}
-
-/// Leavers go first, so that no count passes 2⁵³ on the way.
-#[inline(always)]
-fn shift<S: Simd>(
-    simd: S,
-    layout: &Layout,
-    counts: &mut [f64],
-    blocks: &[u32],
-    leavers: &[Lanes],
-    dealt: &[Parcel],
-) {
-    for (&block, leavers) in blocks.iter().zip(leavers) {
-        let counts = &mut counts[block as usize * LANES..][..LANES];
-        (f64x8::from_slice(simd, counts) - f64x8::load_array_ref(simd, leavers)).store_slice(counts);
-    }
-    for parcel in dealt {
-        match layout.targets(parcel.first as usize) {
-            Targets::From(first) => {
-                let counts = &mut counts[first..first + LANES];
-                (f64x8::from_slice(simd, counts) + f64x8::load_array_ref(simd, &parcel.counts))
-                    .store_slice(counts);
-            }
-            Targets::Each(nodes) => {
-                nodes.iter().zip(&parcel.counts).for_each(|(&node, count)| counts[node as usize] += count)
-            }
-        }
     }
 }

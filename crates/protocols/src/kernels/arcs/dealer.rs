@@ -1,53 +1,108 @@
 //! Deals the tasks that leave a node to its arcs: a multinomial draw, in eight lanes.
 
+use std::ops::Range;
+
 use fearless_simd::{dispatch, f64x8, prelude::*};
-use nashlab_sampling::{InstructionSet, LANES, LaneStream, Sampler};
+use nashlab_sampling::{InstructionSet, LANES, LaneStream, Sampler, Stream};
 
 use super::flows::Flows;
 use crate::kernels::kernel::Random;
-use crate::layout::{Lanes, Layout};
+use crate::layout::{Lanes, Layout, Targets};
 
+/// The blocks that are dealt together: enough to fill the batches, few enough for the cache.
+pub(super) const CHUNK: usize = 64;
 /// Up to this many tasks in a lane, a uniform number for each can be cheaper than binomials.
 const FEW: usize = 24;
+const FEW_PER_STEP: usize = 4;
+/// A hub's rows are dealt in stretches of this many, side by side.
+const STRETCH: usize = 32;
 
-/// Tasks of one block that will take an arc in the rows `first..end`.
-#[derive(Clone, Copy)]
+/// Tasks of one block that take the arcs of one row.
 pub(super) struct Parcel {
     pub counts: Lanes,
     pub block: u32,
-    pub first: u32,
-    end: u32,
+    pub row: u32,
+}
+
+/// Where tasks go once their arc is known.
+struct Delivery<'a> {
+    layout: &'a Layout,
+    /// Straight into the counts if they are given, and else into the list.
+    counts: Option<&'a mut [f64]>,
+    list: &'a mut Vec<Parcel>,
+}
+
+impl Delivery<'_> {
+    #[inline(always)]
+    fn send<S: Simd>(&mut self, tasks: f64x8<S>, block: u32, row: u32) {
+        if let Some(counts) = &mut self.counts {
+            self.layout.targets(row as usize).add(counts, tasks);
+        } else {
+            // Pushing and taking back is cheaper than a branch that cannot be predicted.
+            self.list.push(Parcel { counts: tasks.to_array(), block, row });
+            self.list.truncate(self.list.len() - usize::from(tasks.simd_gt(0.0).all_false()));
+        }
+    }
+}
+
+/// Tasks of one block that will take an arc of the steps `first..=last`.
+#[derive(Clone, Copy)]
+struct Hand {
+    block: u32,
+    first: u32,
+    last: u32,
+}
+
+/// The rows with any flow, each with the sum of the flows in its hand's earlier steps.
+#[derive(Default)]
+struct Steps {
+    rows: Vec<u32>,
+    before: Vec<Lanes>,
+    len: usize,
+}
+
+/// The hands that wait for a binomial, each with its tasks and the draw's arguments.
+#[derive(Default)]
+struct Batch {
+    hands: Vec<Hand>,
+    tasks: Vec<Lanes>,
+    drawn: Vec<Lanes>,
+    yes: Vec<Lanes>,
+    no: Vec<Lanes>,
+    len: usize,
+}
+
+impl Batch {
+    fn make_room(&mut self, hands: usize) {
+        self.hands.resize(hands, Hand { block: 0, first: 0, last: 0 });
+        for column in [&mut self.tasks, &mut self.drawn, &mut self.yes, &mut self.no] {
+            column.resize(hands, [0.0; LANES]);
+        }
+    }
 }
 
 pub(super) struct Dealer {
     sampler: Sampler,
-    /// Parcels of a single row each: the result.
-    pub dealt: Vec<Parcel>,
-    open: Vec<Parcel>,
-    /// The parcels that the current batch halves, and the batch's arguments.
-    halving: Vec<Parcel>,
-    counts: Vec<Lanes>,
-    yes: Vec<Lanes>,
-    no: Vec<Lanes>,
+    dealt: Vec<Parcel>,
+    steps: Steps,
+    batch: Batch,
     marks: [Lanes; FEW],
 }
 
 impl Dealer {
-    pub fn new(instructions: InstructionSet) -> Self {
-        let sampler = Sampler::new(instructions);
+    pub fn new(instructions: InstructionSet, layout: &Layout) -> Self {
+        let mut batch = Batch::default();
+        batch.make_room(CHUNK.min(layout.blocks));
         Self {
-            sampler,
+            sampler: Sampler::new(instructions),
             dealt: Vec::new(),
-            open: Vec::new(),
-            halving: Vec::new(),
-            counts: Vec::new(),
-            yes: Vec::new(),
-            no: Vec::new(),
+            steps: Steps::default(),
+            batch,
             marks: [[0.0; LANES]; FEW],
         }
     }
 
-    /// Replaces `counts`, those of `blocks`, by the numbers that leave.
+    /// Replaces `counts`, those of a chunk of `blocks`, by the numbers that leave.
     pub fn draw_leavers(
         &mut self,
         flows: &Flows,
@@ -56,140 +111,211 @@ impl Dealer {
         counts: &mut [Lanes],
         stream: &mut LaneStream,
     ) {
-        self.yes.clear();
-        self.no.clear();
-        dispatch!(self.sampler.instructions().level(), simd => for &block in blocks {
-            let out = f64x8::load_array_ref(simd, &flows.out[block as usize]);
-            self.yes.push(out.to_array());
-            self.no.push((f64x8::load_array_ref(simd, &totals[block as usize]) - out).max(0.0).to_array());
+        let Batch { yes, no, .. } = &mut self.batch;
+        let outs = &flows.out[..];
+        dispatch!(self.sampler.instructions().level(), simd => {
+            for ((&block, yes), no) in blocks.iter().zip(&mut *yes).zip(&mut *no) {
+                let out = f64x8::load_array_ref(simd, &outs[block as usize]);
+                out.store_array(yes);
+                (f64x8::load_array_ref(simd, &totals[block as usize]) - out).max(0.0).store_array(no);
+            }
         });
-        self.sampler.binomials(stream, counts, &self.yes, &self.no);
+        self.sampler.binomials(stream, counts, &yes[..blocks.len()], &no[..blocks.len()]);
     }
 
-    /// Fills [`Self::dealt`] from the `leavers` of `blocks`.
+    /// Finds an arc for the `leavers` of `blocks`. Given `counts`, it moves the tasks there; without,
+    /// it returns them in parcels of one row each.
     ///
-    /// A parcel is halved by a binomial until it has one row or few tasks, so a node of degree d
-    /// takes log d batches.
+    /// Each row takes a binomial share of the tasks that the rows after it have left.
     pub fn deal(
         &mut self,
         layout: &Layout,
         flows: &Flows,
-        blocks: &[u32],
-        leavers: &[Lanes],
+        (blocks, leavers): (&[u32], &[Lanes]),
+        counts: Option<&mut [f64]>,
         random: &mut Random,
-    ) {
-        dispatch!(self.sampler.instructions().level(), simd => {
-            self.dealt.clear();
-            self.pack(layout, flows, blocks, leavers, random);
-            while self.sort(simd, &flows.arcs, &mut random.lanes) {
-                self.sampler.binomials(&mut random.lanes, &mut self.counts, &self.yes, &self.no);
-                for (parcel, first_half) in self.halving.iter().zip(&self.counts) {
-                    let rest = f64x8::load_array_ref(simd, &parcel.counts) - f64x8::load_array_ref(simd, first_half);
-                    let middle = parcel.first.midpoint(parcel.end);
-                    self.open.push(Parcel { counts: *first_half, end: middle, ..*parcel });
-                    self.open.push(Parcel { counts: rest.to_array(), first: middle, ..*parcel });
-                }
+    ) -> &[Parcel] {
+        let Self { sampler, dealt, steps, batch, marks } = self;
+        dealt.clear();
+        steps.len = 0;
+        let delivery = Delivery { layout, counts, list: dealt };
+        dispatch!(sampler.instructions().level(), simd => {
+            let mut deal = Deal { simd, arcs: &flows.arcs, delivery, steps, batch, marks };
+            deal.begin(blocks, leavers, random);
+            while deal.batch.len > 0 {
+                let Batch { drawn, yes, no, len, .. } = deal.batch;
+                sampler.binomials(&mut random.lanes, &mut drawn[..*len], &yes[..*len], &no[..*len]);
+                deal.go_on(&mut random.lanes);
             }
         });
+        &self.dealt
+    }
+}
+
+/// The work of one call of [`Dealer::deal`].
+struct Deal<'a, S> {
+    simd: S,
+    arcs: &'a [Lanes],
+    delivery: Delivery<'a>,
+    steps: &'a mut Steps,
+    batch: &'a mut Batch,
+    marks: &'a mut [Lanes; FEW],
+}
+
+impl<S: Simd> Deal<'_, S> {
+    #[inline(always)]
+    fn load(&self, lanes: &Lanes) -> f64x8<S> {
+        f64x8::load_array_ref(self.simd, lanes)
     }
 
     #[inline(always)]
-    fn pack(
-        &mut self,
-        layout: &Layout,
-        flows: &Flows,
-        blocks: &[u32],
-        leavers: &[Lanes],
-        random: &mut Random,
-    ) {
-        let parcel = |block: usize, counts| {
-            let rows = layout.rows(block);
-            Parcel { counts, block: block as u32, first: rows.start as u32, end: rows.end as u32 }
-        };
-        for (&block, &(mut counts)) in blocks.iter().zip(leavers) {
-            if !layout.hubs.is_empty() {
-                for (lane, own) in layout.hubs_in(block as usize) {
-                    let mut left = std::mem::take(&mut counts[lane]);
-                    let out = &flows.out[own];
-                    let shares = std::array::from_fn(|lane| {
-                        let share = random.single.binomial(left, out[lane], out[lane + 1..].iter().sum());
-                        left -= share;
-                        share
-                    });
-                    self.open.push(parcel(own, shares));
-                }
+    fn begin(&mut self, blocks: &[u32], leavers: &[Lanes], random: &mut Random) {
+        let layout = self.delivery.layout;
+        // Leavers go before they arrive, so that no count passes 2⁵³.
+        if let Some(counts) = &mut self.delivery.counts {
+            for (&block, leavers) in blocks.iter().zip(leavers) {
+                Targets::From(block as usize * LANES).add(counts, -f64x8::load_array_ref(self.simd, leavers));
             }
-            self.open.push(parcel(block as usize, counts));
         }
-    }
-
-    /// Finishes the open parcels that it can, sets up the batch for the rest, and says if any remain.
-    #[inline(always)]
-    fn sort<S: Simd>(&mut self, simd: S, arcs: &[Lanes], stream: &mut LaneStream) -> bool {
-        self.halving.clear();
-        self.counts.clear();
-        self.yes.clear();
-        self.no.clear();
-        for parcel in &self.open {
-            let counts = f64x8::load_array_ref(simd, &parcel.counts);
-            if counts.simd_gt(0.0).all_false() {
+        for (&block, leavers) in blocks.iter().zip(leavers) {
+            let mut tasks = self.load(leavers);
+            if tasks.simd_gt(0.0).all_false() {
                 continue;
             }
-            let rows = &arcs[parcel.first as usize..parcel.end as usize];
-            if rows.len() == 1 {
-                self.dealt.push(*parcel);
-            } else if counts.simd_gt(FEW.min(4 * (rows.len() - 1)) as f64).all_false() {
-                deal_singly(simd, parcel, rows, stream, &mut self.marks, &mut self.dealt);
+            if !layout.hubs.is_empty() {
+                let mut ordinary = *leavers;
+                for (lane, own) in layout.hubs_in(block as usize) {
+                    let tasks = std::mem::take(&mut ordinary[lane]);
+                    for (rows, tasks) in stretches(self.arcs, layout.rows(own), tasks, &mut random.single) {
+                        self.take_up(own as u32, rows, self.load(&tasks), &mut random.lanes);
+                    }
+                }
+                tasks = self.load(&ordinary);
+            }
+            self.take_up(block, layout.rows(block as usize), tasks, &mut random.lanes);
+        }
+    }
+
+    /// Lists the steps of a new hand, and plays it.
+    #[inline(always)]
+    fn take_up(&mut self, block: u32, rows: Range<usize>, tasks: f64x8<S>, stream: &mut LaneStream) {
+        let Steps { rows: numbers, before, len } = self.steps;
+        let (first, room) = (*len, *len + rows.len());
+        if numbers.len() < room {
+            numbers.resize(room, 0);
+            before.resize(room, [0.0; LANES]);
+        }
+        let (numbers, before) = (&mut numbers[..room], &mut before[..room]);
+        let (mut end, mut sum) = (first, f64x8::splat(self.simd, 0.0));
+        for (flows, row) in self.arcs[rows.clone()].iter().zip(rows) {
+            let flows = f64x8::load_array_ref(self.simd, flows);
+            numbers[end] = row as u32;
+            sum.store_array(&mut before[end]);
+            sum += flows;
+            end += usize::from(flows.simd_gt(0.0).any_true());
+        }
+        if end > first {
+            *len = end;
+            self.play(Hand { block, first: first as u32, last: end as u32 - 1 }, tasks, stream);
+        }
+    }
+
+    /// Delivers what the batch has drawn, and plays each hand on.
+    #[inline(always)]
+    fn go_on(&mut self, stream: &mut LaneStream) {
+        for index in 0..std::mem::take(&mut self.batch.len) {
+            let (hand, drawn) = (self.batch.hands[index], self.load(&self.batch.drawn[index]));
+            self.delivery.send(drawn, hand.block, self.steps.rows[hand.last as usize]);
+            self.play(
+                Hand { last: hand.last - 1, ..hand },
+                self.load(&self.batch.tasks[index]) - drawn,
+                stream,
+            );
+        }
+    }
+
+    /// Goes down the steps until the tasks are dealt or the hand needs a binomial.
+    #[inline(always)]
+    fn play(&mut self, mut hand: Hand, mut tasks: f64x8<S>, stream: &mut LaneStream) {
+        while hand.last > hand.first {
+            let row = self.steps.rows[hand.last as usize];
+            let (yes, no) =
+                (self.load(&self.arcs[row as usize]), self.load(&self.steps.before[hand.last as usize]));
+            if yes.min(no).min(tasks).simd_gt(0.0).all_false() {
+                // No lane has a choice to make.
+                let taken = yes.simd_gt(0.0).select(tasks, f64x8::splat(self.simd, 0.0));
+                self.delivery.send(taken, hand.block, row);
+                tasks -= taken;
+                hand.last -= 1;
+            } else if tasks
+                .simd_gt(FEW.min(FEW_PER_STEP * (hand.last - hand.first + 1) as usize) as i32 as f64)
+                .all_false()
+            {
+                return self.deal_singly(hand, tasks, yes + no, stream);
             } else {
-                let (first_half, second_half) = rows.split_at(rows.len() / 2);
-                self.halving.push(*parcel);
-                self.counts.push(parcel.counts);
-                self.yes.push(sum(simd, first_half).to_array());
-                self.no.push(sum(simd, second_half).to_array());
+                let (at, batch) = (self.batch.len, &mut *self.batch);
+                if at == batch.hands.len() {
+                    batch.make_room(2 * at);
+                }
+                batch.len += 1;
+                batch.hands[at] = hand;
+                tasks.store_array(&mut batch.tasks[at]);
+                tasks.store_array(&mut batch.drawn[at]);
+                yes.store_array(&mut batch.yes[at]);
+                no.store_array(&mut batch.no[at]);
+                return;
             }
         }
-        self.open.clear();
-        !self.halving.is_empty()
+        self.delivery.send(tasks, hand.block, self.steps.rows[hand.first as usize]);
     }
-}
 
-#[inline(always)]
-fn sum<S: Simd>(simd: S, rows: &[Lanes]) -> f64x8<S> {
-    let mut sum = f64x8::splat(simd, 0.0);
-    for row in rows {
-        sum += f64x8::load_array_ref(simd, row);
-    }
-    sum
-}
-
-/// Lays the flows end to end, and drops a uniform mark on them for each task.
-#[inline(always)]
-fn deal_singly<S: Simd>(
-    simd: S,
-    parcel: &Parcel,
-    rows: &[Lanes],
-    stream: &mut LaneStream,
-    marks: &mut [Lanes; FEW],
-    dealt: &mut Vec<Parcel>,
-) {
-    let counts = f64x8::load_array_ref(simd, &parcel.counts);
-    let (zero, nowhere) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::INFINITY));
-    // The last running sum below has the same bits as this total, so every mark falls short of it.
-    let total = sum(simd, rows);
-    let marks = &mut marks[..counts.reduce_max() as usize];
-    for (task, mark) in marks.iter_mut().enumerate() {
-        counts.simd_gt(task as f64).select(stream.uniform(simd) * total, nowhere).store_array(mark);
-    }
-    let (mut covered, mut placed) = (zero, zero);
-    for (row, flows) in (parcel.first..).zip(rows) {
-        covered += f64x8::load_array_ref(simd, flows);
-        let mut passed = zero;
-        for mark in &*marks {
-            passed = f64x8::load_array_ref(simd, mark).simd_lt(covered).select(passed + 1.0, passed);
+    /// Lays the flows end to end, and drops a uniform mark on them for each task.
+    #[inline(always)]
+    fn deal_singly(&mut self, hand: Hand, mut tasks: f64x8<S>, total: f64x8<S>, stream: &mut LaneStream) {
+        let simd = self.simd;
+        let marks = &mut self.marks[..tasks.reduce_max() as i32 as usize];
+        stream.fill(simd, marks);
+        let mut task = 0.0;
+        for mark in &mut *marks {
+            // A uniform number is below 1 by more than rounding, so every mark falls short of the total.
+            let place = f64x8::load_array_ref(simd, mark) * total;
+            tasks.simd_gt(task).select(place, f64x8::splat(simd, f64::INFINITY)).store_array(mark);
+            task += 1.0;
         }
-        // Pushing and taking back is cheaper than a branch that cannot be predicted.
-        dealt.push(Parcel { counts: (passed - placed).to_array(), first: row, ..*parcel });
-        dealt.truncate(dealt.len() - usize::from(passed.simd_gt(placed).all_false()));
-        placed = passed;
+        let (one, zero) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
+        for step in (hand.first as usize + 1..hand.last as usize + 1).rev() {
+            let (before, mut earlier) = (f64x8::load_array_ref(simd, &self.steps.before[step]), zero);
+            for mark in &*marks {
+                earlier += f64x8::load_array_ref(simd, mark).simd_lt(before).select(one, zero);
+            }
+            self.delivery.send(tasks - earlier, hand.block, self.steps.rows[step]);
+            tasks = earlier;
+        }
+        self.delivery.send(tasks, hand.block, self.steps.rows[hand.first as usize]);
     }
+}
+
+/// Splits the `tasks` that leave a hub between the stretches and lanes of its `rows`.
+#[inline(never)]
+fn stretches(
+    arcs: &[Lanes],
+    rows: Range<usize>,
+    mut tasks: f64,
+    stream: &mut Stream,
+) -> Vec<(Range<usize>, Lanes)> {
+    if tasks == 0.0 {
+        return Vec::new();
+    }
+    let add = |sum: Lanes, row: &Lanes| std::array::from_fn(|lane| sum[lane] + row[lane]);
+    let ranges = rows.clone().step_by(STRETCH).map(|first| first..rows.end.min(first + STRETCH));
+    let mut masses: Vec<Lanes> =
+        ranges.clone().map(|range| arcs[range].iter().fold([0.0; LANES], add)).collect();
+    let running =
+        masses.as_flattened().iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass)));
+    let before: Vec<f64> = running.collect();
+    for (mass, before) in masses.as_flattened_mut().iter_mut().zip(before).rev() {
+        *mass = stream.binomial(tasks, *mass, before);
+        tasks -= *mass;
+    }
+    ranges.zip(masses).filter(|(_, shares)| shares.iter().any(|&share| share > 0.0)).collect()
 }

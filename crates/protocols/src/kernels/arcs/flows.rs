@@ -5,9 +5,8 @@ use std::array;
 use fearless_simd::{dispatch, f64x8, prelude::*};
 use nashlab_sampling::LANES;
 
-use super::block_set::BlockSet;
 use crate::instance::Instance;
-use crate::layout::{Lanes, Layout, Targets};
+use crate::layout::{Lanes, Layout};
 use crate::state::State;
 
 /// The flows for the tasks of one layer, or of all layers if they share their threshold.
@@ -21,7 +20,8 @@ pub(super) struct Flows {
     pub out: Vec<Lanes>,
     /// The ordinary blocks with any flow, ascending.
     pub live: Vec<u32>,
-    is_live: BlockSet,
+    /// Working memory: the last round's `live`.
+    were_live: Vec<u32>,
 }
 
 impl Flows {
@@ -31,38 +31,58 @@ impl Flows {
             arcs: vec![[0.0; LANES]; layout.all_rows()],
             out: vec![[0.0; LANES]; layout.all_blocks()],
             live: Vec::new(),
-            is_live: BlockSet::new(layout.blocks),
+            were_live: Vec::new(),
         }
     }
 
-    /// Recomputes these ordinary blocks.
+    /// Recomputes these ordinary blocks, which ascend.
     pub fn refresh(&mut self, instance: &Instance, layout: &Layout, state: &State, blocks: &[u32]) {
         let source = Source { instance, layout, state, layer: self.layer };
         let level = instance.setup.instructions.level();
         if instance.traits.linear.is_none() || !instance.fits_floats() {
-            self.refresh_with(layout, blocks, |block, arcs| source.one_by_one(block, arcs));
+            dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| {
+                f64x8::load_array(simd, source.one_by_one(block, arcs))
+            }));
         } else if layout.speeds.is_empty() {
-            dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| source.in_lanes::<_, true>(simd, block, arcs)));
+            dispatch!(level, simd => self.refresh_with(layout, blocks, source.in_lanes::<_, true>(simd)));
         } else {
-            dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| source.in_lanes::<_, false>(simd, block, arcs)));
+            dispatch!(level, simd => self.refresh_with(layout, blocks, source.in_lanes::<_, false>(simd)));
         }
-        self.is_live.list(&mut self.live);
     }
 
     /// `fill` writes the rows of a block and returns their sum.
     #[inline(always)]
-    fn refresh_with(&mut self, layout: &Layout, blocks: &[u32], fill: impl Fn(usize, &mut [Lanes]) -> Lanes) {
-        for block in blocks.iter().map(|&block| block as usize) {
-            let mut out = fill(block, &mut self.arcs[layout.rows(block)]);
-            if !layout.hubs.is_empty() {
-                for (lane, own) in layout.hubs_in(block) {
-                    self.out[own] = fill(own, &mut self.arcs[layout.rows(own)]);
-                    out[lane] = self.out[own].iter().sum();
-                }
+    fn refresh_with<S: Simd>(
+        &mut self,
+        layout: &Layout,
+        blocks: &[u32],
+        fill: impl Fn(usize, &mut [Lanes]) -> f64x8<S>,
+    ) {
+        std::mem::swap(&mut self.live, &mut self.were_live);
+        self.live.clear();
+        let (arcs, outs) = (&mut self.arcs[..], &mut self.out[..]);
+        let mut unseen = if blocks.len() == layout.blocks { &[] } else { &self.were_live[..] };
+        for &number in blocks {
+            while let Some((&before, rest)) = unseen.split_first().filter(|(before, _)| **before <= number) {
+                self.live.extend((before < number).then_some(before));
+                unseen = rest;
             }
-            self.out[block] = out;
-            self.is_live.set(block, out.iter().fold(false, |any, &flow| any | (flow > 0.0)));
+            let block = number as usize;
+            let mut out = fill(block, &mut arcs[layout.rows(block)]);
+            if !layout.hubs.is_empty() {
+                let mut lanes = out.to_array();
+                for (lane, own) in layout.hubs_in(block) {
+                    fill(own, &mut arcs[layout.rows(own)]).store_array(&mut outs[own]);
+                    lanes[lane] = outs[own].iter().sum();
+                }
+                out = f64x8::load_array(out.simd, lanes);
+            }
+            out.store_array(&mut outs[block]);
+            if out.simd_gt(0.0).any_true() {
+                self.live.push(number);
+            }
         }
+        self.live.extend(unseen);
     }
 }
 
@@ -86,6 +106,7 @@ impl Source<'_> {
     }
 
     /// For any rule, and for products past 2⁵³: in 128-bit integers.
+    #[inline(never)]
     fn one_by_one(&self, block: usize, arcs: &mut [Lanes]) -> Lanes {
         array::from_fn(|lane| {
             let i = self.layout.source(block, lane);
@@ -107,47 +128,51 @@ impl Source<'_> {
     fn in_lanes<S: Simd, const EQUAL_SPEEDS: bool>(
         &self,
         simd: S,
-        block: usize,
-        arcs: &mut [Lanes],
-    ) -> Lanes {
+    ) -> impl Fn(usize, &mut [Lanes]) -> f64x8<S> {
         let Self { instance, layout, state, .. } = *self;
-        let totals = state.totals();
-        let own = if block < layout.blocks {
-            f64x8::from_slice(simd, &totals[block * LANES..][..LANES])
-        } else {
-            f64x8::splat(simd, totals[layout.source(block, 0)])
-        };
-        let mut threshold = f64x8::splat(simd, instance.setup.weights.denominator() as f64);
-        if instance.traits.own_threshold {
-            let lightest =
-                |lane| self.task(layout.source(block, lane)).map_or(f64::INFINITY, |task| task as f64);
-            threshold = f64x8::load_array(simd, array::from_fn(lightest));
-        }
+        let (totals, scales) = (state.totals(), &layout.scales[..]);
+        let (unit, own_threshold) =
+            (instance.setup.weights.denominator() as f64, instance.traits.own_threshold);
         let ignores_speeds = instance.traits.linear.is_some_and(|linear| linear.ignores_speeds);
-        let last_scale = layout.scales.len() - 1;
-        let zero = f64x8::splat(simd, 0.0);
-        let mut sum = zero;
-        for (flows, row) in arcs.iter_mut().zip(layout.rows(block)) {
-            let other = match layout.targets(row) {
-                Targets::From(first) => f64x8::from_slice(simd, &totals[first..first + LANES]),
-                Targets::Each(nodes) => f64x8::from_fn(
-                    simd,
-                    #[inline(always)]
-                    |lane| totals[nodes[lane] as usize],
-                ),
-            };
-            let (open, drive) = if EQUAL_SPEEDS {
-                ((own - other).simd_gt(threshold), own - other)
+        #[inline(always)]
+        move |block, arcs| {
+            let own = if block < layout.blocks {
+                f64x8::from_slice(simd, &totals[block * LANES..][..LANES])
             } else {
-                let speed = f64x8::load_array_ref(simd, &layout.speeds[block]);
-                let gap = own * f64x8::load_array_ref(simd, &layout.target_speeds[row]) - other * speed;
-                (gap.simd_gt(threshold * speed), if ignores_speeds { (own - other).max(zero) } else { gap })
+                f64x8::splat(simd, totals[layout.source(block, 0)])
             };
-            let flow =
-                open.select(drive * f64x8::load_array_ref(simd, &layout.scales[row.min(last_scale)]), zero);
-            flow.store_array(flows);
-            sum += flow;
+            let threshold = if own_threshold {
+                f64x8::load_array(simd, self.lightest_tasks(block))
+            } else {
+                f64x8::splat(simd, unit)
+            };
+            let zero = f64x8::splat(simd, 0.0);
+            let mut sum = zero;
+            for (flows, row) in arcs.iter_mut().zip(layout.rows(block)) {
+                let other = layout.targets(row).load(simd, totals);
+                let (open, drive) = if EQUAL_SPEEDS {
+                    ((own - other).simd_gt(threshold), own - other)
+                } else {
+                    let speed = f64x8::load_array_ref(simd, &layout.speeds[block]);
+                    let gap = own * f64x8::load_array_ref(simd, &layout.target_speeds[row]) - other * speed;
+                    (
+                        gap.simd_gt(threshold * speed),
+                        if ignores_speeds { (own - other).max(zero) } else { gap },
+                    )
+                };
+                let flow = open
+                    .select(drive * f64x8::load_array_ref(simd, &scales[row.min(scales.len() - 1)]), zero);
+                flow.store_array(flows);
+                sum += flow;
+            }
+            sum
         }
-        sum.to_array()
+    }
+
+    #[inline(never)]
+    fn lightest_tasks(&self, block: usize) -> Lanes {
+        array::from_fn(|lane| {
+            self.task(self.layout.source(block, lane)).map_or(f64::INFINITY, |task| task as f64)
+        })
     }
 }

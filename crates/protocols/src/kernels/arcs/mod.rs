@@ -14,11 +14,8 @@ use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
 use crate::state::State;
 use changes::Changes;
-use dealer::Dealer;
+use dealer::{CHUNK, Dealer};
 use flows::Flows;
-
-/// The blocks that are dealt together: enough to fill the batches, few enough for the cache.
-const CHUNK: usize = 64;
 
 /// The tasks of one layer on a node that they can leave.
 struct Sender {
@@ -54,7 +51,7 @@ impl<'a> PerArc<'a> {
             flows: (0..thresholds).map(|layer| Flows::new(layout, layer)).collect(),
             pace: Pace::Busy,
             senders: Vec::new(),
-            dealer: Dealer::new(instance.setup.instructions),
+            dealer: Dealer::new(instance.setup.instructions, layout),
             changes: Changes::new(instance),
             blocks: Vec::new(),
             leavers: Vec::new(),
@@ -141,8 +138,9 @@ impl Kernel for PerArc<'_> {
             self.changes.expect(drawn, self.blocks.len());
             let flows = &self.flows[layer % self.flows.len()];
             for (blocks, leavers) in self.blocks.chunks(CHUNK).zip(self.leavers.chunks(CHUNK)) {
-                self.dealer.deal(self.layout, flows, blocks, leavers, random);
-                self.changes.apply(state, layer, (blocks, leavers), &self.dealer.dealt, &mut random.single);
+                let counts = self.changes.tracks_nothing(state).then(|| state.layer_mut(layer));
+                let dealt = self.dealer.deal(self.layout, flows, (blocks, leavers), counts, random);
+                self.changes.apply(state, layer, dealt, &mut random.single);
             }
         }
         let moved = if state.has_piles() { self.changes.land(state) } else { drawn as u64 };

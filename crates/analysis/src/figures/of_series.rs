@@ -1,0 +1,192 @@
+//! The charts of series: several side by side, and each against its fit and its bounds.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nashlab_records::internal::Axis;
+
+use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
+use super::draw::MAX_CURVES;
+use crate::statistics::interval::Estimate;
+use crate::statistics::summary::Summary;
+use crate::study::{Study, Trend};
+use crate::tables::table::Cell;
+use crate::text::{axis_names, setting};
+use crate::theory::bounds::Bound;
+
+/// Series are compared across the first of these keys in which they differ.
+const COMPARED: [&str; 11] =
+    ["protocol", "weights", "graph", "speeds", "start", "tasks", "alpha", "until", "epsilon", "n", "kernel"];
+
+/// What a chart can show of a point: its name in files, its title and its axis label.
+struct Measure(&'static str, &'static str, &'static str, fn(&Summary) -> Estimate);
+
+const MEASURES: [Measure; 3] = [
+    Measure("rounds", "Rounds", "mean rounds", |summary| summary.rounds),
+    Measure("migrations", "Migrations", "mean migrations", |summary| summary.moves),
+    Measure("imbalance", "Final imbalance", "mean largest load deviation", |summary| summary.imbalance),
+];
+
+/// Whether a series gets figures. Crossed lists give many series of two points; those get none if
+/// both points are in longer ones.
+pub(super) fn drawn(study: &Study) -> Vec<&Trend> {
+    let sizes = |trend: &Trend| {
+        trend
+            .points
+            .chunk_by(|&a, &b| {
+                trend.against.of(&study.points[a].row) == trend.against.of(&study.points[b].row)
+            })
+            .count()
+    };
+    let long = study.trends.iter().filter(|trend| sizes(trend) > 2);
+    let covered: BTreeSet<usize> = long.flat_map(|trend| trend.points.iter().copied()).collect();
+    study
+        .trends
+        .iter()
+        .filter(|trend| sizes(trend) > 2 || trend.points.iter().any(|point| !covered.contains(point)))
+        .collect()
+}
+
+pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
+    let trends = drawn(study);
+    let comparisons = groups(&trends).into_iter().flat_map(move |(key, group)| {
+        let measures = if key == "protocol" { &MEASURES[..] } else { &MEASURES[..1] };
+        measures.iter().map(move |measure| comparison(study, key, &group, measure))
+    });
+    comparisons.chain(trends.into_iter().map(|trend| single(study, trend)))
+}
+
+/// Sets of series that differ in one key alone, each with a series that no earlier set has.
+fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
+    let (mut found, mut compared) = (Vec::new(), BTreeSet::new());
+    for key in COMPARED {
+        let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for (index, trend) in trends.iter().enumerate().filter(|(_, trend)| !trend.value_of(key).is_empty()) {
+            alike.entry((trend.against, without(trend, key))).or_default().push(index);
+        }
+        for group in alike.values().filter(|group| group.len() > 1) {
+            if group.iter().filter(|&&index| compared.insert(index)).count() > 0 {
+                found.extend(
+                    group
+                        .chunks(MAX_CURVES)
+                        .map(|chunk| (key, chunk.iter().map(|&index| trends[index]).collect())),
+                );
+            }
+        }
+    }
+    found
+}
+
+fn without(trend: &Trend, key: &str) -> Vec<(&'static str, String)> {
+    trend.fixed.iter().filter(|setting| setting.0 != key).cloned().collect()
+}
+
+fn data(study: &Study, against: Axis, points: &[usize], measure: &Measure) -> Vec<Datum> {
+    let points = points.iter().map(|&place| &study.points[place]);
+    points
+        .map(|point| Datum {
+            x: against.of(&point.row),
+            y: measure.3(&point.summary),
+            unfinished: !point.summary.all_reached(),
+        })
+        .collect()
+}
+
+fn frame(
+    against: Axis,
+    kind: &str,
+    measure: &Measure,
+    settings: &[(&str, String)],
+    curves: Vec<Curve>,
+) -> Chart {
+    let (short, long) = axis_names(against);
+    let heading = Heading::new(
+        &format!("{} vs {} {kind}", measure.0, against.name()),
+        format!("{} against {short}", measure.1),
+        settings,
+    );
+    Chart { heading, x: Dimension::log(long), y: Dimension::log(measure.2), curves, notes: Vec::new() }
+}
+
+fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
+    let against = group[0].against;
+    let curve = |(index, trend): (usize, &&Trend)| Curve {
+        label: if key == "weights" || key == "speeds" {
+            trend.value_of(key).to_owned()
+        } else {
+            setting(key, trend.value_of(key))
+        },
+        style: if against == Axis::DegreeOverLambda2 {
+            Style::Markers(index)
+        } else {
+            Style::JoinedMarkers(index)
+        },
+        data: data(study, against, &trend.points, measure),
+    };
+    frame(
+        against,
+        &format!("by {key}"),
+        measure,
+        &without(group[0], key),
+        group.iter().enumerate().map(curve).collect(),
+    )
+}
+
+/// The measured points: one curve, or across graphs one for each family.
+fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
+    let mut families: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for &place in &trend.points {
+        families.entry(&study.points[place].row.graph).or_default().push(place);
+    }
+    if trend.against != Axis::DegreeOverLambda2 {
+        families = BTreeMap::from([("measured: mean with 95% interval", trend.points.clone())]);
+    }
+    let mut families: Vec<_> = families.into_iter().collect();
+    if families.len() > MAX_CURVES {
+        families.sort_by_key(|(_, points)| std::cmp::Reverse(points.len()));
+        let rest = families.split_off(MAX_CURVES - 1);
+        families.push(("other graphs", rest.into_iter().flat_map(|(_, points)| points).collect()));
+    }
+    let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
+        label: label.to_owned(),
+        style: Style::Markers(index),
+        data: data(study, trend.against, &points, &MEASURES[0]),
+    };
+    families.into_iter().enumerate().map(curve).collect()
+}
+
+fn single(study: &Study, trend: &Trend) -> Chart {
+    let x = |place: &usize| trend.against.of(&study.points[*place].row);
+    let mut curves = measured(study, trend);
+    if let Some(law) = &trend.law {
+        let data = trend
+            .fitted
+            .iter()
+            .map(|place| Datum::exact(x(place), law.constant * libm::pow(x(place), law.exponent.value)));
+        let style = if trend.against == Axis::DegreeOverLambda2 { Style::Dashes(0) } else { Style::Line(1) };
+        curves.push(Curve {
+            label: format!("fit: exponent {}", Cell::Exponent(law.exponent).text()),
+            style,
+            data: data.collect(),
+        });
+    }
+    // Across graphs a bound depends on more than the axis, and would be no curve.
+    for (index, bound) in
+        Bound::ALL.into_iter().enumerate().filter(|_| trend.against != Axis::DegreeOverLambda2)
+    {
+        let values = trend
+            .points
+            .iter()
+            .filter_map(|place| Some(Datum::exact(x(place), study.points[*place].comparisons[index].value?)));
+        let data: Vec<Datum> = values.collect();
+        curves.extend((data.len() > 1).then(|| Curve {
+            label: format!("bound {}", bound.name()),
+            style: Style::Dashes(index % 2),
+            data,
+        }));
+    }
+    let notes = (!trend.note.is_empty()).then(|| format!("Note: {}.", trend.note));
+    Chart {
+        notes: notes.into_iter().collect(),
+        ..frame(trend.against, "", &MEASURES[0], &trend.fixed, curves)
+    }
+}

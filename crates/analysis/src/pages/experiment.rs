@@ -1,0 +1,74 @@
+//! `report.html`.
+
+use std::collections::BTreeMap;
+
+use maud::{Markup, html};
+
+use super::parts::{figure, page, table, table_1, verdicts};
+use crate::figures::{Figure, MAX_FIGURES};
+use crate::statistics::summary::Summary;
+use crate::study::Study;
+use crate::tables::readable::{self, telling_keys};
+use crate::tables::verdicts::tally;
+use crate::text::{setting, settings};
+use crate::theory::bounds::Verdict;
+
+pub(crate) fn title(study: &Study) -> &str {
+    if study.about.title.is_empty() { "A nashlab experiment" } else { &study.about.title }
+}
+
+pub(super) fn size(study: &Study) -> String {
+    let total =
+        |count: fn(&Summary) -> usize| study.points.iter().map(|point| count(&point.summary)).sum::<usize>();
+    let (trials, stalled, censored) = (
+        total(|summary| summary.trials),
+        total(|summary| summary.stalled),
+        total(|summary| summary.censored),
+    );
+    format!(
+        "Points: {}. Trials: {trials}, of which {stalled} stalled and {censored} were censored.",
+        study.points.len()
+    )
+}
+
+fn not_applicable(study: &Study) -> Markup {
+    let mut reasons: BTreeMap<_, usize> = BTreeMap::new();
+    let comparisons = study.points.iter().flat_map(|point| &point.comparisons);
+    for comparison in comparisons.filter(|comparison| comparison.verdict == Verdict::NotApplicable) {
+        *reasons.entry((comparison.bound, &comparison.reason)).or_default() += 1;
+    }
+    html! {
+        @if !reasons.is_empty() { details {
+            summary { "Where a bound does not apply" }
+            ul { @for ((bound, reason), points) in reasons { li { (bound.name()) ", at " (points) " of the points: " (reason) } } }
+        } }
+    }
+}
+
+pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u8> {
+    let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
+    let (first, telling) = (&study.points[0].row, telling_keys(study.points.iter()));
+    let shared = settings(first).into_iter().filter(|(key, _)| !telling.contains(key));
+    let shared: Vec<String> = shared.map(|(key, value)| setting(key, &value)).collect();
+    let body = html! {
+        @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }
+        p.quiet { (size(study)) " Seed: " (first.seed) "." }
+        h2 { "Verdicts" }
+        @if tallies.is_empty() { p { "None of the paper's bounds applies to these points." } } @else { (verdicts(&tallies, None)) }
+        (not_applicable(study))
+        (table_1(&readable::table_1(readable::table_1_trends(study))))
+        h2 { "Figures" }
+        div.figures { @for item in figures { (figure(item, html! { "figures/" (item.name) ".{svg,png,pdf,csv}" })) } }
+        @if too_many { p.quiet { "These are the first " (MAX_FIGURES) " figures. Split the experiment to get the rest." } }
+        @if !study.trends.is_empty() {
+            h2 { "Power laws" }
+            p { "The intervals cover sampling noise only. Where the last slope differs from the exponent, the exponent depends on the sizes chosen." }
+            (table(&readable::fits(study)))
+        }
+        h2 { "Points" }
+        p { "For all of them: " (shared.join(", ")) ". With stalled or censored trials, the rounds in which they ended give a lower bound (≥)." }
+        (table(&readable::summary(study)))
+        @if !bounds.rows.is_empty() { details { summary { "Each point against each bound" } (table(&bounds)) } }
+    };
+    page(title(study), body)
+}

@@ -1,0 +1,5 @@
+//! The HTML pages. They load nothing, and `maud` escapes every text that goes into them.
+
+pub(crate) mod experiment;
+pub(crate) mod overview;
+mod parts;

@@ -1,0 +1,98 @@
+//! What the pages share.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::figures::Figure;
+use crate::tables::readable::TIGHT;
+use crate::tables::table::{Cell, Table};
+use crate::tables::verdicts::Tally;
+use crate::text::number;
+
+/// A longer table is cut, and the CSV file has the rest.
+const MAX_ROWS: usize = 600;
+
+pub(super) fn page(title: &str, body: Markup) -> Vec<u8> {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body { h1 { (title) } (body) }
+        }
+    };
+    (page.into_string() + "\n").into_bytes()
+}
+
+fn content(cell: &Cell) -> Markup {
+    match cell {
+        Cell::Verdict(verdict) => html! { span class=(verdict.name()) { (verdict.name()) } },
+        _ => html! { (cell.text()) },
+    }
+}
+
+pub(super) fn table(table: &Table) -> Markup {
+    let numeric: Vec<bool> = (0..table.headings.len()).map(|column| table.is_numeric(column)).collect();
+    html! {
+        div.scroll { table {
+            thead { tr { @for (heading, &numeric) in table.headings.iter().zip(&numeric) { th.number[numeric] { (heading) } } } }
+            tbody {
+                @for row in table.rows.iter().take(MAX_ROWS) {
+                    tr { @for (cell, &numeric) in row.iter().zip(&numeric) { td.number[numeric].prose[cell.text().chars().count() > 36 && !numeric] { (content(cell)) } } }
+                    "\n"
+                }
+            }
+        } }
+        @if table.rows.len() > MAX_ROWS { p.quiet { "The first " (MAX_ROWS) " of " (table.rows.len()) " rows. The CSV files have all." } }
+    }
+}
+
+/// `evidence` renders the experiments that a verdict rests on.
+pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Markup>) -> Markup {
+    let ratios = |(least, most): (f64, f64)| {
+        if least == most { number(most) } else { format!("{} to {}", number(least), number(most)) }
+    };
+    html! {
+        div.scroll { table {
+            thead { tr {
+                th { "verdict" } th { "claim" } th.number { "points: holds" } th.number { "undecided" } th.number { "violated" }
+                th.number { "mean / bound" } @if evidence.is_some() { th { "evidence" } }
+            } }
+            tbody { @for tally in tallies { tr {
+                td { (content(&Cell::Verdict(tally.verdict()))) }
+                td.prose { (tally.statement) " " span.quiet { "(" (tally.name) ")" } }
+                @for count in [tally.holds, tally.undecided, tally.violated] { td.number { (count) } }
+                td.number { (tally.ratios.map(ratios).unwrap_or_default()) }
+                @if let Some(link) = evidence { td.prose { @for name in &tally.evidence { (link(name)) " " } } }
+            } } }
+        } }
+        p.quiet {
+            "A claim holds at a point if the whole 95% interval agrees with it, and is violated if none of it does. "
+            "A point is undecided if the interval contains the claimed value, or trials stalled or were censored. "
+            "A probability near 1 takes very many trials to confirm. Here γ = 8·α·Δ·s_max/λ₂, and g is the granularity."
+        }
+    }
+}
+
+pub(super) fn table_1(rows: &Table) -> Markup {
+    html! {
+        @if !rows.rows.is_empty() {
+            h2 { "Table 1, measured" }
+            p {
+                "The exponent is that of a power law in n, and the last slope is between the two largest sizes. "
+                "“Left” is the exponent of the measured rounds divided by the bound: 0 if both grow alike. "
+                "The paper's bound reads as tight if the interval of that lies within ±" (TIGHT) ", as loose if below, and as exceeded if above. "
+                "That describes these sizes, and proves nothing about the limit."
+            }
+            (table(rows))
+        }
+    }
+}
+
+/// The SVG is ours, and plotters has escaped its texts.
+pub(super) fn figure(figure: &Figure, caption: Markup) -> Markup {
+    html! { figure { div role="img" aria-label=(figure.caption) { (PreEscaped(&figure.svg)) } figcaption { (caption) } } }
+}

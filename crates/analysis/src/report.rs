@@ -1,0 +1,118 @@
+//! Writes the files of a report.
+
+use std::path::{Path, PathBuf};
+
+use nashlab_records::internal::{Access, Folder, holds_results, write_derived};
+use nashlab_records::{Error, Results};
+use rayon::prelude::*;
+
+use crate::figures::{Figure, figures};
+use crate::pages::experiment;
+use crate::pages::overview::{self, Member};
+use crate::study::Study;
+use crate::tables::table::{Cell, Table};
+use crate::tables::verdicts::{self, tally};
+use crate::tables::{csv, latex, readable};
+
+const PAGE: &str = "report.html";
+const OVERVIEW: &str = "index.html";
+
+/// A report that has been written.
+pub struct Report {
+    folder: PathBuf,
+    study: Study,
+    first_figure: Option<Figure>,
+}
+
+impl Report {
+    /// Its `report.html`.
+    pub fn page(&self) -> PathBuf {
+        self.folder.join(PAGE)
+    }
+}
+
+fn latex_files<const N: usize>(folder: &str, tables: [(&str, &Table); N]) -> Vec<(String, Vec<u8>)> {
+    let filled = tables.into_iter().filter(|(_, table)| !table.rows.is_empty());
+    filled.map(|(name, table)| (format!("{folder}{name}.tex"), latex::tabular(table))).collect()
+}
+
+/// Writes the CSV files, the figures, the LaTeX tables and `report.html` into a result folder.
+/// The same trials always give the same bytes.
+///
+/// # Errors
+/// If the folder is unfinished, damaged or in use, or a write fails.
+pub fn report(folder: &Path) -> Result<Report, Error> {
+    // Only what is a result folder already may be locked, since locking would make one.
+    let _held = holds_results(folder).then(|| Folder::lock(folder, Access::Alone)).transpose()?;
+    let study = Study::of(Results::open(folder)?);
+    if study.points.is_empty() {
+        return Err(Error::Failed(format!(
+            "{} holds no trial; `nashlab run` on the experiment fills it",
+            folder.display()
+        )));
+    }
+    let (figures, too_many) = figures(&study)?;
+    let mut files: Vec<_> =
+        figures.par_iter().map(Figure::files).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+    let named = [
+        ("summary.csv", csv::summary(&study)),
+        ("bounds.csv", csv::bounds(&study)),
+        ("claims.csv", csv::claims(&study)),
+        ("fits.csv", csv::fits(&study)),
+        (PAGE, experiment::render(&study, &figures, too_many)),
+    ];
+    files.extend(named.map(|(name, bytes)| (name.to_owned(), bytes)));
+    let tables = [
+        ("summary", &readable::summary(&study)),
+        ("bounds", &readable::bounds(&study)),
+        ("fits", &readable::fits(&study)),
+        ("table1", &readable::table_1(readable::table_1_trends(&study))),
+    ];
+    files.extend(latex_files("tables/", tables));
+    write_derived(folder, &files)?;
+    Ok(Report { folder: folder.to_owned(), study, first_figure: figures.into_iter().next() })
+}
+
+/// Writes one page over `reports`, whose folders lie in `parent`, and returns its path.
+///
+/// # Errors
+/// If a write fails, or `parent` has an `index.html` that is not ours.
+pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
+    let page = parent.join(OVERVIEW);
+    if std::fs::read_to_string(&page).is_ok_and(|old| !old.contains(overview::TITLE)) {
+        return Err(Error::BadInput(format!(
+            "{} is not nashlab's, so it is left alone; move it away",
+            page.display()
+        )));
+    }
+    let names: Vec<_> = reports
+        .iter()
+        .map(|report| report.folder.file_name().unwrap_or_default().to_string_lossy())
+        .collect();
+    let members: Vec<_> = reports
+        .iter()
+        .zip(&names)
+        .map(|(report, name)| Member { name, study: &report.study, figure: report.first_figure.as_ref() })
+        .collect();
+    let tallies = tally(&members.iter().map(|member| (member.name, member.study)).collect::<Vec<_>>());
+    // Table 1 is about equal speeds and unit tasks; each experiment's own page has its other series.
+    let trends = || {
+        let all = reports.iter().flat_map(|Report { study, .. }| {
+            readable::table_1_trends(study).map(move |trend| (study, trend))
+        });
+        all.filter(|(_, trend)| trend.value_of("speeds") == "equal" && trend.value_of("weights") == "unit")
+    };
+    let rows = readable::table_1(trends().map(|(_, trend)| trend));
+    let lemmas = overview::lemmas(&parent.join("audit.csv"));
+    let mut files = latex_files("", [("table1", &rows), ("verdicts", &verdicts::table(&tallies))]);
+    files.push(("table1.csv".to_owned(), csv::table_1(trends())));
+    files.push(("verdicts.csv".to_owned(), csv::verdicts(&tallies)));
+    files.push((OVERVIEW.to_owned(), overview::render(&members, &tallies, &rows, lemmas.as_ref())));
+    write_derived(parent, &files).map(|()| page)
+}
+
+/// The headings and the rows of a short table of results, for a terminal.
+pub fn results_table(report: &Report) -> (Vec<&'static str>, Vec<Vec<String>>) {
+    let Table { headings, rows } = readable::brief(&report.study);
+    (headings, rows.iter().map(|row| row.iter().map(Cell::text).collect()).collect())
+}

@@ -1,0 +1,73 @@
+//! Two-sided 95% intervals.
+
+use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
+
+pub(crate) const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+
+/// A value and what is known of its error.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+impl Estimate {
+    pub fn exact(value: f64) -> Self {
+        Self { value, low: None, high: None }
+    }
+
+    /// Student's interval for a mean that cannot be negative. A single trial has none.
+    pub fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
+        let margin = sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());
+        Self {
+            value,
+            low: margin.map(|margin| (value - margin).max(0.0)),
+            high: margin.map(|margin| value + margin),
+        }
+    }
+
+    /// Clopper and Pearson's interval. `unknown` trials may have gone either way, and widen it.
+    pub fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
+        let least = |hits: usize| {
+            Beta::new(hits as f64, (trials - hits + 1) as f64).map_or(0.0, |law| law.inverse_cdf(0.025))
+        };
+        let high = 1.0 - least(trials - successes - unknown);
+        Self { value: successes as f64 / trials as f64, low: Some(least(successes)), high: Some(high) }
+    }
+}
+
+/// The 97.5% point.
+pub(crate) fn student_quantile(freedom: f64) -> f64 {
+    let z = NORMAL_QUANTILE;
+    match StudentsT::new(0.0, 1.0, freedom) {
+        // Rounded, because its last digits depend on the system's maths library.
+        Ok(law) if freedom < 1e4 => (law.inverse_cdf(0.975) * 1e9).round() / 1e9,
+        // Up here the search is unreliable, and two terms of the expansion have eight digits.
+        _ => z + (z * z * z + z) / (4.0 * freedom),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected values are SciPy's.
+    #[test]
+    fn quantiles_match_published_values() {
+        for (freedom, expected) in
+            [(1.0, 12.706_204_736), (9.0, 2.262_157_163), (9999.0, 1.960_201_264), (1e6, 1.959_966_357)]
+        {
+            assert!((student_quantile(freedom) - expected).abs() < 1e-6, "{freedom}");
+        }
+        let near = |found: Option<f64>, expected: f64| {
+            assert!((found.unwrap() - expected).abs() < 1e-5, "{found:?}")
+        };
+        near(Estimate::proportion(7, 0, 10).low, 0.347_547);
+        near(Estimate::proportion(7, 0, 10).high, 0.933_260);
+        near(Estimate::proportion(100, 0, 100).low, 0.963_783);
+        near(Estimate::proportion(0, 0, 100).high, 0.036_217);
+        near(Estimate::proportion(0, 100, 100).high, 1.0);
+        near(Estimate::proportion(1_000_000, 0, 1_000_000).low, 0.999_996);
+    }
+}

@@ -1,0 +1,94 @@
+//! A table as a `tabular` that needs only the package booktabs.
+
+use super::table::{Cell, Table};
+use crate::text::{self, digits_and_power, superscript, with_powers};
+
+/// Any text, so that pdfLaTeX prints it and runs none of it.
+fn escape(text: &str) -> String {
+    let escape = |c: char| match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        // At the start of a row these would be taken for options of the rule above.
+        '[' | ']' | '*' | '(' => format!("{{{c}}}"),
+        '<' | '>' | '|' => format!("${c}$"),
+        '"' => "\\texttt{\"}".to_owned(),
+        'Ð' | 'Þ' | 'ð' | 'þ' => format!("{{U+{:04X}}}", u32::from(c)),
+        ' '..='~' | 'À'..='ÿ' => c.to_string(),
+        _ => {
+            let symbols = [
+                ('α', "\\alpha"),
+                ('ε', "\\varepsilon"),
+                ('Δ', "\\Delta"),
+                ('λ', "\\lambda"),
+                ('₂', "_2"),
+                ('·', "\\cdot"),
+                ('−', "-"),
+                ('⁻', "^-"),
+            ];
+            let raised = (0..10)
+                .find(|digit: &u8| superscript(&digit.to_string()).starts_with(c))
+                .map(|digit| format!("^{digit}"));
+            let math =
+                symbols.iter().find(|symbol| symbol.0 == c).map(|symbol| symbol.1.to_owned()).or(raised);
+            // pdfLaTeX stops at a character that its fonts lack.
+            math.map_or_else(|| format!("{{U+{:04X}}}", u32::from(c)), |math| format!("${math}$"))
+        }
+    };
+    text.chars().map(escape).collect()
+}
+
+fn formula(text: &str) -> Option<String> {
+    text.chars().all(|c| c.is_ascii_alphanumeric() || "+-*/^()._".contains(c)).then_some(())?;
+    let names = [
+        ("*", "\\cdot "),
+        ("s_max", "s_{\\max}"),
+        ("granularity", "g"),
+        ("max_degree", "\\Delta"),
+        ("lambda2", "\\lambda_2"),
+        ("ln", "\\ln"),
+        ("log2", "\\log_2"),
+        ("sqrt", "\\mathrm{sqrt}"),
+        ("floor", "\\mathrm{floor}"),
+        ("ceil", "\\mathrm{ceil}"),
+    ];
+    let math = with_powers(text, |digits| format!("^{{{digits}}}"))?;
+    Some(format!("${}$", names.iter().fold(math, |math, (name, command)| math.replace(name, command))))
+}
+
+fn number(value: f64) -> String {
+    match digits_and_power(value) {
+        (digits, None) => format!("${digits}$"),
+        (digits, Some(power)) => format!("${digits}\\cdot10^{{{power}}}$"),
+    }
+}
+
+fn cell(cell: &Cell) -> String {
+    match cell {
+        Cell::Text(text) => escape(text),
+        Cell::Formula(text) => formula(text).unwrap_or_else(|| escape(text)),
+        _ => cell.spelt(number, |exponent| format!("${}$", text::exponent(exponent))).replace('≥', "$\\ge$"),
+    }
+}
+
+pub(crate) fn tabular(table: &Table) -> Vec<u8> {
+    let alignment: String =
+        (0..table.headings.len()).map(|column| if table.is_numeric(column) { 'r' } else { 'l' }).collect();
+    let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
+    let headings = line(table.headings.iter().map(|heading| escape(heading)).collect());
+    let rows: String = table.rows.iter().map(|row| line(row.iter().map(cell).collect())).collect();
+    format!("% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{headings}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}\n").into_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_text_and_formulas_become_maths() {
+        assert_eq!(escape("\\input{a_b} 5% 中"), "\\textbackslash{}input\\{a\\_b\\} 5\\% {U+4E2D}");
+        assert_eq!(formula("8*s_max*n^12").unwrap(), "$8\\cdot s_{\\max}\\cdot n^{12}$");
+        assert_eq!([formula("2^3^2"), formula("\\input")], [None, None]);
+    }
+}

@@ -1,0 +1,7 @@
+//! Tables: complete ones as CSV, and readable ones for HTML and LaTeX.
+
+pub(crate) mod csv;
+pub(crate) mod latex;
+pub(crate) mod readable;
+pub(crate) mod table;
+pub(crate) mod verdicts;

@@ -1,0 +1,175 @@
+//! Numbers and formulas as people read them.
+
+use nashlab_records::PointRow;
+use nashlab_records::internal::Axis;
+
+/// For CSV files. The digits that it drops could depend on the system's maths library.
+pub(crate) fn stored(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    format!("{:?}", rounded + 0.0)
+}
+
+/// Three digits or the whole part, and the power of ten if that would be long.
+pub(crate) fn digits_and_power(value: f64) -> (String, Option<i32>) {
+    let scientific = format!("{value:.2e}");
+    let (mantissa, power) =
+        scientific.split_once('e').map_or(("", 0), |(digits, power)| (digits, power.parse().unwrap_or(0)));
+    let trimmed = |digits: &str| {
+        if digits.contains('.') {
+            digits.trim_end_matches('0').trim_end_matches('.').to_owned()
+        } else {
+            digits.to_owned()
+        }
+    };
+    match power {
+        -3..=5 => (trimmed(&format!("{value:.*}", (2 - power).max(0) as usize)), None),
+        _ => (trimmed(mantissa), Some(power)),
+    }
+}
+
+pub(crate) fn superscript(digits: &str) -> String {
+    let raise =
+        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    digits.chars().map(raise).collect()
+}
+
+/// Such as `12.3` or `1.23·10⁶`.
+pub(crate) fn number(value: f64) -> String {
+    match digits_and_power(value) {
+        (digits, None) => digits.replace('-', "−"),
+        (digits, Some(power)) if digits == "1" => format!("10{}", superscript(&power.to_string())),
+        (digits, Some(power)) => {
+            format!("{}·10{}", digits.replace('-', "−"), superscript(&power.to_string()))
+        }
+    }
+}
+
+/// Two decimals, and never `−0.00`.
+pub(crate) fn exponent(value: f64) -> String {
+    format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
+}
+
+/// Rewrites each `^` before a whole number with `raise`. `None` if there is any other `^`.
+pub(crate) fn with_powers(formula: &str, raise: impl Fn(&str) -> String) -> Option<String> {
+    let mut parts = formula.split('^').peekable();
+    let mut text = parts.next()?.to_owned();
+    while let Some(part) = parts.next() {
+        let (digits, rest) = part.split_at(part.find(|c: char| !c.is_ascii_digit()).unwrap_or(part.len()));
+        if digits.is_empty() || rest.starts_with('.') || rest.is_empty() && parts.peek().is_some() {
+            return None;
+        }
+        text += &(raise(digits) + rest);
+    }
+    Some(text)
+}
+
+/// `8*n^3` as `8·n³`.
+pub(crate) fn formula(text: &str) -> String {
+    if let Some(value) =
+        text.parse::<f64>().ok().filter(|&value| value >= 1e6 && text.trim_end_matches('0').len() <= 3)
+    {
+        return number(value);
+    }
+    let text = text
+        .replace('*', "·")
+        .replace("granularity", "g")
+        .replace("lambda2", "λ₂")
+        .replace("max_degree", "Δ");
+    with_powers(&text, superscript).unwrap_or(text)
+}
+
+/// The short and the long name of an axis.
+pub(crate) fn axis_names(axis: Axis) -> (&'static str, &'static str) {
+    match axis {
+        Axis::N => ("n", "nodes n"),
+        Axis::Tasks => ("m", "tasks m"),
+        Axis::SMax => ("s_max", "largest speed s_max"),
+        Axis::Granularity => ("g", "granularity g"),
+        Axis::Alpha => ("α", "damping α"),
+        Axis::Epsilon => ("ε", "ε"),
+        Axis::DegreeOverLambda2 => ("Δ/λ₂", "Δ/λ₂"),
+    }
+}
+
+/// The keys that tell points and series apart, in the order in which they are told.
+pub(crate) const KEYS: [&str; 12] = [
+    "graph", "n", "tasks", "until", "epsilon", "protocol", "speeds", "weights", "start", "alpha", "instance",
+    "kernel",
+];
+
+/// A point's value for each of [`KEYS`] that it has.
+pub(crate) fn settings(point: &PointRow) -> Vec<(&'static str, String)> {
+    let alpha = if point.alpha == 4.0 * point.s_max { "4*s_max".to_owned() } else { number(point.alpha) };
+    let values = [
+        point.graph.clone(),
+        point.n.to_string(),
+        point.tasks.to_string(),
+        point.until.clone(),
+        point.epsilon.map(number).unwrap_or_default(),
+        point.protocol.clone(),
+        point.speeds.clone(),
+        point.weights.clone(),
+        point.start.clone(),
+        alpha,
+        point.instance.to_string(),
+        point.kernel.clone(),
+    ];
+    KEYS.into_iter().zip(values).filter(|(_, value)| !value.is_empty()).collect()
+}
+
+/// Whether a reader may take this value for granted.
+pub(crate) fn is_default(key: &str, value: &str) -> bool {
+    let defaults = [
+        ("protocol", "selfish"),
+        ("speeds", "equal"),
+        ("weights", "unit"),
+        ("start", "one-node"),
+        ("alpha", "4*s_max"),
+        ("instance", "0"),
+        ("kernel", "auto"),
+    ];
+    defaults.contains(&(key, value))
+}
+
+/// Such as `m = 8·n³`.
+pub(crate) fn setting(key: &str, value: &str) -> String {
+    match key {
+        "graph" | "protocol" => value.to_owned(),
+        "n" => format!("n = {value}"),
+        "tasks" => format!("m = {}", formula(value)),
+        "alpha" => format!("α = {}", formula(value)),
+        "epsilon" => format!("ε = {value}"),
+        _ => format!("{key} {value}"),
+    }
+}
+
+/// The settings that are not defaults.
+pub(crate) fn describe(settings: &[(&str, String)]) -> String {
+    let told = settings.iter().filter(|(key, value)| !is_default(key, value));
+    told.map(|(key, value)| setting(key, value)).collect::<Vec<_>>().join(", ")
+}
+
+/// For a file name or a column heading.
+pub(crate) fn slug(text: &str, separator: &str) -> String {
+    let text = text.to_lowercase().replace(['*', '^'], "");
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join(separator)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_and_formulas_read_well() {
+        let numbers = [0.0, 0.000_123_4, 0.5, 12.34, 999.9, 15_104.4, 1e6, 2.5e15].map(number);
+        assert_eq!(numbers, ["0", "1.23·10⁻⁴", "0.5", "12.3", "1000", "15104", "10⁶", "2.5·10¹⁵"]);
+        assert_eq!(
+            ["8*n^3", "2^3^2", "n^1.5", "1000001"].map(formula),
+            ["8·n³", "2^3^2", "n^1.5", "1000001"]
+        );
+        assert_eq!([exponent(-0.001), stored(0.1 + 0.2, 12), stored(3.0, 12)], ["0.00", "0.3", "3.0"]);
+    }
+}

@@ -1,0 +1,74 @@
+use nashlab_records::Error;
+use nashlab_sweep::internal::{GraphRequest, describe};
+use serde_json::json;
+
+use crate::output::print;
+use crate::terminal::Terminal;
+
+/// Describe a graph: its size, components, degrees, diameter and λ₂
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  nashlab graph torus --n 64\n  nashlab graph net.graphml --largest-component --json"
+)]
+pub struct Arguments {
+    /// A family's name, or a network file
+    #[arg(value_name = "FAMILY_OR_FILE")]
+    graph: String,
+    /// The number of nodes of a family
+    #[arg(long)]
+    n: Option<u64>,
+    /// The sides of a mesh or torus, such as 4,8,8
+    #[arg(long, value_delimiter = ',', conflicts_with = "n")]
+    sides: Vec<u64>,
+    /// The degree of a random regular graph [default: 4]
+    #[arg(long)]
+    degree: Option<u32>,
+    /// edge-list, metis, matrix-market, dimacs, graphml or gml [default: by content and ending]
+    #[arg(long)]
+    format: Option<String>,
+    /// Describe only the largest component
+    #[arg(long)]
+    largest_component: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
+        let Self { graph, n, sides, degree, format, largest_component, json } = &self;
+        let facts = describe(&GraphRequest {
+            family_or_file: graph,
+            n: *n,
+            sides,
+            degree: *degree,
+            format: format.as_deref(),
+            largest_component: *largest_component,
+        })?;
+        facts.notes.iter().for_each(|note| terminal.note(note));
+        let bounds = facts.diameter.map(|diameter| (diameter.at_least, diameter.at_most));
+        let exact = bounds.filter(|(least, most)| least == most).map(|(least, _)| least);
+        let mut fields = vec![
+            ("nodes", json!(facts.nodes)),
+            ("edges", json!(facts.edges)),
+            ("components", json!(facts.components)),
+            ("max_degree", json!(facts.max_degree)),
+            ("min_degree", json!(facts.min_degree)),
+            ("diameter", json!(exact)),
+            ("lambda2", json!(facts.lambda2)),
+        ];
+        if *json {
+            fields.extend([
+                ("diameter_at_least", json!(bounds.map(|bounds| bounds.0))),
+                ("diameter_at_most", json!(bounds.map(|bounds| bounds.1))),
+            ]);
+            return print(format!("{:#}\n", fields.into_iter().collect::<serde_json::Value>()));
+        }
+        let unknown =
+            bounds.map_or("infinite".to_owned(), |(least, most)| format!("at least {least}, at most {most}"));
+        let line = |(name, value): &(&str, serde_json::Value)| {
+            format!("{name:<11} {}\n", if value.is_null() { unknown.clone() } else { value.to_string() })
+        };
+        print(fields.iter().map(line).collect::<String>())
+    }
+}

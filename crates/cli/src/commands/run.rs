@@ -1,0 +1,148 @@
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
+
+use nashlab_analysis::internal::results_table;
+use nashlab_records::Error;
+use nashlab_records::internal::Change;
+use nashlab_sweep::RunOptions;
+use nashlab_sweep::internal::{Shard, SlurmOptions, Submission, submit};
+
+use super::arguments::{Experiments, Loaded, Threads};
+use crate::output::{count, table};
+use crate::terminal::Terminal;
+
+/// The table at the end of a run shows at most this many points.
+const ROWS: usize = 16;
+
+/// Simulate the trials that are missing, then write the report
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  nashlab run question.toml
+  nashlab run question.toml --out big --shard 2/8
+  nashlab run question.toml --slurm --wait -- --partition=long --time=12:00:00")]
+pub struct Arguments {
+    #[command(flatten)]
+    experiments: Experiments,
+    #[command(flatten)]
+    threads: Threads,
+    /// Store the trials, and write no statistics, figures or report
+    #[arg(long)]
+    no_report: bool,
+    /// Simulate everything again. The old results stay until the new ones are whole
+    #[arg(long)]
+    fresh: bool,
+    /// Drop the stored trials that the experiment no longer has
+    #[arg(long)]
+    prune: bool,
+    /// How often a long trial saves its state
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    checkpoint_every: Duration,
+    /// Simulate only share I of K. A later plain run collects the shares
+    #[arg(long, value_name = "I/K", conflicts_with_all = ["slurm", "collect"], help_heading = "Clusters")]
+    shard: Option<Shard>,
+    /// Collect the shares without simulating, and fail if a trial is missing
+    #[arg(long, conflicts_with = "slurm", help_heading = "Clusters")]
+    collect: bool,
+    /// Submit a Slurm job array and a collecting job
+    #[arg(long, help_heading = "Clusters")]
+    slurm: bool,
+    /// The number of array tasks [default: by the estimated cost]
+    #[arg(long, value_name = "K", requires = "slurm", value_parser = clap::value_parser!(u32).range(1..=100_000), help_heading = "Clusters")]
+    shards: Option<u32>,
+    /// Return only when the jobs have ended
+    #[arg(long, requires = "slurm", help_heading = "Clusters")]
+    wait: bool,
+    /// Options for sbatch
+    #[arg(last = true, requires = "slurm", value_name = "SBATCH_ARGS")]
+    sbatch: Vec<OsString>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("write a number of seconds, such as 60")
+}
+
+impl Arguments {
+    pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
+        let mut options = self.threads.options();
+        (options.fresh, options.prune, options.collect) = (self.fresh, self.prune, self.collect);
+        (options.shard, options.checkpoint_every) = (self.shard, self.checkpoint_every);
+        let dirty = option_env!("NASHLAB_GIT_DIRTY") == Some("true");
+        options.git = option_env!("NASHLAB_GIT_COMMIT").map(|commit| (commit.to_owned(), dirty));
+        for loaded in &self.experiments.load(terminal)? {
+            loaded
+                .experiment
+                .warnings()
+                .iter()
+                .for_each(|warning| terminal.warn(&format!("{}: {warning}", loaded.file.display())));
+            if self.slurm {
+                self.on_slurm(loaded, &options, terminal)
+            } else {
+                self.here(loaded, &options, terminal)
+            }?;
+        }
+        Ok(())
+    }
+
+    fn here(
+        &self,
+        Loaded { experiment, out, .. }: &Loaded,
+        options: &RunOptions,
+        terminal: &Terminal,
+    ) -> Result<(), Error> {
+        let (name, began) = (out.display().to_string(), Instant::now());
+        let summary = nashlab_sweep::run(experiment, out, options, &terminal.watch(&name))?;
+        let outcome = match summary.change {
+            None => "; a plain run collects the shards",
+            Some(Change::Same) if options.fresh => "; runs.csv equals the stored one",
+            Some(Change::Different) if options.fresh => "; runs.csv DIFFERS from the stored one",
+            Some(_) => "",
+        };
+        let (simulated, seconds) = (count(summary.simulated, "trial"), began.elapsed().as_secs_f64());
+        terminal.tell(&format!(
+            "{name}: {simulated} simulated and {} reused in {seconds:.1} s{outcome}\n",
+            summary.reused
+        ))?;
+        if self.no_report || summary.change.is_none() {
+            return Ok(());
+        }
+        let report = nashlab_analysis::report(out)?;
+        let (headings, rows) = results_table(&report);
+        let more =
+            rows.len().checked_sub(ROWS + 1).map(|rest| format!(" … and {} more in summary.csv\n", rest + 1));
+        let table = table(&headings, rows.into_iter().take(ROWS));
+        terminal.tell(&format!(
+            "\n{table}{}\nReport: {}\n",
+            more.unwrap_or_default(),
+            report.page().display()
+        ))
+    }
+
+    fn on_slurm(&self, loaded: &Loaded, options: &RunOptions, terminal: &Terminal) -> Result<(), Error> {
+        let program = std::env::current_exe()
+            .map_err(|error| Error::Failed(format!("cannot find the path of nashlab: {error}")))?;
+        let slurm = SlurmOptions {
+            program: &program,
+            sbatch: &self.sbatch,
+            shards: self.shards,
+            report: !self.no_report,
+            wait: self.wait,
+        };
+        let mut collect = options.clone();
+        collect.collect = true;
+        match submit(&loaded.experiment, &loaded.out, options, &slurm, &terminal.watch(""))? {
+            Submission::Queued(jobs) => {
+                let (jobs, out) =
+                    (jobs.iter().map(u64::to_string).collect::<Vec<_>>().join(" and "), loaded.out.display());
+                return terminal.tell(&format!(
+                    "{out}: in the queue as jobs {jobs}; {out}/slurm.log will say how it went\n"
+                ));
+            }
+            // The collecting job has made the fresh trials the stored ones.
+            Submission::Collected => collect.fresh = false,
+            Submission::Uncollected => {}
+        }
+        self.here(loaded, &collect, terminal)
+    }
+}

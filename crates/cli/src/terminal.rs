@@ -1,0 +1,112 @@
+//! Progress, warnings and errors, which go to stderr; and the signals that stop a run.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use nashlab_records::Error;
+use nashlab_sweep::{Observer, Progress};
+use signal_hook::consts::TERM_SIGNALS;
+use signal_hook::flag;
+
+use crate::output::print;
+
+const STEPS: f64 = 10_000.0;
+
+/// Writes `label: message`, and never fails.
+pub fn complain(label: &str, message: &str) {
+    let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
+    let coloured = io::stderr().is_terminal()
+        && unset("NO_COLOR")
+        && std::env::var("TERM").is_ok_and(|term| term != "dumb");
+    let colour = if label == "error" { 31 } else { 33 };
+    let label = if coloured { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.to_owned() };
+    let message = message.replace(|c: char| c.is_control() && c != '\n', " ");
+    let _ = writeln!(io::stderr(), "{label}: {message}");
+}
+
+/// The user's view of a command.
+pub struct Terminal {
+    quiet: bool,
+    /// Set by a signal.
+    stop: Arc<AtomicBool>,
+    /// Set while a signal may end the program at once.
+    unguarded: Arc<AtomicBool>,
+}
+
+impl Terminal {
+    pub fn new(quiet: bool) -> Self {
+        let terminal = Self { quiet, stop: Arc::default(), unguarded: Arc::new(AtomicBool::new(true)) };
+        for &signal in TERM_SIGNALS {
+            // The first signal during trials asks them to stop. Any other ends the program.
+            let _ = flag::register_conditional_default(signal, terminal.unguarded.clone());
+            let _ = flag::register(signal, terminal.stop.clone());
+            let _ = flag::register(signal, terminal.unguarded.clone());
+        }
+        // A write past the limit on file sizes then fails with a message.
+        #[cfg(unix)]
+        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        terminal
+    }
+
+    pub fn warn(&self, message: &str) {
+        if !self.quiet {
+            complain("warning", message);
+        }
+    }
+
+    pub fn note(&self, message: &str) {
+        if !self.quiet {
+            complain("note", message);
+        }
+    }
+
+    /// What a command has done, on stdout.
+    pub fn tell(&self, text: &str) -> Result<(), Error> {
+        if self.quiet { Ok(()) } else { print(text) }
+    }
+
+    /// Follows one piece of work. The bar shows only on a terminal.
+    pub fn watch(&self, name: &str) -> Watch<'_> {
+        let target = if self.quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}").expect("a valid template");
+        Watch {
+            terminal: self,
+            bar: ProgressBar::with_draw_target(Some(STEPS as u64), target)
+                .with_style(style)
+                .with_prefix(name.to_owned()),
+        }
+    }
+}
+
+pub struct Watch<'a> {
+    terminal: &'a Terminal,
+    bar: ProgressBar,
+}
+
+impl Observer for Watch<'_> {
+    fn note(&self, note: &str) {
+        self.bar.suspend(|| self.terminal.note(note));
+    }
+
+    fn progress(&self, Progress { finished, trials, share, .. }: Progress) {
+        self.terminal.unguarded.store(finished == trials || self.should_stop(), Ordering::Relaxed);
+        // By estimated work: counting trials would mislead, since the long ones come first.
+        let left = (share > 0.002).then(|| self.bar.elapsed().mul_f64((1.0 / share - 1.0).max(0.0)));
+        let left = left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default();
+        self.bar.set_message(format!("{finished}/{trials} trials{left}"));
+        self.bar.set_position((share * STEPS) as u64);
+    }
+
+    fn should_stop(&self) -> bool {
+        self.terminal.stop.load(Ordering::Relaxed)
+    }
+}
+
+impl Drop for Watch<'_> {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+        self.terminal.unguarded.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,163 @@
+//! What an archive says about itself: a README, a citation file and RO-Crate 1.1 metadata.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use crate::checksums::Checksums;
+use crate::files::printable;
+use crate::index::About;
+use crate::manifest::Manifest;
+
+/// A result folder in the archive.
+pub(super) struct Member {
+    pub about: About,
+    pub manifest: Manifest,
+    pub trials: usize,
+}
+
+/// By folder name.
+type Members = BTreeMap<String, Member>;
+
+fn title(members: &Members) -> String {
+    match members.values().collect::<Vec<_>>()[..] {
+        [only] if !only.about.title.is_empty() => only.about.title.clone(),
+        _ => "Simulations of distributed selfish load balancing".to_owned(),
+    }
+}
+
+/// In the order of their first mention, which matters for authors.
+fn distinct<'a>(values: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
+    values.fold(Vec::new(), |mut seen, value| {
+        seen.extend((!seen.contains(&value.as_str())).then_some(value.as_str()));
+        seen
+    })
+}
+
+fn authors(members: &Members) -> Vec<&str> {
+    distinct(members.values().flat_map(|member| &member.about.authors))
+}
+
+fn licenses(members: &Members) -> Vec<&str> {
+    distinct(members.values().flat_map(|member| &member.about.license))
+}
+
+/// The day of the last run: today's date would make every archive different.
+fn date(members: &Members) -> &str {
+    members.values().filter_map(|member| member.manifest.finished.get(..10)).max().unwrap_or_default()
+}
+
+fn markdown(text: &str) -> String {
+    let escape = |c: char| if "\\`*_[]<>|&#!~".contains(c) { format!("\\{c}") } else { c.to_string() };
+    printable(text).chars().map(escape).collect()
+}
+
+pub(super) fn readme(members: &Members) -> String {
+    let row = |(name, member): (&String, &Member)| {
+        let Manifest { format_version, stream_version, provenance, .. } = &member.manifest;
+        let [name, title, version] =
+            [name, &member.about.title, &provenance.program_version].map(|text| markdown(text));
+        format!(
+            "| {name} | {title} | {} | {version} | {format_version} | {stream_version} |\n",
+            member.trials
+        )
+    };
+    format!(
+        "# {}\n\n\
+         Seeded simulations made with nashlab. Each folder holds an experiment (`experiment.toml`, `inputs/`),\n\
+         a row for each trial (`runs.csv`), its provenance (`manifest.json`) and its report (`report.html`).\n\n\
+         | Folder | Title | Trials | nashlab | Format | Stream |\n| --- | --- | --- | --- | --- | --- |\n{}\n\
+         ## Replay it\n\n\
+         With that version of nashlab or any later one, on any machine and offline:\n\n\
+         ```sh\n\
+         nashlab verify ARCHIVE.zip --all             # simulates every trial again and compares the bits\n\
+         nashlab replay FOLDER --point ID --trial 0   # after unzipping: one trial's final loads\n\
+         ```\n\n\
+         Without nashlab, `sha256sum --check SHA256SUMS` checks the files, and the tables are plain CSV.\n",
+        markdown(&title(members)),
+        members.iter().map(row).collect::<String>()
+    )
+}
+
+/// `None` without authors. A JSON string is a YAML string too.
+pub(super) fn citation(members: &Members) -> Option<String> {
+    let quoted = |text: &str| Value::from(printable(text.trim())).to_string();
+    // Only a comma says for certain which part is the family name.
+    let author = |name: &&str| match name.split_once(',') {
+        Some((family, given)) => {
+            format!("  - family-names: {}\n    given-names: {}\n", quoted(family), quoted(given))
+        }
+        None => format!("  - name: {}\n", quoted(name)),
+    };
+    let authors: String = authors(members).iter().map(author).collect();
+    let is_identifier =
+        |license: &str| license.chars().all(|c| c.is_ascii_alphanumeric() || "-.+".contains(c));
+    let license = match licenses(members)[..] {
+        [only] if is_identifier(only) => format!("license: {}\n", quoted(only)),
+        _ => String::new(),
+    };
+    (!authors.is_empty()).then(|| {
+        format!(
+            "cff-version: 1.2.0\nmessage: \"Please cite these data as follows.\"\ntype: dataset\n\
+             title: {}\ndate-released: {}\n{license}authors:\n{authors}",
+            quoted(&title(members)),
+            quoted(date(members))
+        )
+    })
+}
+
+fn reference(path: &str) -> Value {
+    let encode = |byte: u8| match byte {
+        b'/' | b'-' | b'.' | b'_' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    json!({ "@id": path.bytes().map(encode).collect::<String>() })
+}
+
+pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
+    let authors = authors(members);
+    let author_id = |index: usize| format!("#author-{}", index + 1);
+    let licenses = licenses(members);
+    let mut graph = vec![
+        json!({
+            "@id": "ro-crate-metadata.json",
+            "@type": "CreativeWork",
+            "conformsTo": { "@id": "https://w3id.org/ro/crate/1.1" },
+            "about": { "@id": "./" },
+        }),
+        json!({
+            "@id": "./",
+            "@type": "Dataset",
+            "name": title(members),
+            "description": "Seeded simulations of distributed selfish load balancing, made with nashlab.",
+            "datePublished": date(members),
+            "license": if licenses.is_empty() { "No licence was given.".to_owned() } else { licenses.join("; ") },
+            "author": (0..authors.len()).map(|index| json!({ "@id": author_id(index) })).collect::<Value>(),
+            "hasPart": files.keys().map(|name| reference(name)).collect::<Value>(),
+            "mentions": members.keys().enumerate().map(|(index, _)| json!({ "@id": format!("#run-{index}") })).collect::<Value>(),
+        }),
+    ];
+    let person = |(index, name)| json!({ "@id": author_id(index), "@type": "Person", "name": name });
+    graph.extend(authors.iter().enumerate().map(person));
+    for (index, (name, Member { manifest, .. })) in members.iter().enumerate() {
+        let program = format!("#program-{index}");
+        graph.push(json!({
+            "@id": format!("#run-{index}"),
+            "@type": "CreateAction",
+            "name": format!("nashlab run of {name}"),
+            "endTime": manifest.finished,
+            "instrument": { "@id": program },
+            "object": reference(&format!("{name}/experiment.toml")),
+            "result": reference(&format!("{name}/runs.csv")),
+        }));
+        let version = &manifest.provenance.program_version;
+        graph.push(
+            json!({ "@id": program, "@type": "SoftwareApplication", "name": "nashlab", "version": version }),
+        );
+    }
+    graph.extend(
+        files.keys().map(|name| json!({ "@id": reference(name)["@id"], "@type": "File", "name": name })),
+    );
+    format!("{:#}\n", json!({ "@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph }))
+}

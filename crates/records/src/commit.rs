@@ -1,0 +1,143 @@
+//! Replacing a folder's results, all or nothing.
+//!
+//! The new files are written aside, and one rename makes them [`READY`]. From then on whoever
+//! locks the folder can move them to their places, however often that is cut off.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::time::SystemTime;
+
+use crate::checksums::{Checksums, mismatches, sha256_of_file};
+use crate::derived::write_derived;
+use crate::error::{At, Error};
+use crate::files::{
+    EXPERIMENT, INDEX, INPUTS, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TRACES, is_enclosed, parent, remove,
+    sync_folder, walk, write_atomically,
+};
+use crate::folder::Folder;
+use crate::index::Index;
+use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
+use crate::results::Results;
+use crate::rows;
+
+/// All that a finished run stores.
+pub struct Contents<'a> {
+    /// The bytes of the experiment file.
+    pub experiment: &'a [u8],
+    /// The bytes of each input, by [`input_name`](crate::files::input_name).
+    pub inputs: &'a BTreeMap<String, Vec<u8>>,
+    /// The trials.
+    pub results: &'a Results,
+    /// Their stream version.
+    pub stream_version: u64,
+    /// Who made them.
+    pub provenance: Provenance,
+}
+
+/// How a new `runs.csv` compares with the one that the folder had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// It had none.
+    New,
+    /// The same bytes.
+    Same,
+    /// Other bytes.
+    Different,
+}
+
+fn write_experiment(
+    folder: &Path,
+    experiment: &[u8],
+    inputs: &BTreeMap<String, Vec<u8>>,
+) -> Result<(), Error> {
+    inputs.iter().try_for_each(|(name, bytes)| write_atomically(&folder.join(INPUTS).join(name), bytes))?;
+    write_atomically(&folder.join(EXPERIMENT), experiment)
+}
+
+/// Writes a copy of an experiment that reads its inputs from beside it, as in a result folder.
+pub fn copy_experiment(
+    folder: &Path,
+    experiment: &[u8],
+    inputs: &BTreeMap<String, Vec<u8>>,
+) -> Result<(), Error> {
+    write_atomically(&folder.join(LOCK), b"")?;
+    write_experiment(folder, experiment, inputs)
+}
+
+fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
+    let text = serde_json::to_string_pretty(value).expect("keys are strings") + "\n";
+    write_atomically(path, text.as_bytes())
+}
+
+impl Folder {
+    /// Replaces the results and removes the pending work. If no data file would change, the old
+    /// manifest stays too.
+    pub fn commit(&self, contents: Contents) -> Result<Change, Error> {
+        let Contents { experiment, inputs, results, stream_version, provenance } = contents;
+        let pending = self.pending();
+        fs::create_dir_all(&pending).at("write to", &pending)?;
+        let stage =
+            tempfile::Builder::new().prefix("stage-").tempdir_in(&pending).at("write to", &pending)?;
+        write_experiment(stage.path(), experiment, inputs)?;
+        let checksums = rows::write(stage.path(), stream_version, &results.points)?;
+        let index = Index { about: results.about.clone(), series: results.series.clone(), checksums };
+        write_json(&stage.path().join(INDEX), &index)?;
+        let hash = |name: String| {
+            let path = stage.path().join(&name);
+            Ok((name, sha256_of_file(&path).at("read", &path)?))
+        };
+        let sha256: Checksums = walk(stage.path()).into_iter().map(hash).collect::<Result<_, Error>>()?;
+
+        let change = match sha256_of_file(&self.path().join(RUNS)) {
+            Ok(old) if old == sha256[RUNS] => Change::Same,
+            Ok(_) => Change::Different,
+            Err(_) => Change::New,
+        };
+        let listed = |old: Manifest| (old.stream_version, &old.sha256) == (stream_version, &sha256);
+        if !(Manifest::read(self.path())?.is_some_and(listed) && mismatches(self.path(), &sha256).is_empty())
+        {
+            let manifest = Manifest {
+                program: PROGRAM.to_owned(),
+                format_version: FORMAT_VERSION,
+                stream_version,
+                provenance,
+                finished: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+                sha256,
+            };
+            write_json(&stage.path().join(MANIFEST), &manifest)?;
+            sync_folder(stage.path());
+            fs::rename(stage.path(), self.path().join(READY)).at("write to", &pending)?;
+            sync_folder(&pending);
+            self.complete_commit()?;
+        }
+        drop(stage);
+        // What stays behind, such as a file that NFS still holds open, does no harm.
+        let _ = fs::remove_dir_all(&pending);
+        Ok(change)
+    }
+
+    pub(crate) fn complete_commit(&self) -> Result<(), Error> {
+        let (root, ready) = (self.path(), self.path().join(READY));
+        if let Some(new) = Manifest::read(&ready)? {
+            // A report of the old trials must not stand beside the new ones.
+            write_derived(root, &[])?;
+            let old = Manifest::read(root)?.map(|old| old.sha256).unwrap_or_default();
+            let inputs =
+                old.keys().map(String::as_str).filter(|name| name.starts_with(INPUTS) && is_enclosed(name));
+            let mut outdated =
+                inputs.chain([TRACES, SNAPSHOTS]).filter(|name| !new.sha256.contains_key(*name));
+            outdated.try_for_each(|name| remove(root, name))?;
+            for name in
+                walk(&ready).iter().map(String::as_str).filter(|&name| name != MANIFEST).chain([MANIFEST])
+            {
+                let place = root.join(name);
+                fs::create_dir_all(parent(&place))
+                    .and_then(|()| fs::rename(ready.join(name), &place))
+                    .at("write", &place)?;
+            }
+            sync_folder(root);
+        }
+        if ready.exists() { fs::remove_dir_all(&ready).at("remove", &ready) } else { Ok(()) }
+    }
+}

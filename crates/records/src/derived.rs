@@ -1,0 +1,33 @@
+//! The files that a report derives from the trials.
+
+use std::fs;
+use std::path::Path;
+
+use crate::checksums::{Checksums, read_list, sha256, sha256_of_file, to_list};
+use crate::error::Error;
+use crate::files::{DERIVED, is_enclosed, remove, write_atomically};
+
+/// Writes `files` by relative name, and removes those of the last report that it no longer has.
+/// Whatever the user has added or changed under other names stays.
+pub fn write_derived(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
+    let list = folder.join(DERIVED);
+    let new: Checksums = files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect();
+    for (name, checksum) in
+        read_list(&list).iter().filter(|(name, _)| !new.contains_key(*name) && is_enclosed(name))
+    {
+        if sha256_of_file(&folder.join(name)).is_ok_and(|found| found == *checksum) {
+            remove(folder, name)?;
+        }
+    }
+    if files.is_empty() {
+        return remove(folder, DERIVED);
+    }
+    // The list goes first, so that the next report knows these files even if this one is cut off.
+    let listing = (DERIVED.to_owned(), to_list(&new).into_bytes());
+    for (name, bytes) in [&listing].into_iter().chain(files) {
+        if fs::read(folder.join(name)).ok().as_ref() != Some(bytes) {
+            write_atomically(&folder.join(name), bytes)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,127 @@
+//! What is kept of one trial.
+
+use serde::{Deserialize, Serialize};
+
+/// How a trial ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// The goal held.
+    #[default]
+    Reached,
+    /// It did not, and nothing could move any more.
+    Stalled,
+    /// Neither had happened by `max_rounds`.
+    Censored,
+}
+
+impl Status {
+    /// The word in `runs.csv`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reached => "reached",
+            Self::Stalled => "stalled",
+            Self::Censored => "censored",
+        }
+    }
+}
+
+/// A row of `runs.csv`, without the columns of its point.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// From 0.
+    pub trial: u64,
+    /// How it ended.
+    pub status: Status,
+    /// The round in which it ended.
+    pub rounds: u64,
+    /// The migrations in all.
+    pub moves: u128,
+    /// Ψ₀ at the end.
+    pub psi0: f64,
+    /// A digest of the final state.
+    pub state: u64,
+    /// `L_Δ` at the end.
+    pub max_load_difference: f64,
+    /// W.
+    pub total_weight: f64,
+    #[doc(hidden)]
+    pub trace: Option<Box<Trace>>,
+}
+
+/// The course of a trial.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    /// Its rows of `traces.csv`.
+    pub marks: Vec<Mark>,
+    /// Its rows of `snapshots.csv`.
+    pub snapshots: Vec<Snapshot>,
+}
+
+/// The potentials in one round. The fields are the columns of `traces.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(missing_docs)]
+pub struct Mark {
+    pub round: u64,
+    pub psi0: f64,
+    pub psi1: f64,
+    pub max_load_difference: f64,
+    pub active_arcs: u64,
+    pub moves: u128,
+}
+
+/// The loads in one round.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    /// The round.
+    pub round: u64,
+    /// By node.
+    pub loads: Vec<f64>,
+}
+
+impl Outcome {
+    pub(crate) const COLUMNS: &str = "trial,status,rounds,moves,psi0,state,max_load_difference,total_weight";
+
+    /// The digest starts with a letter, so that no reader takes it for a number.
+    pub(crate) fn to_csv(&self) -> String {
+        let Self { trial, status, rounds, moves, psi0, state, max_load_difference, total_weight, .. } = self;
+        let status = status.name();
+        format!(
+            "{trial},{status},{rounds},{moves},{psi0:?},s{state:016x},{max_load_difference:?},{total_weight:?}"
+        )
+    }
+
+    /// Splits a row of `runs.csv` into the text of its point and the outcome.
+    pub(crate) fn from_csv(row: &str) -> Option<(&str, Self)> {
+        let mut cells = row.rsplitn(9, ',');
+        let statuses = [Status::Reached, Status::Stalled, Status::Censored];
+        let outcome = Self {
+            total_weight: cells.next()?.parse().ok()?,
+            max_load_difference: cells.next()?.parse().ok()?,
+            state: u64::from_str_radix(cells.next()?.strip_prefix('s')?, 16).ok()?,
+            psi0: cells.next()?.parse().ok()?,
+            moves: cells.next()?.parse().ok()?,
+            rounds: cells.next()?.parse().ok()?,
+            status: cells
+                .next()
+                .and_then(|cell| statuses.into_iter().find(|status| status.name() == cell))?,
+            trial: cells.next()?.parse().ok()?,
+            trace: None,
+        };
+        Some((cells.next()?, outcome))
+    }
+
+    /// The first column or file in which this stored trial differs from its replay.
+    #[doc(hidden)]
+    pub fn difference(&self, replayed: &Self) -> Option<String> {
+        let (stored, again) = (self.to_csv(), replayed.to_csv());
+        let mut cells = Self::COLUMNS.split(',').zip(stored.split(',').zip(again.split(',')));
+        if let Some((column, (stored, again))) = cells.find(|(_, (stored, again))| stored != again) {
+            return Some(format!("runs.csv has {column} = {stored}, and the replay gives {again}"));
+        }
+        let [stored, again] = [self, replayed].map(|outcome| outcome.trace.clone().unwrap_or_default());
+        let file = if stored.marks == again.marks { "snapshots.csv" } else { "traces.csv" };
+        (stored != again).then(|| format!("{file} differs from the replay"))
+    }
+}

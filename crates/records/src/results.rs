@@ -1,0 +1,152 @@
+//! Three ways to read a folder: trusting it only whole, inspecting it, and saving what can be saved.
+
+use std::path::Path;
+
+use crate::checksums::{mismatches, read_list};
+use crate::error::Error;
+use crate::files::{DERIVED, EXPERIMENT, INDEX, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TRACES};
+use crate::folder::holds_results;
+use crate::index::{About, Index, Series};
+use crate::manifest::Manifest;
+use crate::outcome::Outcome;
+use crate::point::PointRow;
+use crate::rows::Rows;
+
+/// The trials of a finished run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Results {
+    /// In the order of `runs.csv`.
+    pub points: Vec<(PointRow, Vec<Outcome>)>,
+    #[doc(hidden)]
+    pub about: About,
+    #[doc(hidden)]
+    pub series: Vec<Series>,
+}
+
+impl Results {
+    /// Reads a result folder.
+    ///
+    /// # Errors
+    /// If it is none, is unfinished or of a newer format, or a data file fails its checksum.
+    pub fn open(folder: &Path) -> Result<Self, Error> {
+        Inspection::of(folder)?.into_sound(folder).map(|inspection| inspection.results)
+    }
+}
+
+/// A folder as it stands, with all that is wrong with its data files.
+pub struct Inspection {
+    /// The manifest.
+    pub manifest: Manifest,
+    /// Every row that could be read.
+    pub results: Results,
+    /// Each names a file or a point.
+    pub faults: Vec<String>,
+}
+
+impl Inspection {
+    /// # Errors
+    /// If there is no manifest that this version can read.
+    pub fn of(folder: &Path) -> Result<Self, Error> {
+        let manifest = finished_manifest(folder)?;
+        let mut faults: Vec<_> = mismatches(folder, &manifest.sha256)
+            .iter()
+            .map(|(name, reason)| format!("{name} {reason}"))
+            .collect();
+        let needed = |name: &&str| [EXPERIMENT, RUNS, INDEX].contains(name) || folder.join(name).exists();
+        let unlisted = [EXPERIMENT, RUNS, INDEX, TRACES, SNAPSHOTS].into_iter().filter(needed);
+        let unlisted = unlisted.filter(|name| !manifest.sha256.contains_key(*name));
+        faults.extend(unlisted.map(|name| format!("{MANIFEST} has no checksum for {name}")));
+        let Rows { points, checksums, faults: lines, .. } = Rows::read(folder, manifest.stream_version)?;
+        faults.extend(lines);
+        let Index { about, series, checksums: mut expected } = Index::read(folder).unwrap_or_default();
+        for ((point, _), checksum) in points.iter().zip(checksums) {
+            if expected.remove(&point.point) != Some(checksum) {
+                faults.push(format!(
+                    "the rows of point {} do not match their checksum in {INDEX}",
+                    point.point
+                ));
+            }
+        }
+        faults.extend(expected.keys().map(|point| format!("{RUNS} has no row of point {point}")));
+        Ok(Self { manifest, results: Results { points, about, series }, faults })
+    }
+
+    /// The faults of the tables, figures and report.
+    pub fn report_faults(folder: &Path) -> Vec<String> {
+        let faults = mismatches(folder, &read_list(&folder.join(DERIVED)));
+        faults
+            .iter()
+            .map(|(name, reason)| format!("{name} {reason}; `nashlab report` writes it again"))
+            .collect()
+    }
+
+    pub(crate) fn into_sound(self, folder: &Path) -> Result<Self, Error> {
+        match self.faults.first() {
+            None => Ok(self),
+            Some(fault) => Err(Error::Failed(format!(
+                "{}: {fault}; `nashlab run` on the experiment simulates again what is damaged",
+                folder.display()
+            ))),
+        }
+    }
+}
+
+fn finished_manifest(folder: &Path) -> Result<Manifest, Error> {
+    let name = folder.display();
+    match Manifest::read(folder)? {
+        Some(manifest) if !folder.join(READY).exists() => Ok(manifest),
+        _ if folder.join(PENDING).exists() && holds_results(folder) => Err(Error::Failed(format!(
+            "the run in {name} is not finished; `nashlab run` on its experiment completes it"
+        ))),
+        _ if holds_results(folder) => Err(Error::Failed(format!(
+            "{name}: {MANIFEST} is missing or damaged; `nashlab run` on the experiment writes it again"
+        ))),
+        _ => Err(Error::BadInput(format!(
+            "{name} is no result folder, since it has no {MANIFEST} of nashlab; name a folder that `nashlab run` wrote"
+        ))),
+    }
+}
+
+/// The stored trials that a new run can build on.
+#[derive(Default)]
+pub struct Salvage {
+    /// The points whose rows a checksum vouches for.
+    pub points: Vec<(PointRow, Vec<Outcome>)>,
+    /// Whether there were other rows.
+    pub damaged: bool,
+    /// The stream version of the rows.
+    pub stream_version: u64,
+}
+
+impl Salvage {
+    /// Without a manifest, only rows of `stream_version` can match their checksums.
+    ///
+    /// # Errors
+    /// If the folder cannot be read, or is of a newer format.
+    pub fn of(folder: &Path, stream_version: u64) -> Result<Self, Error> {
+        let manifest = Manifest::read(folder)?;
+        let stream_version = manifest.as_ref().map_or(stream_version, |manifest| manifest.stream_version);
+        let rows = Rows::read(folder, stream_version)?;
+        let index = Index::read(folder).unwrap_or_default();
+        let matches = |point: &PointRow, checksum| index.checksums.get(&point.point) == Some(checksum);
+        let listed = index.checksums.len().max(rows.points.len());
+        let sound =
+            rows.points.iter().zip(&rows.checksums).filter(|((point, _), sum)| matches(point, sum)).count();
+        // If the index alone is damaged, the manifest still vouches for the tables.
+        let vouched = sound < listed
+            && manifest.is_some_and(
+                |manifest| matches!(&mismatches(folder, &manifest.sha256)[..], [(name, _)] if name == INDEX),
+            );
+        let kept = rows
+            .points
+            .into_iter()
+            .zip(&rows.checksums)
+            .filter(|((point, _), sum)| vouched || matches(point, sum));
+        Ok(Self {
+            points: kept.map(|(point, _)| point).collect(),
+            damaged: sound < listed && !vouched,
+            stream_version,
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! The facts of one graph, a family's or a file's.
+
+use std::path::Path;
+
+use nashlab_graphs::{Diameter, Family, Graph, Shape, components, diameter, lambda2};
+use nashlab_records::Error;
+
+use crate::input::files::{Files, Lookup};
+use crate::input::problem::{Complaint, complain};
+use crate::points::Topology;
+use crate::spec::graph::{GraphSpec, describe_components, family_named, format_named};
+
+/// The arguments of `nashlab graph`.
+#[expect(missing_docs)]
+pub struct GraphRequest<'a> {
+    pub family_or_file: &'a str,
+    pub n: Option<u64>,
+    pub sides: &'a [u64],
+    pub degree: Option<u32>,
+    pub format: Option<&'a str>,
+    pub largest_component: bool,
+}
+
+/// A graph in numbers. One that is not connected has no diameter, and λ₂ = 0.
+#[expect(missing_docs)]
+pub struct Description {
+    pub nodes: usize,
+    pub edges: u64,
+    pub components: usize,
+    pub max_degree: usize,
+    pub min_degree: usize,
+    pub diameter: Option<Diameter>,
+    pub lambda2: f64,
+    pub notes: Vec<String>,
+}
+
+/// A random graph is the one that an experiment with seed 0 and instance 0 has.
+///
+/// # Errors
+/// If the graph cannot be built or read.
+pub fn describe(request: &GraphRequest) -> Result<Description, Error> {
+    let name = request.family_or_file;
+    Ok(match family_named(name) {
+        Ok(family) if request.n.is_some() || !Path::new(name).is_file() => of_family(family, request),
+        Err(unknown) if !Path::new(name).exists() && !name.contains(['.', '/']) => Err(unknown),
+        _ if request.n.is_some() || !request.sides.is_empty() || request.degree.is_some() => {
+            complain("a file decides its own size and degrees", "leave --n, --sides and --degree out")
+        }
+        _ => of_file(request).map_err(|complaint| {
+            if complaint.problem.contains(name) { complaint } else { complaint.in_file(name, None) }
+        }),
+    }?)
+}
+
+fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Complaint> {
+    let spec = match (family, request.n, request.sides, request.degree) {
+        (Family::RandomRegular(_), Some(_), [], Some(degree)) => {
+            GraphSpec::Family(Family::RandomRegular(degree))
+        }
+        (_, Some(_), [], None) => GraphSpec::Family(family),
+        (_, None, [_, ..], None) => GraphSpec::Sides(family.with_sides(request.sides)?),
+        _ => {
+            let problem = format!("a {} graph needs one size", family.name());
+            return complain(
+                problem,
+                "give --n, or --sides for a mesh or torus; --degree is for random-regular",
+            );
+        }
+    };
+    let topology = Topology::new(&spec, request.n.unwrap_or(0), 0, 0)?;
+    let graph = topology.graph();
+    let known = topology
+        .shape()
+        .and_then(Shape::diameter)
+        .map(|length| Diameter { at_least: length, at_most: length });
+    Ok(measure(&graph, 1, known.or_else(|| diameter(&graph)), topology.lambda2()?, Vec::new()))
+}
+
+fn of_file(request: &GraphRequest) -> Result<Description, Complaint> {
+    let mut files = Files::new(Path::new(""), Lookup::AsWritten);
+    let mut network = files.network(request.family_or_file, request.format.map(format_named).transpose()?)?;
+    let mut sizes: Vec<usize> = components(network.graph()).iter().map(Vec::len).collect();
+    if sizes.len() > 1 {
+        let consequence = if request.largest_component {
+            "this is the largest"
+        } else {
+            "--largest-component describes the largest"
+        };
+        files.note(request.family_or_file, &format!("{}; {consequence}", describe_components(&sizes)));
+        if request.largest_component {
+            network = network.largest_component();
+            sizes.truncate(1);
+        }
+    }
+    let graph = network.graph();
+    Ok(measure(graph, sizes.len(), diameter(graph), lambda2(graph)?, files.notes))
+}
+
+fn measure(
+    graph: &Graph,
+    components: usize,
+    diameter: Option<Diameter>,
+    lambda2: f64,
+    notes: Vec<String>,
+) -> Description {
+    let (min_degree, max_degree) = graph.degree_range();
+    Description {
+        nodes: graph.nodes(),
+        edges: graph.edges(),
+        components,
+        max_degree,
+        min_degree,
+        diameter,
+        lambda2,
+        notes,
+    }
+}

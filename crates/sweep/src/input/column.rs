@@ -1,0 +1,229 @@
+//! Files of speeds or weights: one value a line, or a table with a column of them.
+
+use nashlab_graphs::table::{Row, Table, heading, is_number};
+use num_rational::BigRational;
+
+use super::number::{fraction, may_be_thousands};
+use super::problem::{Complaint, complain, quoted};
+
+const NAME_HEADINGS: &[&str] =
+    &["node", "nodeid", "nodename", "id", "name", "label", "vertex", "host", "machine"];
+
+/// A value with its place, and with its name if the table has a column of them.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub line: usize,
+    pub name: Option<String>,
+    pub value: BigRational,
+}
+
+/// Which fields of a row count.
+#[derive(Clone, Copy)]
+struct Columns {
+    name: Option<usize>,
+    value: usize,
+}
+
+/// Whether a word is meant as a number, even if it is mistyped.
+fn is_numeric(word: &str) -> bool {
+    word.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+        || matches!(word.to_lowercase().as_str(), "nan" | "na" | "n/a" | "inf" | "null")
+}
+
+/// The values of `file`. `headings` are what their column may be called, the usual name first.
+/// Returns them with the number of lines that were skipped as titles.
+pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Entry>, usize), Complaint> {
+    let at = |line: usize| move |complaint: Complaint| complaint.in_file(file, Some(line));
+    let split = |table: Table<'_>| -> Result<Vec<(usize, Vec<String>)>, Complaint> {
+        let owned = |Row { line, fields }| (line, fields.into_iter().map(String::from).collect());
+        table.rows().map(|row| row.map(owned)).collect::<Result<_, _>>().map_err(|error| {
+            let line = error.line;
+            Complaint::from(error).in_file(file, line)
+        })
+    };
+    let table = Table::new(text, 1);
+    let mut rows = split(table)?;
+    if table.separator() == Some(',')
+        && commas_are_decimal(text, &rows, headings).map_err(|c| c.in_file(file, None))?
+    {
+        rows = split(table.by_blanks())?;
+    }
+    let (first, columns) =
+        find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
+    let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
+    let width =
+        if first > 0 && rows[first - 1].1.len() > columns.value { rows[first - 1].1.len() } else { 0 };
+    let width = width.max(columns.value + 1);
+    let data = &rows[first..];
+    let commas = || {
+        data.iter()
+            .map(|(line, fields)| (*line, cell(fields, columns.value)))
+            .filter(|(_, cell)| cell.contains(','))
+    };
+    if let Some((line, cell)) = commas()
+        .next()
+        .filter(|_| table.separator() != Some(';') && commas().all(|(_, cell)| may_be_thousands(&cell)))
+    {
+        let problem = format!("the comma in {} may mark decimals or thousands", quoted(&cell));
+        return complain(problem, "write decimal points and no thousands separators").map_err(at(line));
+    }
+    let entry = |(line, fields): &(usize, Vec<String>)| {
+        let value = match cell(fields, columns.value) {
+            _ if fields.len() > width => complain(
+                format!("this row has {} fields, and {width} are expected", fields.len()),
+                format!(
+                    "name the columns in a header, one of them `{}`; with decimal commas, separate by semicolons",
+                    headings[0]
+                ),
+            ),
+            value if value.is_empty() => complain(format!("the {} is missing", headings[0]), "fill it in"),
+            value => fraction(&value),
+        };
+        Ok(Entry {
+            line: *line,
+            name: columns.name.map(|column| cell(fields, column)),
+            value: value.map_err(at(*line))?,
+        })
+    };
+    Ok((data.iter().map(entry).collect::<Result<_, Complaint>>()?, first.saturating_sub(1)))
+}
+
+/// Whether lines such as `1,5` hold one decimal each, rather than a name and a value.
+fn commas_are_decimal(
+    text: &str,
+    rows: &[(usize, Vec<String>)],
+    headings: &[&str],
+) -> Result<bool, Complaint> {
+    let digits = |fields: &[String]| {
+        fields.iter().all(|field| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let (above, data) = rows.split_at(rows.iter().take_while(|(_, fields)| !digits(fields)).count());
+    let plain = |(_, fields): &(usize, Vec<String>)| digits(fields) && fields.len() <= 2;
+    let header = above.last().map(|(_, fields)| fields);
+    let blank_after_comma = || {
+        data.first().and_then(|(line, _)| text.lines().nth(line - 1)).is_some_and(|line| line.contains(", "))
+    };
+    if data.is_empty()
+        || !data.iter().all(plain)
+        || header.is_some_and(|fields| fields.len() > 1)
+        || blank_after_comma()
+    {
+        return Ok(false);
+    }
+    let mut firsts: Vec<&String> = data.iter().map(|(_, fields)| &fields[0]).collect();
+    firsts.sort();
+    // Names would be there on every line, and all different.
+    let no_names =
+        data.iter().any(|(_, fields)| fields.len() == 1) || firsts.windows(2).any(|pair| pair[0] == pair[1]);
+    if no_names || header.is_some_and(|fields| headings.contains(&heading(&fields[0]).as_str())) {
+        return Ok(true);
+    }
+    let what = headings[0];
+    complain(
+        format!(
+            "{} may be a name and a {what}, or one {what} with a decimal comma",
+            quoted(&data[0].1.join(","))
+        ),
+        format!("add the header `node,{what}` or `{what}`"),
+    )
+}
+
+/// The index of the first row of data, and its columns.
+fn find_columns(rows: &[(usize, Vec<String>)], headings: &[&str]) -> Result<(usize, Columns), Complaint> {
+    let what = headings[0];
+    let usual_width = rows.last().map_or(0, |(_, fields)| fields.len());
+    let named = |fields: &[String], names: &[&str]| {
+        let headings: Vec<String> =
+            fields.iter().map(|field| heading(field.split(['(', '[']).next().unwrap_or_default())).collect();
+        names.iter().find_map(|name| headings.iter().position(|heading| heading == name))
+    };
+    let is_data = |fields: &[String]| match fields {
+        [first, ..] if usual_width == 1 => {
+            is_numeric(first) && (fields.len() == 1 || fields.iter().all(|field| is_numeric(field)))
+        }
+        _ => {
+            fields.len() <= usual_width && fields.iter().skip(1).any(|field| is_numeric(field))
+                || fields.iter().all(|field| is_number(field))
+        }
+    };
+    let Some(first) = rows
+        .iter()
+        .rposition(|(_, fields)| named(fields, headings).is_some() && !is_data(fields))
+        .filter(|&at| at < 20)
+        .map(|at| at + 1)
+        .or_else(|| rows.iter().position(|(_, fields)| is_data(fields)))
+        .filter(|&first| first < rows.len())
+    else {
+        return complain(format!("the file holds no {what}"), "check that it is the right file");
+    };
+    let header = first.checked_sub(1).map(|at| &rows[at].1[..]).filter(|fields| fields.len() >= usual_width);
+    let columns = match (header.and_then(|fields| named(fields, headings)), usual_width) {
+        (_, 1) if header.is_none_or(|fields| fields.len() != 2 || named(fields, NAME_HEADINGS).is_none()) => {
+            Columns { name: None, value: 0 }
+        }
+        (Some(value), _) => {
+            let name = header.and_then(|fields| named(fields, NAME_HEADINGS));
+            Columns { name: name.or(Some(usize::from(value == 0))), value }
+        }
+        (None, ..=2) => Columns { name: Some(0), value: 1 },
+        (None, _) => {
+            let problem = format!("the table has {usual_width} columns, and none is called `{what}`");
+            return complain(problem, "add a header that names it, or write one value a line");
+        }
+    };
+    Ok((first, columns))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::number::show;
+
+    fn entries(text: &str) -> Result<String, String> {
+        let entry =
+            |entry: &Entry| format!("{}={}", entry.name.clone().unwrap_or_default(), show(&entry.value));
+        let (entries, _) = read(text, "f", &["speed", "speeds"]).map_err(|complaint| complaint.problem)?;
+        Ok(entries.iter().map(entry).collect::<Vec<_>>().join(" "))
+    }
+
+    #[test]
+    fn lists_read_alike() {
+        let texts = [
+            "1\n1.5\n2.5",
+            "Speed\n1\n1,5\n2,5\n",
+            "1\n1,5\n\n2,5\n",
+            "Our rack, 2024\n\nSPEED\n1,0\n1,5\n2,5",
+            "# GHz\n1;\n3/2;\n\"2,5\";",
+        ];
+        texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "=1 =1.5 =2.5", "{text}"));
+    }
+
+    #[test]
+    fn tables_read_alike() {
+        let texts = [
+            "a,1\nb,1.5",
+            "a 1\nb 1,5",
+            "Speeds of 2024;\n\nNode;Speed (GHz)\na;1\n;\nb;1,5",
+            "speed,site,name\n1,x,a\n1.5,y,b",
+            ",node,speed\n0,a,1\n1,b,1.5",
+            "Rechner\tTakt\na\t1\nb\t1,5",
+        ];
+        texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "a=1 b=1.5", "{text}"));
+    }
+
+    #[test]
+    fn doubt_and_typing_errors_are_named() {
+        let cases = [
+            ("1,5\n2,5\n3,5", "decimal comma"),
+            ("a\t1,500\nb\t2,400", "thousands"),
+            ("node,speed\na,1\nb,1,5", "f:3"),
+            ("node,speed\na,1\nb,\nc,2", "f:3"),
+            ("node,speed\na,fast\nb,1", "f:2"),
+            ("1.5x\n2\n3", "f:1"),
+            ("1\ntwo\n3", "f:2"),
+            ("a,1,2\nb,3,4", "3 columns"),
+            ("speed\n", "no speed"),
+        ];
+        cases.iter().for_each(|(text, cause)| assert!(entries(text).unwrap_err().contains(cause), "{text}"));
+    }
+}

@@ -1,0 +1,8 @@
+//! What users write, one level below its meaning: bytes, numbers, formulas and tables of values.
+
+pub(crate) mod column;
+pub(crate) mod files;
+pub(crate) mod formula;
+pub(crate) mod number;
+pub(crate) mod problem;
+pub(crate) mod text;

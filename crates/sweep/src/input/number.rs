@@ -1,0 +1,107 @@
+//! Exact numbers, from and to their decimal text.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::problem::{Complaint, complain, quoted};
+
+/// The most digits, and the largest exponent, of a written number.
+const MAX_DIGITS: usize = 400;
+
+pub(crate) fn whole(value: impl Into<BigInt>) -> BigRational {
+    BigRational::from_integer(value.into())
+}
+
+pub(crate) fn float(value: &BigRational) -> f64 {
+    value.to_f64().unwrap_or(f64::NAN)
+}
+
+/// `1.1` is 11/10. Takes a sign, an exponent, and a comma for the point.
+pub(crate) fn decimal(text: &str) -> Result<BigRational, Complaint> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+    let (units, fraction) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
+    let digits = format!("{units}{fraction}");
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    if !is_digits(&digits) || !is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)) {
+        return complain(format!("{} is not a number", quoted(text)), "write it like 2, 1.5, 4/3 or 1e6");
+    }
+    let exponent =
+        exponent.parse::<i32>().ok().filter(|exponent| exponent.unsigned_abs() as usize <= MAX_DIGITS);
+    let Some(exponent) = exponent.filter(|_| digits.len() <= MAX_DIGITS) else {
+        return complain(
+            format!("{} is past the limit of {MAX_DIGITS} digits", quoted(text)),
+            "use a shorter number",
+        );
+    };
+    let size =
+        whole(digits.parse::<BigInt>().unwrap_or_default()) * whole(10).pow(exponent - fraction.len() as i32);
+    Ok(if mantissa.starts_with('-') { -size } else { size })
+}
+
+/// A decimal, or a fraction of two.
+pub(crate) fn fraction(text: &str) -> Result<BigRational, Complaint> {
+    let Some((above, below)) = text.split_once('/') else { return decimal(text) };
+    let below = decimal(below.trim())?;
+    if below.is_zero() {
+        return complain(format!("{} divides by zero", quoted(text)), "mend the fraction");
+    }
+    Ok(decimal(above.trim())? / below)
+}
+
+/// Whether the comma in a number such as `1,500` could as well separate thousands.
+pub(crate) fn may_be_thousands(text: &str) -> bool {
+    text.split_once(',').is_some_and(|(units, rest)| {
+        (1..=3).contains(&units.len()) && !units.starts_with('0') && rest.len() == 3
+    })
+}
+
+/// The decimal if it ends, and else a fraction. Equal numbers have equal texts.
+pub(crate) fn show(value: &BigRational) -> String {
+    let ends_after = |places: &u32| BigInt::from(10).pow(*places).is_multiple_of(value.denom());
+    match (0..=20).find(ends_after).map(|places| places as usize) {
+        Some(places @ 1..) => {
+            let digits =
+                format!("{:01$}", (value.abs() * whole(10).pow(places as i32)).to_integer(), places + 1);
+            let (units, fraction) = digits.split_at(digits.len() - places);
+            format!("{}{units}.{fraction}", if value.is_negative() { "-" } else { "" })
+        }
+        _ => value.to_string(),
+    }
+}
+
+/// The nearest decimal of 12 digits.
+pub(crate) fn shortened(value: &BigRational) -> BigRational {
+    decimal(&format!("{:.11e}", float(value))).unwrap_or_else(|_| value.clone())
+}
+
+/// The smallest whole numbers in the same proportion, if those fit 63 bits.
+pub(crate) fn in_lowest_terms<'a>(values: impl Iterator<Item = &'a BigRational> + Clone) -> Option<Vec<u64>> {
+    let widen =
+        |common: BigInt, value: &BigRational| Some(common.lcm(value.denom())).filter(|lcm| lcm.bits() < 4096);
+    let common = values.clone().try_fold(BigInt::one(), widen)?;
+    let multiples: Vec<BigInt> = values.map(|value| (value * &common).to_integer()).collect();
+    let unit = multiples.iter().fold(BigInt::ZERO, |gcd, multiple| gcd.gcd(multiple)).max(BigInt::one());
+    multiples.iter().map(|multiple| u64::try_from((multiple / &unit).to_i64()?).ok()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_are_exact_and_print_as_they_read() {
+        assert_eq!(decimal("1.1").unwrap(), BigRational::new(11.into(), 10.into()));
+        assert_eq!(decimal("9007199254740993.0").unwrap(), whole((1u64 << 53) + 1));
+        for (text, shown) in
+            [("1,50", "1.5"), ("25e-3", "0.025"), ("+1E3", "1000"), ("-.5", "-0.5"), ("8/6", "4/3")]
+        {
+            assert_eq!(show(&fraction(text).unwrap()), shown);
+        }
+        for text in ["", ".", "1e", "nan", "inf", "1.2.3", "1e999999999999", "1/0", "--1", "1,000.5"] {
+            assert!(fraction(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! What a run would do and cost, and what may disappoint.
+
+use std::path::Path;
+
+use nashlab_protocols::Goal;
+use nashlab_protocols::rules::{Motion, Printed, Rule};
+use nashlab_records::internal::Folder;
+use nashlab_records::{Error, PointRow};
+
+use crate::experiment::Experiment;
+use crate::points::Point;
+use crate::run::RunOptions;
+use crate::run::ledger::Ledger;
+
+const DAY: f64 = 86_400.0;
+/// The memory and the disk space of a finished trial, in bytes.
+const OUTCOME_BYTES: f64 = 300.0;
+
+/// A point with what is left to do.
+pub struct PlannedPoint<'a> {
+    /// Its columns.
+    pub row: &'a PointRow,
+    /// The trials wanted.
+    pub trials: u64,
+    /// Those that the folder has.
+    pub done: u64,
+    /// The estimated CPU time of the rest.
+    pub seconds: f64,
+}
+
+/// The estimates are usually right within a factor of 3.
+pub struct Plan<'a> {
+    /// In the order of `runs.csv`.
+    pub points: Vec<PlannedPoint<'a>>,
+    /// The threads that the estimates are for.
+    pub threads: usize,
+    /// The wall time.
+    pub seconds: f64,
+    /// The peak memory.
+    pub bytes: f64,
+    /// For the user to read.
+    pub warnings: Vec<String>,
+}
+
+/// Writes nothing.
+///
+/// # Errors
+/// If the folder `out` cannot be read.
+pub fn plan<'a>(experiment: &'a Experiment, out: &Path, options: &RunOptions) -> Result<Plan<'a>, Error> {
+    let ledger = Ledger::read(experiment, out, options.fresh)?;
+    let threads = options.thread_count();
+    let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
+    for (place, point) in experiment.points.iter().enumerate() {
+        let (cost, done) = (point.cost(), ledger.done_of(place));
+        let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
+        longest = f64::max(longest, each * left.min(1.0));
+        bytes = f64::max(bytes, cost.shared_bytes + cost.trial_bytes * left.min(threads as f64));
+        points.push(PlannedPoint { row: &point.row, trials: point.trials, done, seconds: each * left });
+    }
+    let seconds = (points.iter().map(|point| point.seconds).sum::<f64>() / threads as f64).max(longest);
+    bytes += 1e7 + OUTCOME_BYTES * points.iter().map(|point| point.trials as f64).sum::<f64>();
+
+    let mut warnings = experiment.warnings();
+    if seconds > DAY {
+        warnings.push(format!(
+            "this sweep would take about {:.0} days here; use smaller sizes, fewer trials or --slurm",
+            seconds / DAY
+        ));
+    }
+    let refusals = [Folder::check(out), ledger.check_nothing_dropped(experiment, out)];
+    warnings.extend(
+        refusals.into_iter().filter_map(Result::err).map(|error| error.to_string()).chain(ledger.notes),
+    );
+    Ok(Plan { points, threads, seconds, bytes, warnings })
+}
+
+impl Experiment {
+    /// The goals that trials are likely to miss, each with the number of its points.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut doubts = std::collections::BTreeMap::new();
+        self.points.iter().filter_map(doubt).for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
+        doubts
+            .iter()
+            .map(|(doubt, points)| format!("{points} of {} points: {doubt}", self.points.len()))
+            .collect()
+    }
+}
+
+fn doubt(point: &Point) -> Option<String> {
+    let (traits, PointRow { protocol, until, .. }) = (point.rule.traits(), &point.row);
+    let reason = if traits.motion == Motion::RoundedDown {
+        "it stalls once every flow is below 1"
+    } else if point.rule.name() == Printed.name() && point.row.s_max > 1.0 {
+        "with unequal speeds it stalls; `selfish` is the rule that the paper analyses"
+    } else if point.goal == Goal::Nash
+        && !point.weights.are_unit()
+        && !traits.own_threshold
+        && traits.motion == Motion::Independent
+    {
+        "with weights it stalls at `threshold`; use that goal, or `selfish-own-weight`"
+    } else if point.cost().rounds > point.row.max_rounds as f64 {
+        "the trials are likely to be censored; raise `max_rounds`"
+    } else {
+        return None;
+    };
+    Some(format!("`{protocol}` may not reach `{until}`: {reason}"))
+}

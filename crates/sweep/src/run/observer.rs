@@ -1,0 +1,33 @@
+//! How a caller follows a run, and stops it.
+
+/// How far the trials of a run have got.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The trials that have ended.
+    pub finished: u64,
+    /// The trials to simulate.
+    pub trials: u64,
+    /// The share of the estimated work that is done, running trials included.
+    pub share: f64,
+}
+
+/// It is called on the thread that started the run.
+pub trait Observer {
+    /// Something that the user should know.
+    fn note(&self, _note: &str) {}
+
+    /// Called about ten times a second.
+    fn progress(&self, _progress: Progress) {}
+
+    /// Once this is true, running trials are checkpointed and the run ends.
+    fn should_stop(&self) -> bool {
+        false
+    }
+}
+
+/// An observer that ignores everything.
+#[derive(Clone, Copy, Debug)]
+pub struct Silent;
+
+impl Observer for Silent {}

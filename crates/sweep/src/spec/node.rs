@@ -1,0 +1,198 @@
+//! A TOML value with its place, and the questions that every key asks of one.
+
+use nashlab_sampling::Key;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::input::formula::Formula;
+use crate::input::number::{decimal, show, whole};
+use crate::input::problem::{Blame, Problem, Span, choose, refuse};
+
+/// A checked value, with the place where it stands.
+#[derive(Clone)]
+pub(crate) struct Written<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+/// A value of the key `key`.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    pub key: &'static str,
+    pub toml: &'a Spanned<DeValue<'a>>,
+}
+
+/// The entries of a table, by the proper names of their keys.
+pub(super) struct Fields<'a>(Vec<Node<'a>>);
+
+impl<'a> Fields<'a> {
+    pub fn new(table: &'a DeTable<'a>, known: &[&'static str]) -> Result<Self, Problem> {
+        let mut entries: Vec<_> = table.iter().collect();
+        entries.sort_by_key(|(key, _)| key.span().start);
+        let mut fields = Self(Vec::new());
+        for (written, toml) in entries {
+            let key = choose("key", written.get_ref(), known.iter().map(|&name| (name, name)))
+                .blame(&written.span())?;
+            if fields.get(key).is_some() {
+                return refuse(&written.span(), format!("`{key}` is given twice"), "remove one");
+            }
+            fields.0.push(Node { key, toml });
+        }
+        Ok(fields)
+    }
+
+    pub fn get(&self, key: &str) -> Option<Node<'a>> {
+        self.0.iter().copied().find(|node| node.key == key)
+    }
+
+    /// Which one of several forms the table has. Each is its leading key, then its other keys.
+    pub fn form(&self, whole: Node, forms: &[&[&str]]) -> Result<Node<'a>, Problem> {
+        let Some((form, leader)) = forms.iter().find_map(|form| Some((form, self.get(form[0])?))) else {
+            let leaders: Vec<_> = forms.iter().map(|form| format!("`{}`", form[0])).collect();
+            return whole.refuse(
+                format!("this table says too little for `{}`", whole.key),
+                format!("add {}", leaders.join(" or ")),
+            );
+        };
+        match self.0.iter().find(|node| !form.contains(&node.key)) {
+            Some(stray) => stray
+                .refuse(format!("`{}` does not go with `{}`", stray.key, leader.key), "remove one of them"),
+            None => Ok(leader),
+        }
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn span(self) -> Span {
+        self.toml.span()
+    }
+
+    pub fn written<T>(self, value: T) -> Written<T> {
+        Written { value, span: self.span() }
+    }
+
+    pub fn refuse<T>(self, problem: impl Into<String>, remedy: impl Into<String>) -> Result<T, Problem> {
+        refuse(&self.span(), problem, remedy)
+    }
+
+    pub fn wrong_type<T>(self, wanted: &str) -> Result<T, Problem> {
+        let found = match self.toml.get_ref() {
+            DeValue::String(_) => "a text",
+            DeValue::Integer(_) | DeValue::Float(_) => "a number",
+            DeValue::Boolean(_) => "true or false",
+            DeValue::Datetime(_) => "a date",
+            DeValue::Array(_) => "a list",
+            DeValue::Table(_) => "a table",
+        };
+        self.refuse(format!("`{}` cannot be {found}", self.key), format!("use {wanted}"))
+    }
+
+    pub fn as_text(self) -> Option<&'a str> {
+        self.toml.get_ref().as_str()
+    }
+
+    pub fn text(self) -> Result<&'a str, Problem> {
+        self.as_text().map_or_else(|| self.wrong_type("a text in quotes"), Ok)
+    }
+
+    pub fn boolean(self) -> Result<bool, Problem> {
+        self.toml.get_ref().as_bool().map_or_else(|| self.wrong_type("true or false, without quotes"), Ok)
+    }
+
+    /// The option that this text names.
+    pub fn choice<'b, T>(self, options: impl IntoIterator<Item = (&'b str, T)>) -> Result<T, Problem> {
+        choose(self.key, self.text()?, options).blame(&self.span())
+    }
+
+    pub fn is_table(self) -> bool {
+        self.toml.get_ref().is_table()
+    }
+
+    pub fn fields(self, known: &[&'static str], wanted: &str) -> Result<Fields<'a>, Problem> {
+        self.toml
+            .get_ref()
+            .as_table()
+            .map_or_else(|| self.wrong_type(wanted), |table| Fields::new(table, known))
+    }
+
+    /// The items of a list, or else the value alone.
+    pub fn items(self) -> Result<Vec<Self>, Problem> {
+        match self.toml.get_ref().as_array() {
+            Some(list) if list.is_empty() => {
+                self.refuse(format!("the list for `{}` is empty", self.key), "give at least one value")
+            }
+            Some(list) => Ok(list.iter().map(|toml| Self { key: self.key, toml }).collect()),
+            None => Ok(vec![self]),
+        }
+    }
+
+    /// Each item, checked by `check`.
+    pub fn each<T>(self, check: impl FnMut(Self) -> Result<T, Problem>) -> Result<Vec<T>, Problem> {
+        self.items()?.into_iter().map(check).collect()
+    }
+
+    /// A number, read from its digits and never through a float, or a formula in quotes.
+    pub fn formula(self) -> Result<Formula, Problem> {
+        let number = match self.toml.get_ref() {
+            DeValue::String(text) => return Formula::parse(text).blame(&self.span()),
+            DeValue::Integer(integer) if integer.radix() != 10 && integer.as_str().len() < 100 => Ok(whole(
+                BigInt::parse_bytes(integer.as_str().as_bytes(), integer.radix()).unwrap_or_default(),
+            )),
+            DeValue::Integer(integer) => decimal(integer.as_str()),
+            DeValue::Float(float) => decimal(float.as_str()),
+            _ => return self.wrong_type("a number"),
+        };
+        number.map(Formula::number).blame(&self.span())
+    }
+
+    pub fn number(self) -> Result<BigRational, Problem> {
+        self.formula()?.value(&[]).blame(&self.span())
+    }
+
+    pub fn positive(self, what: &str) -> Result<BigRational, Problem> {
+        match self.number()? {
+            number if number.is_positive() => Ok(number),
+            number => self.refuse(
+                format!("the {what} {} is not greater than 0", show(&number)),
+                "use a positive number",
+            ),
+        }
+    }
+
+    pub fn count(self) -> Result<u64, Problem> {
+        self.as_count(&self.number()?)
+    }
+
+    /// `number`, which this node gave, as a whole number from 0.
+    pub fn as_count(self, number: &BigRational) -> Result<u64, Problem> {
+        if !number.is_integer() || number.is_negative() {
+            return self.refuse(
+                format!("`{}` cannot be {}", self.key, show(number)),
+                "use a whole number that is not negative",
+            );
+        }
+        let count = number.to_i64().map(i64::unsigned_abs);
+        count.map_or_else(
+            || self.refuse(format!("`{}` is past the limit of 2^63 − 1", self.key), "use a smaller number"),
+            Ok,
+        )
+    }
+}
+
+/// `name(a b c)`, with a hash in place of a long list.
+pub(super) fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
+    let arguments: Vec<String> = arguments.into_iter().collect();
+    let all = arguments.join(" ");
+    if all.len() <= 60 {
+        return format!("{name}({all})");
+    }
+    format!("{name}({} values; {})", arguments.len(), &digest(all)[..8])
+}
+
+/// Stands for data that are too long to be a name.
+pub(super) fn digest(data: impl AsRef<[u8]>) -> String {
+    hex::encode(Key::new(0).with(data).bytes())
+}

@@ -1,0 +1,216 @@
+//! Replays stored trials from a folder's own copy of its experiment.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use nashlab_records::internal::{Inspection, Manifest};
+use nashlab_records::{Error, Outcome, PointRow};
+
+use crate::experiment::Experiment;
+use crate::input::problem::quoted;
+use crate::points::Point;
+use crate::run::pool::{Job, Pool};
+use crate::run::simulate::Simulation;
+use crate::run::{Observer, RunOptions, STREAM_VERSION};
+
+/// A sample stops growing at this estimated CPU time.
+const SAMPLE_NANOSECONDS: u64 = 10_000_000_000;
+const SAMPLE_PER_POINT: usize = 3;
+
+/// What a check of one folder found.
+pub struct Verification {
+    /// The trials that it holds.
+    pub stored: u64,
+    /// Those that were simulated again.
+    pub replayed: u64,
+    /// Each names a file, or a point and a trial.
+    pub faults: Vec<String>,
+}
+
+fn check_stream(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
+    match manifest.stream_version {
+        STREAM_VERSION => Ok(()),
+        version => Err(Error::BadInput(format!(
+            "{} has stream version {version}, and this nashlab knows only {STREAM_VERSION}; install a newer nashlab",
+            folder.join("manifest.json").display()
+        ))),
+    }
+}
+
+/// A replay that has run far past every stored trial already differs, and need not go on.
+fn last_round(point: &Point, stored: &[Outcome]) -> u64 {
+    let longest = stored.iter().map(|outcome| outcome.rounds).max().unwrap_or(0);
+    longest.saturating_mul(2).saturating_add(10_000).min(point.row.max_rounds)
+}
+
+/// Checks the checksums, and replays all trials or a sample.
+///
+/// # Errors
+/// If the folder is of a newer format or stream, or has no manifest.
+pub fn verify(
+    folder: &Path,
+    all: bool,
+    options: &RunOptions,
+    observer: &dyn Observer,
+) -> Result<Verification, Error> {
+    let Inspection { manifest, results, mut faults } = Inspection::of(folder)?;
+    check_stream(folder, &manifest)?;
+    faults.extend(Inspection::report_faults(folder));
+    let stored = results.points.iter().map(|(_, outcomes)| outcomes.len() as u64).sum();
+    let experiment = match Experiment::stored_in(folder) {
+        Ok(experiment) => experiment,
+        Err(error) => {
+            return Ok(Verification {
+                stored,
+                replayed: 0,
+                faults: [faults, vec![error.to_string()]].concat(),
+            });
+        }
+    };
+    if (&results.about, &results.series) != (&experiment.about, &experiment.series) {
+        faults.push("index.json does not describe experiment.toml".to_owned());
+    }
+    let mut by_id: HashMap<&str, _> =
+        results.points.iter().map(|(row, outcomes)| (row.point.as_str(), (row, &outcomes[..]))).collect();
+    let mut rows_of = Vec::new();
+    for point in &experiment.points {
+        let (row, outcomes) = by_id.remove(point.row.point.as_str()).unwrap_or((&point.row, &[]));
+        faults.extend(compare_rows(point, row, outcomes));
+        rows_of.push(outcomes);
+    }
+    let strays = results.points.iter().filter(|(row, _)| by_id.contains_key(row.point.as_str()));
+    faults.extend(strays.map(|(row, _)| {
+        format!("runs.csv has a point {} that experiment.toml does not give", quoted(&row.point))
+    }));
+
+    let jobs = jobs(&experiment.points, &rows_of, all);
+    let mut differences = Vec::new();
+    let pool =
+        Pool { points: &experiment.points, threads: options.thread_count(), checkpoints: None, observer };
+    let ended = pool.run(&jobs, |finished| {
+        for (place, replayed) in finished {
+            let stored =
+                &rows_of[place][rows_of[place].partition_point(|stored| stored.trial < replayed.trial)];
+            differences
+                .extend(stored.difference(&replayed).map(|difference| (place, replayed.trial, difference)));
+        }
+        Ok(())
+    })?;
+    if !ended {
+        return Err(Error::Failed("interrupted before all trials were replayed".to_owned()));
+    }
+    differences.sort();
+    let describe = |(place, trial, difference): (usize, u64, String)| {
+        format!("point {}, trial {trial}: {difference}", experiment.points[place].row.point)
+    };
+    let faults = differences.into_iter().map(describe).chain(faults).collect();
+    Ok(Verification { stored, replayed: jobs.iter().map(|job| job.trials.len() as u64).sum(), faults })
+}
+
+fn compare_rows(point: &Point, row: &PointRow, outcomes: &[Outcome]) -> Option<String> {
+    let id = &point.row.point;
+    let mut cells = PointRow::COLUMNS.split(',').zip(row.cells().into_iter().zip(point.row.cells()));
+    if let Some((column, (stored, expected))) = cells.find(|(_, (stored, expected))| stored != expected) {
+        let trial = outcomes.first().map_or(0, |outcome| outcome.trial);
+        return Some(format!(
+            "point {id}, trial {trial}: runs.csv has {column} = {}, and the experiment gives {expected}",
+            quoted(&stored)
+        ));
+    }
+    // Trials ascend, so the first that is out of place is the first that is missing.
+    let in_place =
+        outcomes.iter().zip(0..point.trials).take_while(|(outcome, trial)| outcome.trial == *trial).count();
+    match outcomes.get(in_place) {
+        _ if (in_place as u64) < point.trials => {
+            Some(format!("point {id}, trial {in_place} is missing from runs.csv"))
+        }
+        extra => extra.map(|extra| {
+            format!("point {id}, trial {} is in runs.csv and not in the experiment", extra.trial)
+        }),
+    }
+}
+
+/// A sample takes the first, middle and last trial of each point, from the cheapest point on.
+fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
+    let mut places: Vec<usize> = (0..points.len()).filter(|&place| !rows_of[place].is_empty()).collect();
+    places.sort_by_cached_key(|&place| points[place].cost().nanoseconds);
+    let (mut jobs, mut spent) = (Vec::new(), 0u64);
+    for place in places {
+        let (point, stored) = (&points[place], rows_of[place]);
+        let mut trials: Vec<u64> = stored.iter().map(|outcome| outcome.trial).collect();
+        if !all {
+            trials = (0..SAMPLE_PER_POINT)
+                .map(|pick| trials[pick * (trials.len() - 1) / (SAMPLE_PER_POINT - 1)])
+                .collect();
+            trials.dedup();
+            trials.retain(|_| {
+                let first = spent == 0;
+                spent = spent.saturating_add(point.cost().nanoseconds);
+                first || spent <= SAMPLE_NANOSECONDS
+            });
+        }
+        jobs.push(Job { point: place, trials, last_round: last_round(point, stored) });
+    }
+    jobs
+}
+
+/// A node at the end of a trial.
+pub struct NodeLoad {
+    /// Its name in the graph's file, or its number.
+    pub name: String,
+    /// `sᵢ`.
+    pub speed: f64,
+    /// `None` with divisible load.
+    pub tasks: Option<u64>,
+    /// `Wᵢ`.
+    pub weight: f64,
+}
+
+/// Simulates one stored trial again. `id` may be the start of a point's id.
+///
+/// # Errors
+/// If there is no such trial, or the replay differs from its row.
+pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeLoad>), Error> {
+    let Inspection { manifest, results, .. } = Inspection::of(folder)?;
+    check_stream(folder, &manifest)?;
+    let experiment = Experiment::stored_in(folder)?;
+    let (name, wanted) = (folder.display(), id.trim().to_lowercase());
+    let matching: Vec<&Point> = experiment
+        .points
+        .iter()
+        .filter(|point| point.row.point[1..].starts_with(wanted.trim_start_matches('p')))
+        .collect();
+    let [point] = matching[..] else {
+        let problem = format!("{name} has {} points with the id {}", matching.len(), quoted(id));
+        return Err(Error::BadInput(format!("{problem}; copy one from the column `point` of runs.csv")));
+    };
+    let rows = results
+        .points
+        .iter()
+        .find(|(row, _)| row.point == point.row.point)
+        .map_or(&[][..], |(_, outcomes)| outcomes);
+    let Some(stored) = rows.iter().find(|outcome| outcome.trial == trial) else {
+        return Err(Error::BadInput(format!(
+            "{name} has no trial {trial} of {}; use 0 to {}",
+            point.describe(),
+            point.trials - 1
+        )));
+    };
+    let (instance, last_round) = (point.instance(), last_round(point, rows));
+    let mut simulation = Simulation::start(point, &instance, trial);
+    let replayed = loop {
+        if let Some(outcome) = simulation.advance(last_round) {
+            break outcome;
+        }
+    };
+    if let Some(difference) = stored.difference(&replayed) {
+        return Err(Error::Failed(format!("{name}: point {}, trial {trial}: {difference}", point.row.point)));
+    }
+    let load = |node| NodeLoad {
+        name: point.machines.topology.name(node),
+        speed: instance.setup().speeds.of(node),
+        tasks: simulation.trial.state().map(|state| state.tasks(node).map(|(_, count)| count).sum()),
+        weight: simulation.trial.weight(node),
+    };
+    Ok((replayed, (0..instance.nodes()).map(load).collect()))
+}
