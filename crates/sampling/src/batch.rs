@@ -6,11 +6,9 @@ use crate::instructions::InstructionSet;
 use crate::inversion::{self, MEAN_LIMIT, TINY, ln_complement, ln_complement_of_tiny};
 use crate::lanes::{LANES, LaneStream};
 use crate::maths::exp;
-use crate::queue::{CAPACITY, Queue, Row};
+use crate::proposals::Proposals;
+use crate::queue::{CAPACITY, Queue, ROWS, Results, Row};
 use crate::real::Real;
-use crate::rejection::{CENTRE, Hat};
-
-const ROWS: usize = CAPACITY / LANES;
 
 /// Working memory for drawing binomials eight at a time. It keeps nothing between calls.
 ///
@@ -27,27 +25,27 @@ struct Passes {
     small: Queue<3>,
     /// `n` and `p`, in need of a proposal.
     large: Queue<2>,
-    /// `n`, `p`, the deviation, `k`, `us` and `v` of proposals that missed the quick acceptance.
-    doubtful: Queue<6>,
-    /// What takes long to compute: `P(0)` of each small draw, or the deviation of each large one.
-    prepared: [[f64; LANES]; ROWS],
-    uniforms: [[f64; LANES]; 2 * ROWS],
-    /// By place. Invalid lanes write to the upper half, whose size spares a bounds check.
-    results: [f64; 2 * CAPACITY],
+    proposals: Proposals,
+    /// `P(0)` of each small draw.
+    first_masses: [[f64; LANES]; ROWS],
+    results: Results,
 }
 
 impl Sampler {
     /// A sampler that runs on `instructions`.
     pub fn new(instructions: InstructionSet) -> Self {
-        let passes = Passes {
-            small: Queue::EMPTY,
-            large: Queue::EMPTY,
-            doubtful: Queue::EMPTY,
-            prepared: [[0.0; LANES]; ROWS],
-            uniforms: [[0.0; LANES]; 2 * ROWS],
-            results: [0.0; 2 * CAPACITY],
-        };
-        Self { instructions, passes: Box::new(passes) }
+        // Allocated first and filled in place: copying it there would be a third of a tiny trial.
+        let passes = Box::write(
+            Box::new_uninit(),
+            Passes {
+                small: Queue::EMPTY,
+                large: Queue::EMPTY,
+                proposals: Proposals::EMPTY,
+                first_masses: [[0.0; LANES]; ROWS],
+                results: [0.0; 2 * CAPACITY],
+            },
+        );
+        Self { instructions, passes }
     }
 
     /// The instructions that it runs on.
@@ -76,8 +74,9 @@ impl Sampler {
                 dispatch!(level, simd => passes.invert(simd));
             }
             while !passes.large.is_empty() {
-                dispatch!(level, simd => passes.propose(simd, stream));
-                dispatch!(level, simd => passes.test(simd));
+                let Passes { large, proposals, results, .. } = passes;
+                dispatch!(level, simd => proposals.make(simd, large, results, stream));
+                dispatch!(level, simd => proposals.test(simd, large, stream));
             }
             dispatch!(level, simd => passes.reflect_back(simd, counts, yes, no));
         }
@@ -139,87 +138,22 @@ impl Passes {
     fn invert<S: Simd>(&mut self, simd: S) {
         let len = self.small.take();
         // Short loops, because the processor overlaps their long chains of dependent instructions.
-        let prepared = &mut self.prepared[..len.div_ceil(LANES)];
-        for (at, exponent) in (0..len).step_by(LANES).zip(&mut *prepared) {
+        let exponents = &mut self.first_masses[..len.div_ceil(LANES)];
+        for (at, exponent) in (0..len).step_by(LANES).zip(&mut *exponents) {
             let Row { values: [n, p, _], valid, .. } = self.small.row(simd, at, len);
             let tiny = (valid & p.simd_ge(TINY)).all_false();
             (n * if tiny { ln_complement_of_tiny(p) } else { ln_complement(p) }).store_array(exponent);
         }
-        for exponent in prepared {
+        for exponent in exponents {
             exp(f64x8::load_array_ref(simd, exponent)).store_array(exponent);
         }
         for at in (0..len).step_by(LANES) {
             let row = self.small.row(simd, at, len);
             let [n, p, u] = row.values;
             let zero = n.constant(0.0);
-            let mass = row.valid.select(f64x8::load_array_ref(simd, &self.prepared[at / LANES]), zero);
+            let mass = row.valid.select(f64x8::load_array_ref(simd, &self.first_masses[at / LANES]), zero);
             let k = inversion::walk_lanes(n, p, mass, row.valid.select(u.constant(1.0) - u, zero));
-            self.record(&row, k);
-        }
-    }
-
-    /// Records a candidate for each large draw.
-    #[inline(always)]
-    fn propose<S: Simd>(&mut self, simd: S, stream: &mut LaneStream) {
-        let len = self.large.take();
-        let rows = len.div_ceil(LANES);
-        stream.fill(simd, &mut self.uniforms[..2 * rows]);
-        for (at, deviation) in (0..len).step_by(LANES).zip(&mut self.prepared) {
-            let [n, p] = self.large.row(simd, at, len).values;
-            Hat::deviation(n, p).store_array(deviation);
-        }
-        for index in 0..rows {
-            let row = self.large.row(simd, index * LANES, len);
-            let [n, p] = row.values;
-            let deviation = f64x8::load_array_ref(simd, &self.prepared[index]);
-            let hat = Hat::with_deviation(n, p, deviation);
-            let (k, us) = hat.propose(f64x8::load_array_ref(simd, &self.uniforms[2 * index]));
-            let v = f64x8::load_array_ref(simd, &self.uniforms[2 * index + 1]);
-            let accepted = us.simd_ge(CENTRE) & hat.quick_margin(v).simd_ge(0.0);
-            self.doubtful.push(row.valid & !accepted, row.places, [n, p, deviation, k, us, v]);
-            self.record(&row, k);
-        }
-    }
-
-    /// Sends the rejected candidates back for another proposal.
-    #[inline(always)]
-    fn test<S: Simd>(&mut self, simd: S) {
-        let len = self.doubtful.take();
-        for at in (0..len).step_by(LANES) {
-            let row = self.doubtful.row(simd, at, len);
-            let [n, p, deviation, k, us, v] = row.values;
-            let possible = row.valid & k.simd_ge(0.0) & k.simd_le(n);
-            let (mut clearance, certainty) = Hat::with_deviation(n, p, deviation).clearance(k, us, v);
-            let undecided = (possible & !certainty.simd_gt(0.0)).to_bitmask();
-            if undecided != 0 {
-                clearance = f64x8::load_array(simd, self.settle(at, undecided, clearance.to_array()));
-            }
-            self.large.push(row.valid & !(possible & clearance.simd_gt(0.0)), row.places, [n, p]);
-        }
-    }
-
-    /// Gives the `undecided` lanes of a doubtful row the sign of the exact test.
-    #[inline(never)]
-    fn settle(&self, at: usize, mut undecided: u64, mut clearance: [f64; LANES]) -> [f64; LANES] {
-        while undecided != 0 {
-            let lane = undecided.trailing_zeros() as usize;
-            let [n, p, deviation, k, us, v] = self.doubtful.one(at + lane);
-            clearance[lane] = f64::from(u8::from(Hat::with_deviation(n, p, deviation).accepts(k, us, v)));
-            undecided &= undecided - 1;
-        }
-        clearance
-    }
-
-    #[inline(always)]
-    fn record<S: Simd, const COLUMNS: usize>(&mut self, row: &Row<S, COLUMNS>, k: f64x8<S>) {
-        let places = row.valid.select(row.places, u64x8::splat(k.simd, CAPACITY as u64 + LANES as u64));
-        let first = places[0] as usize % CAPACITY;
-        // Places ascend, so this means that they are consecutive.
-        if places[LANES - 1] as usize == first + LANES - 1 {
-            return k.store_slice(&mut self.results[first..first + LANES]);
-        }
-        for (&place, &k) in places.as_slice().iter().zip(k.as_slice()) {
-            self.results[place as usize % (2 * CAPACITY)] = k;
+            row.record(k, &mut self.results);
         }
     }
 }

@@ -41,6 +41,12 @@ impl LaneStream {
     #[doc(hidden)]
     #[inline(always)]
     pub fn uniform<S: Simd>(&mut self, simd: S) -> f64x8<S> {
+        uniform_from(self.bits(simd))
+    }
+
+    /// The next word of each lane.
+    #[inline(always)]
+    pub(crate) fn bits<S: Simd>(&mut self, simd: S) -> u64x8<S> {
         let s0 = u64x8::load_array_ref(simd, &self.0[0]);
         let s1 = u64x8::load_array_ref(simd, &self.0[1]);
         let s2 = u64x8::load_array_ref(simd, &self.0[2]) ^ s0;
@@ -51,9 +57,15 @@ impl LaneStream {
         (s1 ^ s2).store_array(&mut self.0[1]);
         (s2 ^ (s1 << 17)).store_array(&mut self.0[2]);
         rotate_left(s3, 45).store_array(&mut self.0[3]);
-        let from_one_to_two: f64x8<S> = ((bits >> 12) | 1f64.to_bits()).bitcast();
-        from_one_to_two - (1.0 - 0.5 * f64::EPSILON)
+        bits
     }
+}
+
+/// Uniform in (0, 1), from the upper 52 bits.
+#[inline(always)]
+pub(crate) fn uniform_from<S: Simd>(bits: u64x8<S>) -> f64x8<S> {
+    let from_one_to_two: f64x8<S> = ((bits >> 12) | 1f64.to_bits()).bitcast();
+    from_one_to_two - (1.0 - 0.5 * f64::EPSILON)
 }
 
 #[inline(always)]

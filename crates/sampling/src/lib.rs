@@ -19,6 +19,7 @@ mod inversion;
 mod key;
 mod lanes;
 mod maths;
+mod proposals;
 mod queue;
 mod real;
 mod rejection;

@@ -6,13 +6,17 @@ use crate::lanes::LANES;
 
 /// The most draws that are worked on together. All queues then fit the first-level cache.
 pub(crate) const CAPACITY: usize = 512;
+pub(crate) const ROWS: usize = CAPACITY / LANES;
 const HALF: usize = LANES / 2;
+
+/// By place. Invalid lanes write to the upper half, whose size spares a bounds check.
+pub(crate) type Results = [f64; 2 * CAPACITY];
 
 /// `COLUMNS` numbers for each waiting draw, and the place where its result belongs.
 #[repr(C, align(64))]
 pub(crate) struct Queue<const COLUMNS: usize> {
-    columns: [[f64; CAPACITY + LANES]; COLUMNS],
-    places: [u64; CAPACITY + LANES],
+    pub columns: [[f64; CAPACITY + LANES]; COLUMNS],
+    pub places: [u64; CAPACITY + LANES],
     len: usize,
 }
 
@@ -21,6 +25,28 @@ pub(crate) struct Row<S: Simd, const COLUMNS: usize> {
     pub values: [f64x8<S>; COLUMNS],
     pub places: u64x8<S>,
     pub valid: mask64x8<S>,
+}
+
+impl<S: Simd, const COLUMNS: usize> Row<S, COLUMNS> {
+    /// Writes the valid lanes of `k` to their places.
+    #[inline(always)]
+    pub fn record(&self, k: f64x8<S>, results: &mut Results) {
+        let places = self.valid.select(self.places, u64x8::splat(k.simd, CAPACITY as u64 + LANES as u64));
+        let first = places[0] as usize % CAPACITY;
+        // Places ascend, so this means that they are consecutive.
+        if places[LANES - 1] as usize == first + LANES - 1 {
+            return k.store_slice(&mut results[first..first + LANES]);
+        }
+        for (&place, &k) in places.as_slice().iter().zip(k.as_slice()) {
+            results[place as usize % (2 * CAPACITY)] = k;
+        }
+    }
+}
+
+/// The lanes of the row at `at` that lie below `len`.
+#[inline(always)]
+pub(crate) fn valid_lanes<S: Simd>(simd: S, at: usize, len: usize) -> mask64x8<S> {
+    f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]).simd_lt(f64::from((len - at) as i32))
 }
 
 impl<const COLUMNS: usize> Queue<COLUMNS> {
@@ -59,12 +85,6 @@ impl<const COLUMNS: usize> Queue<COLUMNS> {
         self.len == 0
     }
 
-    /// The draw at `at`.
-    #[inline(always)]
-    pub fn one(&self, at: usize) -> [f64; COLUMNS] {
-        std::array::from_fn(|column| self.columns[column][at])
-    }
-
     /// Empties the queue and returns how many draws it held. They stay readable through
     /// [`Self::row`], and a pass may push back as many as it has read.
     #[inline(always)]
@@ -82,8 +102,7 @@ impl<const COLUMNS: usize> Queue<COLUMNS> {
         Row {
             values,
             places: u64x8::from_slice(simd, &self.places[at..at + LANES]),
-            valid: f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
-                .simd_lt((len - at) as i32 as f64),
+            valid: valid_lanes(simd, at, len),
         }
     }
 }

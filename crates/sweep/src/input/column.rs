@@ -1,11 +1,13 @@
 //! Files of speeds or weights: one value a line, or a table with a column of them.
 
-use nashlab_graphs::table::{Row, Table, heading, is_number};
+use nashlab_graphs::table::{Row, Table, heading, is_number, whole_number};
 use num_rational::BigRational;
 
 use super::number::{fraction, may_be_thousands};
 use super::problem::{Complaint, complain, quoted};
 
+/// A header is looked for in this many rows.
+const MAX_TITLE_ROWS: usize = 20;
 const NAME_HEADINGS: &[&str] =
     &["node", "nodeid", "nodename", "id", "name", "label", "vertex", "host", "machine"];
 
@@ -17,9 +19,16 @@ pub(crate) struct Entry {
     pub value: BigRational,
 }
 
-/// Which fields of a row count.
-#[derive(Clone, Copy)]
+/// The number of a line, and its fields.
+type Line = (usize, Vec<String>);
+
+/// Where the data are.
 struct Columns {
+    /// The index of their first row, and how many rows above it are no header.
+    first: usize,
+    titles: usize,
+    /// No row may have more fields.
+    width: usize,
     name: Option<usize>,
     value: usize,
 }
@@ -34,7 +43,7 @@ fn is_numeric(word: &str) -> bool {
 /// Returns them with the number of lines that were skipped as titles.
 pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Entry>, usize), Complaint> {
     let at = |line: usize| move |complaint: Complaint| complaint.in_file(file, Some(line));
-    let split = |table: Table<'_>| -> Result<Vec<(usize, Vec<String>)>, Complaint> {
+    let split = |table: Table<'_>| -> Result<Vec<Line>, Complaint> {
         let owned = |Row { line, fields }| (line, fields.into_iter().map(String::from).collect());
         table.rows().map(|row| row.map(owned)).collect::<Result<_, _>>().map_err(|error| {
             let line = error.line;
@@ -48,13 +57,9 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
     {
         rows = split(table.by_blanks())?;
     }
-    let (first, columns) =
-        find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
+    let columns = find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
     let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
-    let width =
-        if first > 0 && rows[first - 1].1.len() > columns.value { rows[first - 1].1.len() } else { 0 };
-    let width = width.max(columns.value + 1);
-    let data = &rows[first..];
+    let (data, width) = (&rows[columns.first..], columns.width);
     let commas = || {
         data.iter()
             .map(|(line, fields)| (*line, cell(fields, columns.value)))
@@ -67,7 +72,7 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
         let problem = format!("the comma in {} may mark decimals or thousands", quoted(&cell));
         return complain(problem, "write decimal points and no thousands separators").map_err(at(line));
     }
-    let entry = |(line, fields): &(usize, Vec<String>)| {
+    let entry = |(line, fields): &Line| {
         let value = match cell(fields, columns.value) {
             _ if fields.len() > width => complain(
                 format!("this row has {} fields, and {width} are expected", fields.len()),
@@ -85,20 +90,16 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
             value: value.map_err(at(*line))?,
         })
     };
-    Ok((data.iter().map(entry).collect::<Result<_, Complaint>>()?, first.saturating_sub(1)))
+    Ok((data.iter().map(entry).collect::<Result<_, Complaint>>()?, columns.titles))
 }
 
 /// Whether lines such as `1,5` hold one decimal each, rather than a name and a value.
-fn commas_are_decimal(
-    text: &str,
-    rows: &[(usize, Vec<String>)],
-    headings: &[&str],
-) -> Result<bool, Complaint> {
+fn commas_are_decimal(text: &str, rows: &[Line], headings: &[&str]) -> Result<bool, Complaint> {
     let digits = |fields: &[String]| {
         fields.iter().all(|field| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()))
     };
     let (above, data) = rows.split_at(rows.iter().take_while(|(_, fields)| !digits(fields)).count());
-    let plain = |(_, fields): &(usize, Vec<String>)| digits(fields) && fields.len() <= 2;
+    let plain = |(_, fields): &Line| digits(fields) && fields.len() <= 2;
     let header = above.last().map(|(_, fields)| fields);
     let blank_after_comma = || {
         data.first().and_then(|(line, _)| text.lines().nth(line - 1)).is_some_and(|line| line.contains(", "))
@@ -128,50 +129,52 @@ fn commas_are_decimal(
     )
 }
 
-/// The index of the first row of data, and its columns.
-fn find_columns(rows: &[(usize, Vec<String>)], headings: &[&str]) -> Result<(usize, Columns), Complaint> {
-    let what = headings[0];
-    let usual_width = rows.last().map_or(0, |(_, fields)| fields.len());
-    let named = |fields: &[String], names: &[&str]| {
-        let headings: Vec<String> =
-            fields.iter().map(|field| heading(field.split(['(', '[']).next().unwrap_or_default())).collect();
-        names.iter().find_map(|name| headings.iter().position(|heading| heading == name))
+/// The column that has the first of `names` as its heading. A unit in brackets does not count.
+fn named(fields: &[String], names: &[&str]) -> Option<usize> {
+    let bare = |field: &String| heading(field.split(['(', '[']).next().unwrap_or_default());
+    names.iter().find_map(|name| fields.iter().position(|field| bare(field) == *name))
+}
+
+/// The number of fields that most rows have; of equally common ones, the largest.
+fn usual_width(rows: &[Line]) -> usize {
+    let mut widths: Vec<usize> = rows.iter().map(|(_, fields)| fields.len()).collect();
+    widths.sort_unstable();
+    widths.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+}
+
+/// Finds the data under a header that names the column, or else under whatever holds no number.
+fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> {
+    let (what, width) = (headings[0], usual_width(&rows[rows.len() / 3..]));
+    let is_data = |fields: &[String]| {
+        let numeric = fields.iter().filter(|field| is_numeric(field)).count();
+        numeric == fields.len() || width > 1 && fields.len() <= width && numeric > 0
     };
-    let is_data = |fields: &[String]| match fields {
-        [first, ..] if usual_width == 1 => {
-            is_numeric(first) && (fields.len() == 1 || fields.iter().all(|field| is_numeric(field)))
-        }
-        _ => {
-            fields.len() <= usual_width && fields.iter().skip(1).any(|field| is_numeric(field))
-                || fields.iter().all(|field| is_number(field))
-        }
+    let is_header = |(_, fields): &Line| {
+        named(fields, headings).is_some() && !fields.iter().any(|field| is_number(field))
     };
-    let Some(first) = rows
-        .iter()
-        .rposition(|(_, fields)| named(fields, headings).is_some() && !is_data(fields))
-        .filter(|&at| at < 20)
-        .map(|at| at + 1)
-        .or_else(|| rows.iter().position(|(_, fields)| is_data(fields)))
-        .filter(|&first| first < rows.len())
-    else {
+    let header = rows.iter().take(MAX_TITLE_ROWS).rposition(is_header);
+    let first = header.map(|at| at + 1).or_else(|| rows.iter().position(|(_, fields)| is_data(fields)));
+    let Some(first) = first.filter(|&first| first < rows.len()) else {
         return complain(format!("the file holds no {what}"), "check that it is the right file");
     };
-    let header = first.checked_sub(1).map(|at| &rows[at].1[..]).filter(|fields| fields.len() >= usual_width);
-    let columns = match (header.and_then(|fields| named(fields, headings)), usual_width) {
-        (_, 1) if header.is_none_or(|fields| fields.len() != 2 || named(fields, NAME_HEADINGS).is_none()) => {
-            Columns { name: None, value: 0 }
+    let is_decimal = |(_, fields): &Line| is_number(&fields[0]) && whole_number(&fields[0]).is_none();
+    match (header.map(|at| &rows[at].1), width) {
+        (Some(fields), _) if fields.len() > 1 => {
+            let value = named(fields, headings).unwrap_or(0);
+            let name = named(fields, NAME_HEADINGS).unwrap_or(usize::from(value == 0));
+            Ok(Columns { first, titles: first - 1, width: fields.len(), name: Some(name), value })
         }
-        (Some(value), _) => {
-            let name = header.and_then(|fields| named(fields, NAME_HEADINGS));
-            Columns { name: name.or(Some(usize::from(value == 0))), value }
+        (header, 1) => {
+            Ok(Columns { first, titles: first - usize::from(header.is_some()), width, name: None, value: 0 })
         }
-        (None, ..=2) => Columns { name: Some(0), value: 1 },
-        (None, _) => {
-            let problem = format!("the table has {usual_width} columns, and none is called `{what}`");
-            return complain(problem, "add a header that names it, or write one value a line");
+        (_, 2) if !rows[first..].iter().any(is_decimal) => {
+            Ok(Columns { first, titles: first, width, name: Some(0), value: 1 })
         }
-    };
-    Ok((first, columns))
+        _ => {
+            let problem = format!("the table has {width} columns, and none is called `{what}`");
+            complain(problem, "add a header that names it, or write one value a line")
+        }
+    }
 }
 
 #[cfg(test)]
@@ -222,6 +225,7 @@ mod tests {
             ("1.5x\n2\n3", "f:1"),
             ("1\ntwo\n3", "f:2"),
             ("a,1,2\nb,3,4", "3 columns"),
+            ("0.5 0.25\n1 0.75", "2 columns"),
             ("speed\n", "no speed"),
         ];
         cases.iter().for_each(|(text, cause)| assert!(entries(text).unwrap_err().contains(cause), "{text}"));

@@ -94,7 +94,9 @@ pub fn submit(
     if !run.prune {
         ledger.check_nothing_dropped(experiment, out)?;
     }
-    let count = shard_count(experiment, slurm.shards, observer);
+    // With the split of the last submission, only the shards that failed are submitted again.
+    let last_count = std::fs::read_to_string(work.join("shards")).ok().and_then(|count| count.parse().ok());
+    let count = shard_count(experiment, slurm.shards.or(last_count), observer);
     let lacking = owners(&experiment.points, count).filter(|&(point, trial, _)| !ledger.has(point, trial));
     let shards: Vec<u32> = lacking.map(|(.., shard)| shard).collect::<BTreeSet<_>>().into_iter().collect();
     if shards.is_empty() {
@@ -102,6 +104,7 @@ pub fn submit(
     }
     // The jobs read a copy, so that the user can go on editing.
     copy_experiment(&work, &experiment.bytes, &experiment.inputs)?;
+    write_atomically(&work.join("shards"), count.to_string().as_bytes())?;
     drop(folder);
 
     let jobs = Jobs { out, work: &work, run, slurm };

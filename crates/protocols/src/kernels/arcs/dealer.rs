@@ -8,6 +8,7 @@ use nashlab_sampling::{InstructionSet, LANES, LaneStream, Sampler, Stream};
 use super::flows::Flows;
 use crate::kernels::kernel::Random;
 use crate::layout::{Lanes, Layout, Targets};
+use crate::state::State;
 
 /// The blocks that are dealt together: enough to fill the batches, few enough for the cache.
 pub(super) const CHUNK: usize = 64;
@@ -102,25 +103,32 @@ impl Dealer {
         }
     }
 
-    /// Replaces `counts`, those of a chunk of `blocks`, by the numbers that leave.
+    /// Fills `leavers` with the tasks of a layer that leave a chunk of `blocks`, and returns their number.
     pub fn draw_leavers(
         &mut self,
         flows: &Flows,
-        totals: &[Lanes],
+        (state, layer): (&State, usize),
         blocks: &[u32],
-        counts: &mut [Lanes],
+        leavers: &mut [Lanes],
         stream: &mut LaneStream,
-    ) {
-        let Batch { yes, no, .. } = &mut self.batch;
-        let outs = &flows.out[..];
-        dispatch!(self.sampler.instructions().level(), simd => {
-            for ((&block, yes), no) in blocks.iter().zip(&mut *yes).zip(&mut *no) {
-                let out = f64x8::load_array_ref(simd, &outs[block as usize]);
+    ) -> f64 {
+        let Self { sampler, batch: Batch { yes, no, .. }, .. } = self;
+        let (counts, totals) = (state.layer(layer).as_chunks().0, state.totals().as_chunks().0);
+        dispatch!(sampler.instructions().level(), simd => {
+            for (((&block, tasks), yes), no) in blocks.iter().zip(&mut *leavers).zip(&mut *yes).zip(&mut *no) {
+                let out = f64x8::load_array_ref(simd, &flows.out[block as usize]);
+                *tasks = counts[block as usize];
                 out.store_array(yes);
                 (f64x8::load_array_ref(simd, &totals[block as usize]) - out).max(0.0).store_array(no);
             }
-        });
-        self.sampler.binomials(stream, counts, &yes[..blocks.len()], &no[..blocks.len()]);
+            sampler.binomials(stream, leavers, &yes[..blocks.len()], &no[..blocks.len()]);
+            let mut sum = f64x8::splat(simd, 0.0);
+            for tasks in &*leavers {
+                sum += f64x8::load_array_ref(simd, tasks);
+            }
+            // Whole numbers up to 2⁵³ add up exactly in any order.
+            sum.reduce_sum()
+        })
     }
 
     /// Finds an arc for the `leavers` of `blocks`. Given `counts`, it moves the tasks there; without,

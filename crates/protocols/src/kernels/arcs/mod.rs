@@ -36,8 +36,9 @@ pub(super) struct PerArc<'a> {
     senders: Vec<Sender>,
     dealer: Dealer,
     changes: Changes<'a>,
-    /// The blocks of the layer in hand from which tasks leave, and how many from each node.
-    blocks: Vec<u32>,
+    /// In a quiet round, the blocks that tasks leave. In a busy one it is all the live blocks.
+    rare_blocks: Vec<u32>,
+    /// For each of those blocks, how many tasks of the layer in hand leave each node.
     leavers: Vec<Lanes>,
 }
 
@@ -53,7 +54,7 @@ impl<'a> PerArc<'a> {
             senders: Vec::new(),
             dealer: Dealer::new(instance.setup.instructions, layout),
             changes: Changes::new(instance),
-            blocks: Vec::new(),
+            rare_blocks: Vec::new(),
             leavers: Vec::new(),
         };
         kernel.refresh(state);
@@ -71,7 +72,7 @@ impl<'a> PerArc<'a> {
         self.senders.clear();
         let (totals, mut expected) = (state.totals(), 0.0);
         for layer in 0..state.layer_count() {
-            let (flows, counts) = (&self.flows[layer % self.flows.len()], state.layer(layer));
+            let (flows, counts) = (&self.flows[layer.min(self.flows.len() - 1)], state.layer(layer));
             for &block in &flows.live {
                 for (node, &out) in (block as usize * LANES..).zip(&flows.out[block as usize]) {
                     if out > 0.0 && counts[node] > 0.0 {
@@ -90,27 +91,31 @@ impl<'a> PerArc<'a> {
         if self.senders.is_empty() { Pace::Frozen } else { Pace::Quiet { hazard } }
     }
 
-    /// One binomial for every node of the live blocks.
-    fn draw_in_batches(&mut self, state: &State, layer: usize, random: &mut Random) {
-        let flows = &self.flows[layer % self.flows.len()];
-        let (counts, totals) = (state.layer(layer).as_chunks().0, state.totals().as_chunks().0);
-        self.blocks.extend(&flows.live);
-        self.leavers.extend(flows.live.iter().map(|&block| counts[block as usize]));
-        for (blocks, leavers) in self.blocks.chunks(CHUNK).zip(self.leavers.chunks_mut(CHUNK)) {
-            self.dealer.draw_leavers(flows, totals, blocks, leavers, &mut random.lanes);
-        }
+    /// One binomial for every node of the live blocks. Returns the number of leavers.
+    fn draw_in_batches(&mut self, state: &State, layer: usize, random: &mut Random) -> f64 {
+        let flows = &self.flows[layer.min(self.flows.len() - 1)];
+        self.leavers.resize(flows.live.len(), [0.0; LANES]);
+        let chunks = flows.live.chunks(CHUNK).zip(self.leavers.chunks_mut(CHUNK));
+        chunks
+            .map(|(blocks, leavers)| {
+                self.dealer.draw_leavers(flows, (state, layer), blocks, leavers, &mut random.lanes)
+            })
+            .sum()
     }
 
-    /// Draws only for the senders that lose a task.
-    fn draw_rare(&mut self, layer: usize, fuse: &mut Fuse, random: &mut Random) {
+    /// Draws only for the senders that lose a task. Returns the number of leavers.
+    fn draw_rare(&mut self, layer: usize, fuse: &mut Fuse, random: &mut Random) -> f64 {
+        self.rare_blocks.clear();
+        self.leavers.clear();
         for sender in self.senders.iter().filter(|sender| sender.layer == layer) {
             if fuse.burn(1, sender.hazard, &mut random.single).is_some() {
                 let mut leavers = [0.0; LANES];
                 leavers[sender.node % LANES] = random.single.positive_binomial(sender.count, sender.chance);
-                self.blocks.push((sender.node / LANES) as u32);
+                self.rare_blocks.push((sender.node / LANES) as u32);
                 self.leavers.push(leavers);
             }
         }
+        self.leavers.as_flattened().iter().sum()
     }
 }
 
@@ -124,20 +129,14 @@ impl Kernel for PerArc<'_> {
         let mut drawn = 0.0;
         // The flows and totals stay those of the round's start until all layers have moved.
         for layer in 0..state.layer_count() {
-            self.blocks.clear();
-            self.leavers.clear();
-            match &mut fuse {
+            drawn += match &mut fuse {
                 Some(fuse) => self.draw_rare(layer, fuse, random),
                 None => self.draw_in_batches(state, layer, random),
-            }
-            let by_lane = self
-                .leavers
-                .iter()
-                .fold([0.0; LANES], |sum, row| std::array::from_fn(|lane| sum[lane] + row[lane]));
-            drawn += by_lane.iter().sum::<f64>();
-            self.changes.expect(drawn, self.blocks.len());
-            let flows = &self.flows[layer % self.flows.len()];
-            for (blocks, leavers) in self.blocks.chunks(CHUNK).zip(self.leavers.chunks(CHUNK)) {
+            };
+            let flows = &self.flows[layer.min(self.flows.len() - 1)];
+            let blocks = if fuse.is_some() { &self.rare_blocks } else { &flows.live };
+            self.changes.expect(drawn, blocks.len());
+            for (blocks, leavers) in blocks.chunks(CHUNK).zip(self.leavers.chunks(CHUNK)) {
                 let counts = self.changes.tracks_nothing(state).then(|| state.layer_mut(layer));
                 let dealt = self.dealer.deal(self.layout, flows, (blocks, leavers), counts, random);
                 self.changes.apply(state, layer, dealt, &mut random.single);

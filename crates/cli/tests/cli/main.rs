@@ -1,0 +1,14 @@
+//! The real binary, used as users use it.
+
+mod archives;
+mod bad_input;
+mod docs;
+mod experiments;
+mod files;
+mod growth;
+mod lab;
+mod reports;
+#[cfg(unix)]
+mod resume;
+#[cfg(unix)]
+mod slurm;

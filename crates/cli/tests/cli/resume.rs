@@ -1,0 +1,187 @@
+//! Kills, damage, failed writes and rivals all end in the bytes of an undisturbed run.
+
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::lab::*;
+
+/// Many short trials and a few longer ones.
+const SWEEP: &str = "graph = 'ring'\ntasks = '8*n^3'\ntrace = true\n[[sweep]]\nn = 8\ntrials = 300\n[[sweep]]\nn = 64\ntrials = 8";
+/// One trial of some seconds.
+pub const LONG: &str = "graph = 'ring'\nn = 256\ntasks = '8*n^3'\ntrials = 1\ntrace = true";
+const RUN: &str = "run e.toml --out out --no-report";
+
+/// Seeded numbers below `bound`.
+fn numbers(bound: usize) -> impl Iterator<Item = usize> {
+    (0u32..).map(move |index| usize::from_str_radix(&sha256(&index.to_le_bytes())[..7], 16).unwrap() % bound)
+}
+
+fn start(lab: &Lab, options: &str) -> Child {
+    lab.command(&format!("{RUN} {options}")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn signal(child: &Child, name: &str) {
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
+}
+
+pub fn wait_for(what: &str, mut holds: impl FnMut() -> bool) {
+    let waited = (0..24_000).any(|_| {
+        sleep(Duration::from_millis(5));
+        holds()
+    });
+    assert!(waited, "{what} never came");
+}
+
+/// The pending file whose name ends so, once there is one.
+pub fn pending(lab: &Lab, ending: &str) -> String {
+    let find = || lab.list("out/pending").into_iter().find(|name| name.ends_with(ending));
+    wait_for(ending, || find().is_some());
+    format!("out/pending/{}", find().unwrap())
+}
+
+fn tables(lab: &Lab) -> [String; 3] {
+    ["runs", "traces", "snapshots"].map(|name| lab.read(&format!("out/{name}.csv")))
+}
+
+fn undisturbed(experiment: &str) -> (Lab, [String; 3]) {
+    let (reference, lab) = (Lab::new(), Lab::new());
+    reference.run(experiment, "");
+    lab.write("e.toml", experiment);
+    (lab, tables(&reference))
+}
+
+#[test]
+fn kills_at_random_moments_lose_nothing() {
+    let (lab, expected) = undisturbed(SWEEP);
+    for (turn, delay) in numbers(600).take(36).enumerate() {
+        // Fresh runs go through every stage again, the commit too.
+        let child = start(&lab, "--fresh --checkpoint-every 0");
+        sleep(Duration::from_millis(delay as u64));
+        signal(&child, ["KILL", "TERM", "KILL", "INT"][turn % 4]);
+        child.wait_with_output().unwrap();
+        assert!(!lab.path("out/manifest.json").exists() || tables(&lab) == expected);
+    }
+    lab.ok(RUN);
+    assert!(tables(&lab) == expected && !lab.path("out/pending").exists());
+    lab.ok("verify out");
+}
+
+#[test]
+fn a_long_trial_goes_on_from_its_checkpoint() {
+    let (lab, expected) = undisturbed(LONG);
+    let mut saved = Vec::new();
+    for _ in 0..3 {
+        let journals = lab.list("out/pending").len();
+        let child = start(&lab, "--checkpoint-every 0");
+        let checkpoint = pending(&lab, ".checkpoint");
+        wait_for("a new checkpoint", || {
+            lab.list("out/pending").len() > journals && saved.last() != Some(&lab.bytes(&checkpoint))
+        });
+        signal(&child, "TERM");
+        assert_has(&expect(1, child.wait_with_output().unwrap()).stderr, &["interrupted", "same command"]);
+        saved.push(lab.bytes(&checkpoint));
+    }
+    lab.ok(RUN);
+    assert!(tables(&lab) == expected);
+
+    let mut child = start(&lab, "--fresh --checkpoint-every 0");
+    let checkpoint = pending(&lab, ".checkpoint");
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let mut damaged = lab.bytes(&checkpoint);
+    *damaged.iter_mut().nth_back(200).unwrap() ^= 4;
+    lab.write(&checkpoint, damaged);
+    lab.ok(&format!("{RUN} --fresh"));
+    assert!(tables(&lab) == expected);
+}
+
+#[test]
+fn damaged_files_are_noticed_and_simulated_again() {
+    let experiment = format!("{SMALL}trace = true");
+    let (lab, expected) = undisturbed(&experiment);
+    for (turn, place) in numbers(1 << 24).take(60).enumerate() {
+        let name =
+            ["runs.csv", "traces.csv", "snapshots.csv", "index.json", "manifest.json", ".journal"][turn % 6];
+        let file = if name == ".journal" {
+            lab.ok(&format!("{RUN} --fresh --shard 1/1"));
+            fs::remove_file(lab.path("out/runs.csv")).unwrap();
+            pending(&lab, name)
+        } else {
+            format!("out/{name}")
+        };
+        lab.ok(if name == ".journal" { "plan e.toml" } else { RUN });
+        let mut bytes = lab.bytes(&file);
+        let at = place % bytes.len();
+        if turn / 6 % 2 == 0 {
+            bytes[at] ^= 1 << (turn % 7)
+        } else {
+            bytes.truncate(at)
+        }
+        lab.write(&file, bytes);
+        if name.ends_with(".csv") {
+            assert_has(&lab.exits(1, "verify out").stderr, &[name]);
+            lab.exits(1, "report out");
+        }
+        lab.ok(RUN);
+        assert!(tables(&lab) == expected, "turn {turn}");
+    }
+}
+
+#[test]
+fn damage_costs_only_its_own_point() {
+    let lab = Lab::new();
+    lab.run(SMALL, "");
+    lab.write("out/runs.csv", lab.runs().replacen("reached", "stalled", 1));
+    assert_has(&lab.run(SMALL, "").stdout, &["6 trials simulated and 6 reused"]);
+}
+
+#[test]
+fn a_write_that_fails_keeps_the_old_results() {
+    let lab = Lab::new();
+    lab.run(SMALL, "");
+    let (old, grown) = (lab.runs(), SMALL.replace("= 6", "= 400"));
+    lab.write("e.toml", &grown);
+    // The first limit stops the journal, and the last ones the new runs.csv.
+    for blocks in [2, 40, 120, 120] {
+        let mut limited = Command::new("sh");
+        limited
+            .args(["-c", &format!("ulimit -f {blocks}; exec \"$0\" {RUN}"), PROGRAM])
+            .current_dir(lab.path(""));
+        assert_has(&expect(1, limited.output().unwrap()).stderr, &["cannot write", "make room"]);
+        assert_eq!(lab.runs(), old);
+    }
+    assert!(!lab.ok(RUN).stdout.contains(" 12 reused"));
+    assert_eq!(lab.runs(), runs_of(&grown));
+}
+
+#[test]
+fn a_commit_that_was_cut_off_is_completed() {
+    let (lab, grown) = (Lab::new(), SMALL.replace("= 6", "= 7"));
+    lab.run(SMALL, "");
+    lab.write("e.toml", &grown);
+    lab.ok("run e.toml --out new --no-report");
+    fs::create_dir(lab.path("out/pending")).unwrap();
+    fs::rename(lab.path("new"), lab.path("out/pending/ready")).unwrap();
+    fs::rename(lab.path("out/pending/ready/index.json"), lab.path("out/index.json")).unwrap();
+    assert_has(&lab.exits(1, "verify out").stderr, &["not finished"]);
+    assert_has(&lab.ok(RUN).stdout, &["0 trials simulated and 14 reused"]);
+}
+
+#[test]
+fn two_runs_on_one_folder_do_not_corrupt_it() {
+    let (lab, expected) = undisturbed(SWEEP);
+    let rivals = [start(&lab, ""), start(&lab, ""), start(&lab, "--shard 1/2")];
+    for output in rivals.map(|rival| rival.wait_with_output().unwrap()) {
+        assert!(output.status.success() || expect(1, output).stderr.contains("another nashlab"));
+    }
+    lab.ok(RUN);
+    assert!(tables(&lab) == expected);
+
+    lab.write("e.toml", LONG.replace("256", "4096"));
+    let mut first = start(&lab, "--fresh");
+    pending(&lab, ".journal");
+    assert_has(&lab.exits(1, RUN).stderr, &["another nashlab"]);
+    first.kill().and_then(|()| first.wait()).unwrap();
+    assert!(tables(&lab) == expected);
+}

@@ -1,0 +1,69 @@
+# The project's tasks. `./scripts/just RECIPE` works even if just is not installed.
+
+target := env("CARGO_TARGET_DIR", "target")
+nashlab := quote(target / "release/nashlab")
+
+# List the recipes
+default:
+    @{{ quote(just_executable()) }} --list --unsorted
+
+# Simulate every experiment afresh, say whether each runs.csv equals the committed one, and redraw everything
+reproduce: build && figures
+    {{ nashlab }} run --fresh --no-report experiments/*.toml
+    {{ nashlab }} audit --all experiments/lemmas.toml > {{ quote(target / "audit.csv") }}
+    cp {{ quote(target / "audit.csv") }} results/audit.csv
+
+# Redraw the figures, tables and reports from the stored trials, and update the numbers in the docs
+figures: build
+    {{ nashlab }} report results
+    {{ quote(target / "release/splice") }} results README.md docs/findings.md
+
+# Check the checksums of results/ and replay a sample of its trials; `just verify --all` replays all
+verify *options: build
+    {{ nashlab }} verify results {{ options }}
+
+# Bundle results/ into one zip, to deposit with a paper
+archive file="nashlab-results.zip": build
+    {{ nashlab }} archive results --out {{ quote(file) }}
+
+# Build the program, as target/release/nashlab
+build:
+    cargo build --release --locked --workspace
+
+# Run the tests
+test:
+    cargo test --locked --workspace --no-fail-fast
+
+# Run the long goodness-of-fit tests of the samplers
+test-long:
+    cargo test --locked -p nashlab-sampling -- --ignored
+
+# Run the tests against a throwaway Slurm; needs root and the packages that scripts/slurm-local.sh names
+test-slurm:
+    cargo test --locked --workspace --test cli --no-run
+    SLURM_LOCAL_EXTRA=MaxArraySize=6 scripts/slurm-local.sh with cargo test --locked --offline --workspace --test cli slurm:: -- --ignored --test-threads 1
+
+# Check a folder of published network files against its expected.csv
+test-networks folder:
+    NASHLAB_NETWORKS={{ quote(absolute_path(folder)) }} cargo test --locked --workspace --test cli published_networks -- --ignored
+
+# Check the formatting, clippy's lints and the API documentation
+lint:
+    cargo fmt --all --check
+    cargo clippy --locked --workspace --all-targets -- --deny warnings
+    RUSTDOCFLAGS="--deny warnings" cargo doc --locked --workspace --lib --no-deps
+
+# Check the Python scripts; needs `pip install -r scripts/requirements.txt`
+lint-python:
+    ruff check scripts
+    ruff format --check scripts/bench.py
+    mypy --strict scripts
+
+# Measure speed and memory beside NumPy; needs Python with NumPy. Parts: speed scale arcs threads
+bench *parts: build
+    python3 scripts/bench.py {{ nashlab }} {{ parts }}
+
+# Fuzz one parser, `network` or `experiment`; needs cargo-fuzz
+fuzz parser seconds="300":
+    mkdir -p fuzz/corpus/{{ parser }}
+    cargo fuzz run --sanitizer none {{ parser }} fuzz/corpus/{{ parser }} fuzz/seeds/{{ parser }} -- -max_total_time={{ seconds }} -max_len=2048 -timeout=20
