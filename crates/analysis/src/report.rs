@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{Access, Folder, holds_results, write_derived};
+use nashlab_records::internal::{Access, Folder, holds_results, write_derived, write_derived_beside};
 use nashlab_records::{Error, Results};
 use rayon::prelude::*;
 
 use crate::figures::{Figure, figures};
 use crate::pages::experiment;
 use crate::pages::overview::{self, Member};
-use crate::study::Study;
+use crate::study::{Study, Trend};
 use crate::tables::table::{Cell, Table};
 use crate::tables::verdicts::{self, tally};
 use crate::tables::{csv, latex, readable};
@@ -76,15 +76,8 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
 /// Writes one page over `reports`, whose folders lie in `parent`, and returns its path.
 ///
 /// # Errors
-/// If a write fails, or `parent` has an `index.html` that is not ours.
+/// If a write fails, or `parent` has a file of the user's in the way.
 pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
-    let page = parent.join(OVERVIEW);
-    if std::fs::read_to_string(&page).is_ok_and(|old| !old.contains(overview::TITLE)) {
-        return Err(Error::BadInput(format!(
-            "{} is not nashlab's, so it is left alone; move it away",
-            page.display()
-        )));
-    }
     let names: Vec<_> = reports
         .iter()
         .map(|report| report.folder.file_name().unwrap_or_default().to_string_lossy())
@@ -95,20 +88,35 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
         .map(|(report, name)| Member { name, study: &report.study, figure: report.first_figure.as_ref() })
         .collect();
     let tallies = tally(&members.iter().map(|member| (member.name, member.study)).collect::<Vec<_>>());
-    // Table 1 is about equal speeds and unit tasks; each experiment's own page has its other series.
-    let trends = || {
-        let all = reports.iter().flat_map(|Report { study, .. }| {
-            readable::table_1_trends(study).map(move |trend| (study, trend))
-        });
-        all.filter(|(_, trend)| trend.value_of("speeds") == "equal" && trend.value_of("weights") == "unit")
-    };
-    let rows = readable::table_1(trends().map(|(_, trend)| trend));
+    let trends = main_trends(reports);
+    let rows = readable::table_1(trends.iter().map(|(_, trend)| *trend));
     let lemmas = overview::lemmas(&parent.join("audit.csv"));
     let mut files = latex_files("", [("table1", &rows), ("verdicts", &verdicts::table(&tallies))]);
-    files.push(("table1.csv".to_owned(), csv::table_1(trends())));
+    files.push(("table1.csv".to_owned(), csv::table_1(trends.into_iter())));
     files.push(("verdicts.csv".to_owned(), csv::verdicts(&tallies)));
     files.push((OVERVIEW.to_owned(), overview::render(&members, &tallies, &rows, lemmas.as_ref())));
-    write_derived(parent, &files).map(|()| page)
+    write_derived_beside(parent, &files).map(|()| parent.join(OVERVIEW))
+}
+
+/// The series for the overview's Table 1: equal speeds, unit tasks and at least four sizes, and of
+/// two with the same keys the longer. Each experiment's own page has the others.
+fn main_trends(reports: &[Report]) -> Vec<(&Study, &Trend)> {
+    let mut chosen: Vec<(&Study, &Trend)> = Vec::new();
+    for Report { study, .. } in reports {
+        let plain =
+            |trend: &&Trend| trend.value_of("speeds") == "equal" && trend.value_of("weights") == "unit";
+        for trend in readable::table_1_trends(study).filter(plain).filter(|trend| trend.fitted.len() >= 4) {
+            match chosen.iter_mut().find(|known| known.1.fixed == trend.fixed) {
+                Some(known) if known.1.fitted.len() < trend.fitted.len() => *known = (study, trend),
+                Some(_) => {}
+                None => chosen.push((study, trend)),
+            }
+        }
+    }
+    chosen.sort_by_key(|(_, trend)| {
+        (trend.value_of("until") == "nash", ["until", "tasks", "graph"].map(|key| trend.value_of(key)))
+    });
+    chosen
 }
 
 /// The headings and the rows of a short table of results, for a terminal.

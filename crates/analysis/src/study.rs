@@ -114,7 +114,7 @@ impl Trend {
             against,
             fixed: KEYS.into_iter().filter_map(|key| Some((key, series.fixed.get(key)?.clone()))).collect(),
             last_slope: second_largest.map(|size| law_from(size).exponent),
-            shapes: law.as_ref().map(|law| fit_shapes(against, law, &x, &members)).unwrap_or_default(),
+            shapes: fit_shapes(against, &members),
             note: note(law.as_ref(), sizes.len(), points.len() - fitted.len()),
             law,
             points,
@@ -128,27 +128,30 @@ impl Trend {
     }
 }
 
-fn fit_shapes(against: Axis, law: &PowerLaw, x: &[f64], members: &[&Measured]) -> Vec<ShapeFit> {
+/// A shape is 0 or negative up to m = n, so it is fitted to the points where it is positive.
+fn fit_shapes(against: Axis, fitted: &[&Measured]) -> Vec<ShapeFit> {
     let fit = |(index, shape): (usize, Shape)| {
+        let members: Vec<_> = fitted.iter().filter(|point| shape.at(&point.row) > 0.0).collect();
+        let x: Vec<f64> = members.iter().map(|point| against.of(&point.row)).collect();
+        (x.first()? < x.last()?).then_some(())?;
         let ln_shape: Vec<f64> = members.iter().map(|point| libm::log(shape.at(&point.row))).collect();
         let ln_mean: Vec<f64> = members.iter().map(|point| libm::log(point.summary.rounds.value)).collect();
+        let law = PowerLaw::fit(&x, &members.iter().map(|point| point.sample()).collect::<Vec<_>>());
         // The shape has no error, so it only shifts the slope and its interval.
-        let own = dot(&slope_weights(x), &ln_shape);
-        let Estimate { value, low, high } = law.exponent;
-        let left_over =
-            Estimate { value: value - own, low: low.map(|low| low - own), high: high.map(|high| high - own) };
-        own.is_finite().then(|| ShapeFit {
+        let own = dot(&slope_weights(&x), &ln_shape);
+        let constant = libm::exp(average(&ln_mean) - average(&ln_shape));
+        Some(ShapeFit {
             shape,
             earlier: index > 0,
-            constant: libm::exp(average(&ln_mean) - average(&ln_shape)),
-            left_over,
+            constant,
+            left_over: law.exponent.map(|slope| slope - own),
         })
     };
-    shapes(against, &members[0].row, has_unit_tasks(&members[0].row, &members[0].outcomes))
-        .into_iter()
-        .enumerate()
-        .filter_map(fit)
-        .collect()
+    let all = fitted
+        .iter()
+        .take(1)
+        .flat_map(|first| shapes(against, &first.row, has_unit_tasks(&first.row, &first.outcomes)));
+    all.enumerate().filter_map(fit).collect()
 }
 
 fn note(law: Option<&PowerLaw>, sizes: usize, left_out: usize) -> String {

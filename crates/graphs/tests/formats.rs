@@ -135,3 +135,9 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn names_that_differ_only_in_case_get_a_note() {
+    let network = Network::parse("Oslo,Rome\nrome,Bern\n", "net.csv", None).unwrap();
+    assert_eq!(network.notes(), ["took `Rome` and `rome` for different nodes"]);
+}

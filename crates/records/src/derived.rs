@@ -31,3 +31,18 @@ pub fn write_derived(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), E
     }
     Ok(())
 }
+
+/// The same in a folder that is not ours.
+///
+/// # Errors
+/// Before any write, if a file of that name is there and no report wrote it.
+pub fn write_derived_beside(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
+    let ours = read_list(&folder.join(DERIVED));
+    match files.iter().find(|(name, _)| folder.join(name).exists() && !ours.contains_key(name)) {
+        Some((name, _)) => {
+            let problem = "exists and is not nashlab's, so no overview is written; move it away";
+            Err(Error::BadInput(format!("{} {problem}", folder.join(name).display())))
+        }
+        None => write_derived(folder, files),
+    }
+}

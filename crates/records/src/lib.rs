@@ -35,7 +35,7 @@ pub use results::Results;
 pub mod internal {
     pub use crate::archive::{Unpacked, pack, unpack};
     pub use crate::commit::{Change, Contents, copy_experiment};
-    pub use crate::derived::write_derived;
+    pub use crate::derived::{write_derived, write_derived_beside};
     pub use crate::error::At;
     pub use crate::files::{EXPERIMENT, INPUTS, input_name, printable, write_atomically};
     pub use crate::folder::{Access, Folder, holds_results, result_folders};

@@ -72,9 +72,11 @@ impl Inspection {
         Ok(Self { manifest, results: Results { points, about, series }, faults })
     }
 
-    /// The faults of the tables, figures and report.
+    /// The tables, figures and report that were changed. Those that were deleted are no loss.
     pub fn report_faults(folder: &Path) -> Vec<String> {
-        let faults = mismatches(folder, &read_list(&folder.join(DERIVED)));
+        let mut listed = read_list(&folder.join(DERIVED));
+        listed.retain(|name, _| folder.join(name).exists());
+        let faults = mismatches(folder, &listed);
         faults
             .iter()
             .map(|(name, reason)| format!("{name} {reason}; `nashlab report` writes it again"))

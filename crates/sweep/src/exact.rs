@@ -7,11 +7,13 @@ use rayon::prelude::*;
 use crate::experiment::Experiment;
 use crate::points::Point;
 
+type Solved<'a> = (&'a PointRow, Law);
+
 /// The law of each point that can be solved, and for each other point why not.
 ///
 /// # Errors
 /// If no point can.
-pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<(&PointRow, Law)>, Vec<String>), Error> {
+pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<Solved<'_>>, Vec<String>), Error> {
     let law = |point: &Point| {
         solve(&point.instance(), point.goal).map_err(|reason| format!("{}: {reason}", point.describe()))
     };

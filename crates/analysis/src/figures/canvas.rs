@@ -40,7 +40,12 @@ pub(super) fn width_of(text: &str) -> i32 {
 
 /// `text` on at most four lines of `room` units.
 pub(super) fn wrap(text: &str, room: i32) -> Vec<String> {
-    let text: String = printable(text).chars().take(400).collect();
+    let mut depth = 0;
+    let unbroken_in_brackets = |c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        if c == ' ' && depth > 0 { '\u{a0}' } else { c }
+    };
+    let text: String = printable(text).chars().take(400).map(unbroken_in_brackets).collect();
     let mut lines: Vec<String> = Vec::new();
     for word in text.replace(" = ", "\u{a0}=\u{a0}").split(' ').filter(|word| !word.is_empty()) {
         match lines.last_mut().filter(|line| width_of(&format!("{line} {word}")) <= room) {

@@ -114,22 +114,21 @@ pub(super) fn chart(chart: &Chart) -> Drawn<String> {
 /// The entries, side by side where they fit, and the height of the whole chart.
 fn legend(curves: &[Curve], notes: &[String]) -> (Vec<Entry>, i32) {
     let room = WIDTH - 2 * MARGIN;
-    let widest = curves.iter().map(|curve| SAMPLE + width_of(&curve.label) + 16).max().unwrap_or(room);
-    let columns = (room / widest).clamp(1, 3);
-    let (mut entries, mut y) = (Vec::new(), PLOT_HEIGHT + FOOT + LINE / 2);
-    for row in curves.chunks(columns as usize) {
-        let mut height = 1;
-        for (curve, column) in row.iter().zip(0..) {
-            let lines = wrap(&curve.label, room / columns - SAMPLE);
-            height = height.max(lines.len() as i32);
-            entries.push(Entry {
-                style: Some(curve.style),
-                lines,
-                place: (MARGIN + column * room / columns, y),
-            });
+    let (mut entries, mut x, mut y) = (Vec::<Entry>::new(), 0, PLOT_HEIGHT + FOOT + LINE / 2);
+    let widths: Vec<i32> = curves.iter().map(|curve| SAMPLE + width_of(&curve.label) + 16).collect();
+    let column = if widths.iter().all(|&width| width <= room / 3) { room / 3 } else { room / 2 };
+    for (curve, width) in curves.iter().zip(widths) {
+        if x > 0 && x + width > room {
+            (x, y) = (0, y + LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32));
         }
-        y += LINE * height;
+        entries.push(Entry {
+            style: Some(curve.style),
+            lines: wrap(&curve.label, room - SAMPLE),
+            place: (MARGIN + x, y),
+        });
+        x += (width + column - 1) / column * column;
     }
+    y += LINE * entries.last().map_or(0, |entry| entry.lines.len() as i32);
     for note in notes {
         let entry = Entry { style: None, lines: wrap(note, room), place: (MARGIN, y) };
         y += LINE * entry.lines.len() as i32;

@@ -53,7 +53,7 @@ fn decay(point: &Measured) -> Option<Chart> {
         curves.extend(data.map(|data| Curve { label: label.to_owned(), style: Style::Dashes(dashes), data }));
     };
     theory("envelope of the one-round lemma", 0, &|round| envelope(row, start.value, round));
-    theory("goal: the level 4ψ_c of `potential`", 1, &|_| {
+    theory("goal: the level at which potential holds", 1, &|_| {
         Some(64.0 * row.n as f64 * row.max_degree as f64 * row.s_max / row.lambda2)
     });
     let heading = Heading::new("decay", "Decay of the potential", &settings(row));
@@ -99,20 +99,23 @@ fn snapshots(point: &Measured) -> Option<Picture> {
     if let Some(columns) = grid_columns(&point.row) {
         return Some(Picture::Heatmaps(Heatmaps { heading, columns, panels }));
     }
-    let curve = |(index, (round, loads)): (usize, &(u64, Vec<f64>))| {
-        let data = loads
-            .iter()
-            .enumerate()
-            .step_by(loads.len().div_ceil(MAX_NODES))
-            .map(|(node, &load)| Datum::exact(node as f64, load));
-        Curve { label: format!("round {round}"), style: Style::Line(index), data: data.collect() }
+    // Only along a ring or a path does the number of a node say where it is.
+    let in_order = matches!(point.row.graph.as_str(), "ring" | "path");
+    let curve = |(index, (round, mut loads)): (usize, (u64, Vec<f64>))| {
+        if !in_order {
+            loads.sort_by(|a, b| b.total_cmp(a));
+        }
+        let nodes = loads.iter().enumerate().step_by(loads.len().div_ceil(MAX_NODES));
+        let data = nodes.map(|(node, &load)| Datum::exact(node as f64, load)).collect();
+        Curve { label: format!("round {round}"), style: Style::Line(index), data }
     };
-    let curves = panels.iter().enumerate().map(curve).collect();
+    let x = Dimension::linear(if in_order { "node" } else { "nodes, by falling load" });
+    let y = Dimension { label: "load over the balanced load".to_owned(), log: !in_order };
     Some(Picture::Chart(Chart {
         heading,
-        x: Dimension::linear("node"),
-        y: Dimension::linear("load over the balanced load"),
-        curves,
+        x,
+        y,
+        curves: panels.into_iter().enumerate().map(curve).collect(),
         notes: Vec::new(),
     }))
 }
@@ -144,7 +147,8 @@ fn tail(points: &[&Measured]) -> Chart {
     let all: Vec<_> = points.iter().map(|point| settings(&point.row)).collect();
     let shared: Vec<_> =
         all[0].iter().filter(|setting| all.iter().all(|other| other.contains(setting))).cloned().collect();
-    let curve = |(index, (point, own)): (usize, (&&Measured, &Vec<(&str, String)>))| {
+    let curve = |(index, point): (usize, &&Measured)| {
+        let own = &all[index];
         let own: Vec<String> =
             own.iter().filter(|own| !shared.contains(own)).map(|(key, value)| setting(key, value)).collect();
         let label = if own.is_empty() {
@@ -154,7 +158,7 @@ fn tail(points: &[&Measured]) -> Chart {
         };
         Curve { label, style: Style::JoinedMarkers(index), data: survival(point) }
     };
-    let mut curves: Vec<Curve> = points.iter().zip(&all).enumerate().map(curve).collect();
+    let mut curves: Vec<Curve> = points.iter().enumerate().map(curve).collect();
     if let [point] = points {
         let blocks = (libm::log2(point.summary.trials as f64) / 2.0).ceil().max(2.0) as i32;
         for (index, comparison) in point.comparisons.iter().enumerate() {

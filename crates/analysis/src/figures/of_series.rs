@@ -7,8 +7,7 @@ use nashlab_records::internal::Axis;
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
 use super::draw::MAX_CURVES;
 use crate::statistics::interval::Estimate;
-use crate::statistics::summary::Summary;
-use crate::study::{Study, Trend};
+use crate::study::{Measured, Study, Trend};
 use crate::tables::table::Cell;
 use crate::text::{axis_names, setting};
 use crate::theory::bounds::Bound;
@@ -18,32 +17,28 @@ const COMPARED: [&str; 11] =
     ["protocol", "weights", "graph", "speeds", "start", "tasks", "alpha", "until", "epsilon", "n", "kernel"];
 
 /// What a chart can show of a point: its name in files, its title and its axis label.
-struct Measure(&'static str, &'static str, &'static str, fn(&Summary) -> Estimate);
+struct Measure(&'static str, &'static str, &'static str, fn(&Measured) -> Estimate);
 
 const MEASURES: [Measure; 3] = [
-    Measure("rounds", "Rounds", "mean rounds", |summary| summary.rounds),
-    Measure("migrations", "Migrations", "mean migrations", |summary| summary.moves),
-    Measure("imbalance", "Final imbalance", "mean largest load deviation", |summary| summary.imbalance),
+    Measure("rounds", "Rounds", "mean rounds", |point| point.summary.rounds),
+    Measure("migrations", "Migrations", "mean migrations a task", |point| {
+        point.summary.moves.map(|moves| moves / point.row.tasks as f64)
+    }),
+    Measure("imbalance", "Final imbalance", "mean largest load deviation", |point| point.summary.imbalance),
 ];
 
-/// Whether a series gets figures. Crossed lists give many series of two points; those get none if
-/// both points are in longer ones.
+/// The series that get figures. Crossed lists give many short ones by the way; those get none if
+/// all their points are in longer ones.
 pub(super) fn drawn(study: &Study) -> Vec<&Trend> {
-    let sizes = |trend: &Trend| {
-        trend
-            .points
-            .chunk_by(|&a, &b| {
-                trend.against.of(&study.points[a].row) == trend.against.of(&study.points[b].row)
-            })
-            .count()
+    let is_long = |trend: &Trend| {
+        let x = |place: usize| trend.against.of(&study.points[place].row);
+        let sizes = trend.points.chunk_by(|&a, &b| x(a) == x(b)).count();
+        sizes >= if trend.against == Axis::DegreeOverLambda2 { 6 } else { 3 }
     };
-    let long = study.trends.iter().filter(|trend| sizes(trend) > 2);
+    let long = study.trends.iter().filter(|trend| is_long(trend));
     let covered: BTreeSet<usize> = long.flat_map(|trend| trend.points.iter().copied()).collect();
-    study
-        .trends
-        .iter()
-        .filter(|trend| sizes(trend) > 2 || trend.points.iter().any(|point| !covered.contains(point)))
-        .collect()
+    let adds_a_point = |trend: &Trend| trend.points.iter().any(|&place| !covered.contains(&place));
+    study.trends.iter().filter(|trend| is_long(trend) || adds_a_point(trend)).collect()
 }
 
 pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
@@ -57,10 +52,12 @@ pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
 
 /// Sets of series that differ in one key alone, each with a series that no earlier set has.
 fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
+    let is_curve =
+        |trend: &Trend, key| trend.against != Axis::DegreeOverLambda2 && !trend.value_of(key).is_empty();
     let (mut found, mut compared) = (Vec::new(), BTreeSet::new());
     for key in COMPARED {
         let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (index, trend) in trends.iter().enumerate().filter(|(_, trend)| !trend.value_of(key).is_empty()) {
+        for (index, trend) in trends.iter().enumerate().filter(|(_, trend)| is_curve(trend, key)) {
             alike.entry((trend.against, without(trend, key))).or_default().push(index);
         }
         for group in alike.values().filter(|group| group.len() > 1) {
@@ -85,7 +82,7 @@ fn data(study: &Study, against: Axis, points: &[usize], measure: &Measure) -> Ve
     points
         .map(|point| Datum {
             x: against.of(&point.row),
-            y: measure.3(&point.summary),
+            y: measure.3(point),
             unfinished: !point.summary.all_reached(),
         })
         .collect()
@@ -104,7 +101,11 @@ fn frame(
         format!("{} against {short}", measure.1),
         settings,
     );
-    Chart { heading, x: Dimension::log(long), y: Dimension::log(measure.2), curves, notes: Vec::new() }
+    // An imbalance of 0 is the best outcome, and must not drop off a log axis.
+    let perfect = measure.0 == "imbalance"
+        && curves.iter().flat_map(|curve| &curve.data).any(|datum| datum.y.value == 0.0);
+    let y = if perfect { Dimension::linear(measure.2) } else { Dimension::log(measure.2) };
+    Chart { heading, x: Dimension::log(long), y, curves, notes: Vec::new() }
 }
 
 fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
@@ -115,11 +116,7 @@ fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> 
         } else {
             setting(key, trend.value_of(key))
         },
-        style: if against == Axis::DegreeOverLambda2 {
-            Style::Markers(index)
-        } else {
-            Style::JoinedMarkers(index)
-        },
+        style: Style::JoinedMarkers(index),
         data: data(study, against, &trend.points, measure),
     };
     frame(
@@ -157,7 +154,10 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
 fn single(study: &Study, trend: &Trend) -> Chart {
     let x = |place: &usize| trend.against.of(&study.points[*place].row);
     let mut curves = measured(study, trend);
-    if let Some(law) = &trend.law {
+    // A close look at a short stretch is about its shape, which a power law or a far bound would hide.
+    let close_up = trend.points.last().map(x) < trend.points.first().map(|first| 1.5 * x(first));
+    let highest = curves.iter().flat_map(|curve| &curve.data).map(|datum| datum.y.value).fold(0.0, f64::max);
+    if let Some(law) = trend.law.as_ref().filter(|_| !close_up) {
         let data = trend
             .fitted
             .iter()
@@ -178,13 +178,15 @@ fn single(study: &Study, trend: &Trend) -> Chart {
             .iter()
             .filter_map(|place| Some(Datum::exact(x(place), study.points[*place].comparisons[index].value?)));
         let data: Vec<Datum> = values.collect();
-        curves.extend((data.len() > 1).then(|| Curve {
-            label: format!("bound {}", bound.name()),
-            style: Style::Dashes(index % 2),
-            data,
-        }));
+        if data.len() > 1 && !(close_up && data.iter().all(|datum| datum.y.value > 100.0 * highest)) {
+            curves.push(Curve {
+                label: format!("bound {}", bound.name()),
+                style: Style::Dashes(index % 2),
+                data,
+            });
+        }
     }
-    let notes = (!trend.note.is_empty()).then(|| format!("Note: {}.", trend.note));
+    let notes = (!trend.note.is_empty() && !close_up).then(|| format!("Note: {}.", trend.note));
     Chart {
         notes: notes.into_iter().collect(),
         ..frame(trend.against, "", &MEASURES[0], &trend.fixed, curves)

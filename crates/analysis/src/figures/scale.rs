@@ -59,7 +59,8 @@ impl Scale {
         let tick = |(power, digit): (i32, u8)| {
             let value = f64::from(digit) * libm::exp10(power.into());
             let label = match digit {
-                1 | 2 | 5 if decades < 1.7 => number(value),
+                1..=4 | 6 | 8 if decades < 0.9 => number(value),
+                1 | 2 | 5 if (0.9..1.7).contains(&decades) => number(value),
                 1 | 3 if (1.7..2.4).contains(&decades) => number(value),
                 1 if self.low > -2.5 && self.high < 4.0 => number(value),
                 1 if power % stride == 0 => format!("10{}", superscript(&power.to_string())),

@@ -12,8 +12,6 @@ use crate::tables::table::{Cell, Table};
 use crate::tables::verdicts::Tally;
 use crate::theory::bounds::Verdict;
 
-pub(crate) const TITLE: &str = "Selfish load balancing, measured";
-
 /// An experiment on the page.
 pub(crate) struct Member<'a> {
     /// Its folder.
@@ -87,5 +85,5 @@ pub(crate) fn render(members: &[Member], tallies: &[Tally], rows: &Table, lemmas
             @if let Some(first) = first { (figure(first, html! { (study.about.description) })) }
         } } }
     };
-    page(TITLE, body)
+    page("Selfish load balancing, measured", body)
 }

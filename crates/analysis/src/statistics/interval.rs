@@ -17,6 +17,11 @@ impl Estimate {
         Self { value, low: None, high: None }
     }
 
+    /// The same after an increasing change of scale.
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        Self { value: change(self.value), low: self.low.map(&change), high: self.high.map(&change) }
+    }
+
     /// Student's interval for a mean that cannot be negative. A single trial has none.
     pub fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
         let margin = sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());

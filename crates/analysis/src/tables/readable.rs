@@ -4,7 +4,7 @@ use nashlab_records::internal::Axis;
 
 use super::table::{Cell, Table};
 use crate::statistics::interval::Estimate;
-use crate::study::{Measured, Study, Trend};
+use crate::study::{Measured, ShapeFit, Study, Trend};
 use crate::text::{KEYS, axis_names, describe, is_default, settings};
 
 /// A left-over exponent within this of 0 reads as tight. It is a convention, and no test.
@@ -152,6 +152,7 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
             !["graph", "until", "tasks", "epsilon"].contains(key) && !is_default(key, value)
         });
         let bare = |estimate: Estimate| Cell::Exponent(Estimate::exact(estimate.value));
+        let beside = |fit: &ShapeFit| [Cell::Formula(fit.shape.formula.to_owned()), bare(fit.left_over)];
         let mut cells = vec![
             text(trend.value_of("graph")),
             text(trend.value_of("until")),
@@ -160,13 +161,9 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
             exponent(trend.law.as_ref().map(|law| law.exponent)),
             trend.last_slope.map_or(Cell::EMPTY, bare),
         ];
-        cells.extend(
-            trend
-                .shapes
-                .iter()
-                .flat_map(|fit| [Cell::Formula(fit.shape.formula.to_owned()), bare(fit.left_over)]),
-        );
+        cells.extend(beside(&trend.shapes[0]));
         cells.push(text(reading(trend.shapes[0].left_over)));
+        cells.extend(beside(&trend.shapes[1]));
         cells
     };
     let headings = [
@@ -178,9 +175,9 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
         "last slope",
         "bound",
         "left",
+        "reading",
         "earlier bound",
         "left",
-        "the bound is",
     ];
     Table::new(headings.to_vec(), trends.map(row).collect())
 }

@@ -1,6 +1,6 @@
 //! For each claim of the paper: how many points bear it out, and how nearly.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::table::{Cell, Table};
 use crate::study::Study;
@@ -23,8 +23,8 @@ pub(crate) struct Tally {
     pub violated: u64,
     /// The least and the greatest mean over its bound.
     pub ratios: Option<(f64, f64)>,
-    /// The experiments that violate it, or else all that test it.
-    pub evidence: Vec<String>,
+    /// The experiments that gave each verdict.
+    sources: Vec<(Verdict, String)>,
 }
 
 impl Tally {
@@ -39,13 +39,14 @@ impl Tally {
             self.ratios =
                 Some(self.ratios.map_or((ratio, ratio), |(least, most)| (least.min(ratio), most.max(ratio))));
         }
-        let violates = verdict == Verdict::Violated;
-        if violates && self.violated == 1 {
-            self.evidence.clear();
+        if !self.sources.iter().any(|source| (source.0, source.1.as_str()) == (verdict, experiment)) {
+            self.sources.push((verdict, experiment.to_owned()));
         }
-        if (violates || self.violated == 0) && self.evidence.last().is_none_or(|last| last != experiment) {
-            self.evidence.push(experiment.to_owned());
-        }
+    }
+
+    /// The experiments on which [`Self::verdict`] rests.
+    pub fn evidence(&self) -> impl Iterator<Item = &str> {
+        self.sources.iter().filter(|source| source.0 == self.verdict()).map(|source| source.1.as_str())
     }
 
     /// One violation decides. Without one, a claim holds if it does wherever the trials suffice.
@@ -58,12 +59,18 @@ impl Tally {
     }
 }
 
-/// Of studies with their names. A point that several have counts once.
+/// Of studies with their names. A point that several have counts once, where it has the most trials.
 pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
     let mut tallies: BTreeMap<Subject, Tally> = BTreeMap::new();
-    let mut seen = std::collections::HashSet::new();
+    let mut best: HashMap<&str, (usize, &str)> = HashMap::new();
     for (name, study) in studies {
-        for point in study.points.iter().filter(|point| seen.insert(&point.row.point)) {
+        for point in &study.points {
+            let known = best.entry(&point.row.point).or_default();
+            *known = (*known).max((point.summary.trials, name));
+        }
+    }
+    for (name, study) in studies {
+        for point in study.points.iter().filter(|point| best[point.row.point.as_str()].1 == *name) {
             for comparison in &point.comparisons {
                 tallies.entry(Subject::Mean(comparison.bound)).or_default().add(
                     comparison.verdict,
@@ -82,7 +89,7 @@ pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
         }
         Subject::Other(kind) => Tally { name: kind.name(), statement: kind.statement(), ..tally },
     };
-    tallies.into_iter().map(named).filter(|tally| !tally.evidence.is_empty()).collect()
+    tallies.into_iter().map(named).filter(|tally| !tally.sources.is_empty()).collect()
 }
 
 pub(crate) fn table(tallies: &[Tally]) -> Table {

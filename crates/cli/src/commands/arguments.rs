@@ -91,10 +91,12 @@ pub fn folders(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
-/// The one path, if it is a folder of result folders.
+/// The folder of result folders that `paths` stand for: by its name, or as `results/*` does.
 pub fn collection(paths: &[PathBuf]) -> Option<&Path> {
     match paths {
-        [only] if !holds_results(only) => Some(only),
-        _ => None,
+        [only] => Some(only.as_path()).filter(|only| !holds_results(only)),
+        _ => paths[0]
+            .parent()
+            .filter(|parent| result_folders(parent).is_ok_and(|all| folders(paths) == Ok(all))),
     }
 }

@@ -78,6 +78,9 @@ fn users_text_stays_text() {
     let title = "title = '</title><script>x</script>'\ndescription = '<script>'";
     lab.write("e.toml", format!("{title}\ngraph = {{ file = '{name}' }}\ntasks = [20, 40, 80]\ntrials = 3"));
     lab.ok("run e.toml");
+    lab.write("results/table1.csv", "mine");
+    assert_has(&lab.exits(2, "report results").stderr, &["table1.csv exists"]);
+    std::fs::remove_file(lab.path("results/table1.csv")).unwrap();
     lab.ok("report results");
     let svg = lab.list("results/e/figures").into_iter().find(|file| file.ends_with("svg")).unwrap();
     for file in ["results/e/report.html", "results/index.html", &format!("results/e/figures/{svg}")] {

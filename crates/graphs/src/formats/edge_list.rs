@@ -80,6 +80,7 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         order_by_number(&mut nodes, &mut draft.edges);
     } else {
         refuse_hashtags(text, table, first_line.unwrap_or(0), &nodes)?;
+        draft.notes.extend(near_namesakes(&nodes));
     }
     let side = |right| {
         if right {
@@ -93,6 +94,15 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     draft.names = nodes.into_iter().map(|(_, right, name)| format!("{}{name}", side(right))).collect();
     draft.nodes = draft.names.len();
     Ok(draft)
+}
+
+/// A note on the first two names that differ only in case or a full stop, as a slip of typing would.
+fn near_namesakes(nodes: &[(u32, bool, String)]) -> Option<String> {
+    let mut seen = FxHashMap::default();
+    nodes.iter().find_map(|(_, right, name)| {
+        let other = seen.insert((right, name.trim_end_matches('.').to_lowercase()), name)?;
+        Some(format!("took {} and {} for different nodes", quoted(other), quoted(name)))
+    })
 }
 
 /// Numbered nodes go in ascending order, and `7` and `07` are one node. Named nodes stay in the

@@ -60,17 +60,10 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
     let columns = find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
     let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
     let (data, width) = (&rows[columns.first..], columns.width);
-    let commas = || {
-        data.iter()
-            .map(|(line, fields)| (*line, cell(fields, columns.value)))
-            .filter(|(_, cell)| cell.contains(','))
-    };
-    if let Some((line, cell)) = commas()
-        .next()
-        .filter(|_| table.separator() != Some(';') && commas().all(|(_, cell)| may_be_thousands(&cell)))
-    {
-        let problem = format!("the comma in {} may mark decimals or thousands", quoted(&cell));
-        return complain(problem, "write decimal points and no thousands separators").map_err(at(line));
+    let values: Vec<_> = data.iter().map(|(line, fields)| (*line, cell(fields, columns.value))).collect();
+    if let Some((line, value)) = doubtful_separator(&values, table.separator()) {
+        let problem = format!("the separator in {} may mark decimals or thousands", quoted(value));
+        return complain(problem, "write decimal points and no thousands separators").map_err(at(*line));
     }
     let entry = |(line, fields): &Line| {
         let value = match cell(fields, columns.value) {
@@ -91,6 +84,16 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
         })
     };
     Ok((data.iter().map(entry).collect::<Result<_, Complaint>>()?, columns.titles))
+}
+
+/// A value such as `1,500` if nothing shows that commas are decimal, or `1.500` if something does.
+fn doubtful_separator(values: &[(usize, String)], separator: Option<char>) -> Option<&(usize, String)> {
+    let with_comma = || values.iter().filter(|(_, value)| value.contains(','));
+    if with_comma().any(|(_, value)| separator == Some(';') || !may_be_thousands(value)) {
+        values.iter().find(|(_, value)| value.contains('.') && may_be_thousands(&value.replace('.', ",")))
+    } else {
+        with_comma().next()
+    }
 }
 
 /// Whether lines such as `1,5` hold one decimal each, rather than a name and a value.
@@ -226,6 +229,7 @@ mod tests {
             ("1\ntwo\n3", "f:2"),
             ("a,1,2\nb,3,4", "3 columns"),
             ("0.5 0.25\n1 0.75", "2 columns"),
+            ("a;1,5\nb;1.200", "thousands"),
             ("speed\n", "no speed"),
         ];
         cases.iter().for_each(|(text, cause)| assert!(entries(text).unwrap_err().contains(cause), "{text}"));

@@ -48,7 +48,7 @@ impl Files {
         if !self.read.contains_key(&name) {
             self.read.insert(name.clone(), text::read(&path, MAX_INPUT).map_err(in_file)?);
         }
-        text::decode(&self.read[&name], MAX_INPUT).map_err(in_file)
+        text::decode(&self.read[&name], MAX_INPUT).map(text::composed).map_err(in_file)
     }
 
     pub fn network(&mut self, written: &str, format: Option<Format>) -> Result<Network, Complaint> {

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::problem::{Complaint, complain};
 
@@ -56,6 +57,11 @@ pub(crate) fn decode(bytes: &[u8], limit: u64) -> Result<String, Complaint> {
         return complain("it is no text file", "save it as CSV or plain text; only gzip is unpacked");
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// `ö` as one character, whether it was saved as one or as `o` and two dots, so that names match.
+pub(crate) fn composed(text: String) -> String {
+    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -122,6 +128,7 @@ mod tests {
             gzip(&utf16(&marked, u16::to_le_bytes)),
         ];
         saved.iter().for_each(|bytes| assert_eq!(decode(bytes, MIB).unwrap(), clean));
+        assert_eq!(composed("Ko\u{308}ln".to_owned()), "Köln");
     }
 
     #[test]

@@ -47,45 +47,6 @@ pub(super) struct Shared {
 }
 
 impl Layer {
-    fn list_lengths(&self) -> [usize; 13] {
-        let Self {
-            graph,
-            n,
-            instance,
-            speeds,
-            tasks,
-            weights,
-            start,
-            protocol,
-            alpha,
-            until,
-            epsilon,
-            max_rounds,
-            kernel,
-            ..
-        } = self;
-        [
-            graph.len(),
-            n.len(),
-            instance.len(),
-            speeds.len(),
-            tasks.len(),
-            weights.len(),
-            start.len(),
-            protocol.len(),
-            alpha.len(),
-            until.len(),
-            epsilon.len(),
-            max_rounds.len(),
-            kernel.len(),
-        ]
-    }
-
-    /// The number of ways to choose.
-    pub(super) fn choices(&self) -> usize {
-        self.list_lengths().into_iter().fold(1, |product, length| product.saturating_mul(length.max(1)))
-    }
-
     /// Choice `number`, read as a digit for each list. The block must have a graph.
     pub(super) fn choice(&self, mut number: usize) -> Choice<'_> {
         let [

@@ -10,12 +10,16 @@ use super::choice::{Choice, Shared};
 use super::point::Point;
 use super::series::{self, Spelling};
 use crate::input::problem::{Problem, refuse};
-use crate::spec::keys::{MAX_POINTS, MAX_TRIALS};
+use crate::spec::keys::MAX_TRIALS;
 use crate::spec::layer::Spec;
 
 /// The cheap checks come first, so that a refusal comes before any graph is built.
 pub(crate) fn expand(spec: &Spec) -> Result<(Vec<Point>, Vec<Series>), Problem> {
-    let choices = choices(spec)?;
+    let choices: Vec<Choice> = spec
+        .blocks
+        .iter()
+        .flat_map(|block| (0..block.choices()).map(|number| block.choice(number)))
+        .collect();
     choices.iter().try_for_each(|choice| choice.topology(spec.seed).map(drop))?;
 
     let (mut shared, mut spellings) = (Shared::default(), Vec::new());
@@ -44,26 +48,6 @@ pub(crate) fn expand(spec: &Spec) -> Result<(Vec<Point>, Vec<Series>), Problem> 
     let points: Vec<Point> = points.into_iter().map(|(point, _)| point).collect();
     let series = series::find(&spellings, &points);
     Ok((points, series))
-}
-
-fn choices(spec: &Spec) -> Result<Vec<Choice<'_>>, Problem> {
-    let mut total = 0usize;
-    for block in &spec.blocks {
-        let Some(graph) = block.graph.first() else {
-            return refuse(
-                &block.span,
-                "`graph` is missing",
-                "add one, such as graph = \"ring\"; `nashlab new` writes a whole file",
-            );
-        };
-        total = total.saturating_add(block.choices());
-        if total > MAX_POINTS {
-            let problem =
-                format!("the lists cross into at least {total} points, past the limit of {MAX_POINTS}");
-            return refuse(&graph.span, problem, "shorten them, or split the experiment");
-        }
-    }
-    Ok(spec.blocks.iter().flat_map(|block| (0..block.choices()).map(|number| block.choice(number))).collect())
 }
 
 /// Neither point wins, so the order of the file does not matter.

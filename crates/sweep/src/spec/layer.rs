@@ -9,7 +9,7 @@ use num_traits::{One, Signed, ToPrimitive};
 use toml::de::DeTable;
 
 use super::graph::GraphSpec;
-use super::keys::{DEFAULTS, MAX_TRIALS, SWEPT, TOP};
+use super::keys::{DEFAULTS, MAX_POINTS, MAX_TRIALS, SWEPT, TOP};
 use super::node::{Fields, Node, Written};
 use super::numbers::{Kind, counts, formulas};
 use super::speeds::SpeedsSpec;
@@ -81,6 +81,7 @@ impl Spec {
         let table = DeTable::parse(text).or_else(|error| syntax_error(text, &error))?;
         let fields = Fields::new(table.get_ref(), &known)?;
         let top = Layer { given: Vec::new(), ..defaults }.overridden(&fields, 0..0, files)?;
+        let mut points = 0;
         let block = |node: Node| {
             let fields = node.fields(&known, "blocks that start with [[sweep]]")?;
             match TOP.iter().find_map(|key| fields.get(key)) {
@@ -88,14 +89,13 @@ impl Spec {
                     format!("a [[sweep]] block cannot set `{}`", stray.key),
                     "move it above the first [[sweep]]",
                 ),
-                None => top.overridden(&fields, node.span(), files),
+                None => top.overridden(&fields, node.span(), files)?.counted(&mut points),
             }
         };
-        let blocks = fields
-            .get("sweep")
-            .map(|sweep| sweep.each(block))
-            .transpose()?
-            .unwrap_or_else(|| vec![top.clone()]);
+        let blocks = match fields.get("sweep") {
+            Some(sweep) => sweep.each(block)?,
+            None => vec![top.counted(&mut 0)?],
+        };
         let text =
             |key| fields.get(key).map(|node| node.text().map(|text| text.trim().to_owned())).transpose();
         let authors = fields.get("authors").map(|node| node.each(|author| author.text().map(str::to_owned)));
@@ -110,7 +110,7 @@ impl Spec {
 }
 
 fn seed(node: Node) -> Result<i128, Problem> {
-    let number = if node.as_text().is_some() { node.wrong_type("a whole number") } else { node.number() }?;
+    let number = node.number()?;
     let seed = number
         .to_i128()
         .filter(|seed| number.is_integer() && (i64::MIN.into()..=u64::MAX.into()).contains(seed));
@@ -154,6 +154,64 @@ fn list<T>(node: Node, mut check: impl FnMut(Node) -> Result<T, Problem>) -> Res
 }
 
 impl Layer {
+    /// In the order in which `Layer::choice` reads them.
+    pub fn list_lengths(&self) -> [usize; 13] {
+        let Self {
+            graph,
+            n,
+            instance,
+            speeds,
+            tasks,
+            weights,
+            start,
+            protocol,
+            alpha,
+            until,
+            epsilon,
+            max_rounds,
+            kernel,
+            ..
+        } = self;
+        [
+            graph.len(),
+            n.len(),
+            instance.len(),
+            speeds.len(),
+            tasks.len(),
+            weights.len(),
+            start.len(),
+            protocol.len(),
+            alpha.len(),
+            until.len(),
+            epsilon.len(),
+            max_rounds.len(),
+            kernel.len(),
+        ]
+    }
+
+    /// The number of ways to choose.
+    pub fn choices(&self) -> usize {
+        self.list_lengths().into_iter().fold(1, |product, length| product.saturating_mul(length.max(1)))
+    }
+
+    /// Adds its points to `total`. This happens block by block, before a long file can take memory.
+    fn counted(self, total: &mut usize) -> Result<Self, Problem> {
+        let Some(graph) = self.graph.first() else {
+            return refuse(
+                &self.span,
+                "`graph` is missing",
+                "add one, such as graph = \"ring\"; `nashlab new` writes a whole file",
+            );
+        };
+        *total = total.saturating_add(self.choices());
+        if *total > MAX_POINTS {
+            let problem =
+                format!("the lists cross into at least {total} points, past the limit of {MAX_POINTS}");
+            return refuse(&graph.span, problem, "shorten them, or split the experiment");
+        }
+        Ok(self)
+    }
+
     fn overridden(&self, fields: &Fields, span: Span, files: &mut Files) -> Result<Self, Problem> {
         let mut layer = Self { span, own: Vec::new(), ..self.clone() };
         for node in SWEPT.iter().filter_map(|key| fields.get(key)) {

@@ -1,9 +1,11 @@
 //! The key `start`.
 
 use nashlab_protocols::Start;
+use nashlab_records::internal::printable;
 
 use super::node::{Node, call, digest};
 use crate::input::problem::Problem;
+use crate::input::text::composed;
 
 #[derive(Clone)]
 pub(crate) enum StartSpec {
@@ -29,7 +31,7 @@ impl StartSpec {
         )?;
         let leader = fields.form(node, &[&["node"], &["counts"]])?;
         Ok(match (leader.key, leader.as_text()) {
-            ("node", Some(name)) => Self::Named(name.to_owned()),
+            ("node", Some(name)) => Self::Named(composed(name.to_owned())),
             ("node", None) => {
                 Self::Given(Start::Node(usize::try_from(leader.count()?).unwrap_or(usize::MAX)))
             }
@@ -54,7 +56,7 @@ impl StartSpec {
             Self::Given(Start::Node(node)) => format!("node({node})"),
             Self::Given(_) => "random".to_owned(),
             Self::SlowestNode => "slowest-node".to_owned(),
-            Self::Named(name) => call("node", [nashlab_records::internal::printable(name)]),
+            Self::Named(name) => call("node", [printable(name)]),
         };
         (label.clone(), label)
     }

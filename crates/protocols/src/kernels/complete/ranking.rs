@@ -75,7 +75,7 @@ impl Ranking {
 
     fn sort(&mut self) {
         // A stable sort has only one possible result, so the stream does not depend on the library.
-        self.entries.sort_by(|a, b| a.0.cmp(&b.0));
+        self.entries.sort_by_key(|entry| entry.0);
         (0..).zip(&self.entries).for_each(|(rank, entry)| self.ranks[entry.1 as usize] = rank);
     }
 
