@@ -7,7 +7,7 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::files::is_enclosed;
+use crate::names::is_enclosed;
 
 /// Checksums by relative path.
 pub(crate) type Checksums = BTreeMap<String, String>;

@@ -11,13 +11,11 @@ use std::time::SystemTime;
 use crate::checksums::{Checksums, mismatches, sha256_of_file};
 use crate::derived::write_derived;
 use crate::error::{At, Error};
-use crate::files::{
-    EXPERIMENT, INDEX, INPUTS, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TRACES, is_enclosed, parent, remove,
-    sync_folder, walk, write_atomically,
-};
+use crate::files::{parent, remove, sync_folder, walk, write_atomically};
 use crate::folder::Folder;
 use crate::index::Index;
 use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
+use crate::names::{EXPERIMENT, INDEX, INPUTS, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TRACES, is_enclosed};
 use crate::results::Results;
 use crate::rows;
 
@@ -25,7 +23,7 @@ use crate::rows;
 pub struct Contents<'a> {
     /// The bytes of the experiment file.
     pub experiment: &'a [u8],
-    /// The bytes of each input, by [`input_name`](crate::files::input_name).
+    /// The bytes of each input, by [`input_name`](crate::names::input_name).
     pub inputs: &'a BTreeMap<String, Vec<u8>>,
     /// The trials.
     pub results: &'a Results,

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::checksums::{Checksums, read_list, sha256, sha256_of_file, to_list};
 use crate::error::Error;
-use crate::files::{DERIVED, is_enclosed, remove, write_atomically};
+use crate::files::{remove, write_atomically};
+use crate::names::{DERIVED, is_enclosed};
 
 /// Writes `files` by relative name, and removes those of the last report that it no longer has.
 /// Whatever the user has added or changed under other names stays.

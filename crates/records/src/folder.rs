@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::error::{At, Error};
-use crate::files::{LOCK, MANIFEST, PENDING, entries};
+use crate::files::entries;
 use crate::index::Index;
 use crate::manifest::Manifest;
+use crate::names::{LOCK, MANIFEST, PENDING};
 use crate::rows::has_runs;
 
 /// Who else may hold a folder at the same time.

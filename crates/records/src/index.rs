@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::files::INDEX;
+use crate::names::INDEX;
 use crate::point::PointRow;
 
 /// The experiment's words about itself.

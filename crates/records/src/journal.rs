@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
-use crate::files::{PENDING, entries, sync_folder, unique_file, write_atomically};
+use crate::files::{entries, sync_folder, unique_file, write_atomically};
+use crate::names::PENDING;
 use crate::outcome::Outcome;
 
 const JOURNAL: &str = ".journal";

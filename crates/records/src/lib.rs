@@ -20,6 +20,7 @@ mod folder;
 mod index;
 mod journal;
 mod manifest;
+mod names;
 mod outcome;
 mod point;
 mod results;
@@ -37,11 +38,12 @@ pub mod internal {
     pub use crate::commit::{Change, Contents, copy_experiment};
     pub use crate::derived::{write_derived, write_derived_beside};
     pub use crate::error::At;
-    pub use crate::files::{EXPERIMENT, INPUTS, input_name, printable, write_atomically};
+    pub use crate::files::write_atomically;
     pub use crate::folder::{Access, Folder, holds_results, result_folders};
     pub use crate::index::{About, Axis, Series};
     pub use crate::journal::{Journal, Pending};
     pub use crate::manifest::{FORMAT_VERSION, Hardware, Manifest, Provenance, Timings};
+    pub use crate::names::{EXPERIMENT, INPUTS, input_name, printable};
     pub use crate::outcome::{Mark, Snapshot, Trace};
     pub use crate::results::{Inspection, Salvage};
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::checksums::Checksums;
 use crate::error::Error;
-use crate::files::MANIFEST;
+use crate::names::MANIFEST;
 
 /// How a folder is laid out.
 pub const FORMAT_VERSION: u64 = 1;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use crate::checksums::{mismatches, read_list};
 use crate::error::Error;
-use crate::files::{DERIVED, EXPERIMENT, INDEX, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TRACES};
 use crate::folder::holds_results;
 use crate::index::{About, Index, Series};
 use crate::manifest::Manifest;
+use crate::names::{DERIVED, EXPERIMENT, INDEX, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TRACES};
 use crate::outcome::Outcome;
 use crate::point::PointRow;
 use crate::rows::Rows;

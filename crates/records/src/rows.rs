@@ -10,7 +10,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
-use crate::files::{RUNS, SNAPSHOTS, TRACES};
+use crate::names::{RUNS, SNAPSHOTS, TRACES};
 use crate::outcome::{Mark, Outcome, Snapshot};
 use crate::point::PointRow;
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Process, encode};
+use super::interface::{Process, encode};
 use crate::goal::Goal;
 use crate::instance::Instance;
 use crate::kernels::{Pace, Random};

@@ -2,7 +2,7 @@
 
 use sha2::Sha256;
 
-use super::{Process, encode};
+use super::interface::{Process, encode};
 use crate::goal::{Goal, Watch};
 use crate::instance::Instance;
 use crate::kernels::{self, Kernel, Pace, Random};

@@ -1,6 +1,7 @@
 //! The flow of [`Selfish`], carried by the nodes instead of being left to the tasks.
 
-use super::{ActiveArc, Motion, Rule, Selfish, Traits};
+use super::rule::{ActiveArc, Motion, Rule, Traits};
+use super::selfish::Selfish;
 
 macro_rules! diffusion {
     ($(#[$doc:meta])* $rule:ident, $name:literal, $motion:expr) => {

@@ -3,12 +3,15 @@
 mod diffusion;
 mod own_weight;
 mod printed;
+mod rule;
 mod selfish;
 mod undamped;
 
 pub use diffusion::{ContinuousDiffusion, RandomizedDiffusion, RoundedDiffusion};
 pub use own_weight::OwnWeight;
 pub use printed::Printed;
+pub(crate) use rule::Linear;
+pub use rule::{ActiveArc, Motion, Rule, Traits};
 pub use selfish::Selfish;
 pub use undamped::Undamped;
 
@@ -22,87 +25,3 @@ pub const ALL: &[&dyn Rule] = &[
     &RandomizedDiffusion,
     &ContinuousDiffusion,
 ];
-
-/// What a task knows of an active arc `i → j` at the start of a round.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ActiveArc {
-    /// `ℓᵢ − ℓⱼ`, rounded once from the exact difference.
-    pub load_gap: f64,
-    /// `Wᵢ − Wⱼ`, likewise.
-    pub weight_gap: f64,
-    /// `Wᵢ`.
-    pub source_weight: f64,
-    /// `sᵢ`.
-    pub source_speed: f64,
-    /// `sⱼ`.
-    pub target_speed: f64,
-    /// `dᵢⱼ = max(deg i, deg j)`.
-    pub degree: f64,
-    /// n.
-    pub nodes: f64,
-    /// α.
-    pub alpha: f64,
-}
-
-/// A protocol: how much weight is expected to cross an active arc.
-pub trait Rule: Sync + std::fmt::Debug {
-    /// The name in experiment files.
-    fn name(&self) -> &'static str;
-
-    /// `fᵢⱼ`. A task on `i` moves to `j` with probability `fᵢⱼ / Wᵢ`, which is cut to `0..=1/deg i`.
-    fn flow(&self, arc: &ActiveArc) -> f64;
-
-    /// Whatever else sets the protocol apart.
-    fn traits(&self) -> Traits {
-        Traits::default()
-    }
-}
-
-/// What the kernels must know of a rule besides its flow.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Traits {
-    /// How the flow is carried.
-    pub motion: Motion,
-    /// A task of weight `w` takes an arc once `ℓᵢ − ℓⱼ > w/sⱼ`, in place of `1/sⱼ`.
-    pub own_threshold: bool,
-    /// The flow does not depend on α.
-    pub ignores_alpha: bool,
-    /// Defined only for unit tasks on a complete graph with equal speeds.
-    pub identical_machines: bool,
-    /// The flow again, in the form that the vector and complete-graph kernels need.
-    pub(crate) linear: Option<Linear>,
-}
-
-/// How a flow is carried.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Motion {
-    /// Each task decides by itself.
-    #[default]
-    Independent,
-    /// `⌊fᵢⱼ⌋` unit tasks, with the flow of [`Selfish`] in exact arithmetic.
-    RoundedDown,
-    /// `fᵢⱼ` rounded up or down without bias, coupled at each node.
-    RoundedRandomly,
-    /// Exactly `fᵢⱼ`, wherever `ℓᵢ > ℓⱼ`.
-    Continuous,
-}
-
-/// A flow that is `damping` times the weight whose move would level the two nodes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Linear {
-    /// Whether it is the weights that would be levelled, rather than the loads.
-    pub ignores_speeds: bool,
-    /// Of α, `dᵢⱼ` and n.
-    pub damping: fn(f64, f64, f64) -> f64,
-}
-
-impl Linear {
-    /// The flow in units, divided by the drive `Uᵢaⱼ − Uⱼaᵢ`, or by `Uᵢ − Uⱼ` if speeds are ignored.
-    pub fn scale(self, alpha: f64, degree: usize, nodes: usize, speeds: [u64; 2]) -> f64 {
-        let levelling = if self.ignores_speeds { 2.0 } else { (speeds[0] + speeds[1]) as f64 };
-        (self.damping)(alpha, degree as f64, nodes as f64) / levelling
-    }
-}

@@ -1,4 +1,5 @@
-use super::{ActiveArc, Rule, Selfish, Traits};
+use super::rule::{ActiveArc, Rule, Traits};
+use super::selfish::Selfish;
 
 /// [`Selfish`], but a task of weight `w` moves once `ℓᵢ − ℓⱼ > w/sⱼ`.
 ///

@@ -1,4 +1,5 @@
-use super::{ActiveArc, Linear, Rule, Traits, selfish};
+use super::rule::{ActiveArc, Linear, Rule, Traits};
+use super::selfish;
 
 /// Algorithm 2 as its box prints it: `fᵢⱼ = max(0, Wᵢ − Wⱼ) / (2α · dᵢⱼ)`.
 ///

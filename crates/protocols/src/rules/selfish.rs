@@ -1,4 +1,4 @@
-use super::{ActiveArc, Linear, Rule, Traits};
+use super::rule::{ActiveArc, Linear, Rule, Traits};
 
 /// Algorithm 1, and for weighted tasks Algorithm 2 as its proofs treat it.
 ///

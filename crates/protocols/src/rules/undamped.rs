@@ -1,4 +1,4 @@
-use super::{ActiveArc, Linear, Rule, Traits};
+use super::rule::{ActiveArc, Linear, Rule, Traits};
 
 /// A task picks `j` among all n nodes and, if `Wᵢ > Wⱼ + 1`, moves with probability `1 − Wⱼ/Wᵢ`.
 ///

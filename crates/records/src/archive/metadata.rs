@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::checksums::Checksums;
-use crate::files::printable;
 use crate::index::About;
 use crate::manifest::Manifest;
+use crate::names::printable;
 
 /// A result folder in the archive.
 pub(super) struct Member {

@@ -12,7 +12,8 @@ use super::metadata::{Member, citation, readme, ro_crate};
 use super::unpack::{SUMS, allowance};
 use crate::checksums::{Checksums, mismatches, read_list, sha256, sha256_of_file, to_list};
 use crate::error::{At, Error};
-use crate::files::{DERIVED, MANIFEST, is_enclosed, parent, unique_file};
+use crate::files::{parent, unique_file};
+use crate::names::{DERIVED, MANIFEST, is_enclosed};
 use crate::results::Inspection;
 
 /// Archives `folders`, and the report files of `overview` if there is one. Returns the number of files.

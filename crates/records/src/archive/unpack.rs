@@ -9,7 +9,8 @@ use zip::ZipArchive;
 
 use crate::checksums::{mismatches, read_list};
 use crate::error::{At, Error};
-use crate::files::{is_enclosed, parent, walk};
+use crate::files::{parent, walk};
+use crate::names::is_enclosed;
 
 /// The checksum of every other file in the archive.
 pub(super) const SUMS: &str = "SHA256SUMS";

@@ -1,0 +1,27 @@
+//! What a trial asks of its process.
+
+use serde::Serialize;
+use sha2::Sha256;
+
+use crate::kernels::{Pace, Random};
+use crate::potentials::Measures;
+use crate::state::State;
+
+/// A state that can make rounds. The methods of [`Trial`](crate::Trial) say what these mean.
+pub(crate) trait Process {
+    fn reached(&self) -> bool;
+    fn pace(&self) -> Pace;
+    fn step(&mut self, random: &mut Random);
+    fn moves(&self) -> u128;
+    fn measures(&self) -> Measures;
+    fn active_arcs(&self) -> u64;
+    fn weight(&self, node: usize) -> f64;
+    fn state(&self) -> Option<&State>;
+    fn hash(&self, hasher: &mut Sha256);
+    /// Appends what `restore` needs.
+    fn save(&self, bytes: Vec<u8>) -> Vec<u8>;
+}
+
+pub(crate) fn encode(value: &impl Serialize, bytes: Vec<u8>) -> Vec<u8> {
+    postcard::to_extend(value, bytes).expect("numbers and vectors encode")
+}

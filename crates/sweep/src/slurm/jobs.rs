@@ -1,0 +1,125 @@
+//! The scripts and the `sbatch` options of a submission's two jobs.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Child;
+
+use nashlab_records::Error;
+use nashlab_records::internal::{EXPERIMENT, write_atomically};
+
+use super::client::{JobId, array_indices, sbatch};
+use crate::run::RunOptions;
+
+/// The file that lists the jobs of the last submission.
+pub(super) const IDS: &str = "jobs";
+
+/// How to submit.
+pub struct SlurmOptions<'a> {
+    /// The nashlab that the jobs run.
+    pub program: &'a Path,
+    /// The user's options for both jobs.
+    pub sbatch: &'a [OsString],
+    /// The number of shards; by default it follows from the estimated cost.
+    pub shards: Option<u32>,
+    /// Whether the collecting job writes the report.
+    pub report: bool,
+    /// Whether to return only when the jobs have ended.
+    pub wait: bool,
+}
+
+pub(super) struct Jobs<'a> {
+    pub out: &'a Path,
+    /// Holds the copy of the experiment, the job ids and the shards' logs.
+    pub work: &'a Path,
+    pub run: &'a RunOptions,
+    pub slurm: &'a SlurmOptions<'a>,
+}
+
+/// What sets one of the two jobs apart. All of it is our own text.
+struct Job<'a> {
+    name: &'a str,
+    /// The folder of its log, and the file's name with `%a` for the array index.
+    log: (&'a Path, &'a str),
+    /// For sbatch, after the user's options.
+    options: Vec<String>,
+    /// For nashlab.
+    flags: String,
+}
+
+fn quoted(path: &Path) -> Vec<u8> {
+    shlex::bytes::try_quote(path.as_os_str().as_encoded_bytes()).unwrap_or_default().into_owned()
+}
+
+impl Jobs<'_> {
+    fn submit(&self, Job { name, log, options: last, flags }: Job) -> Result<(JobId, Child), Error> {
+        let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
+        // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
+        if log.0.to_string_lossy().contains(['%', '\\']) {
+            let file = format!("/\"{}\" 2>&1\n", log.1.replace("%a", "${SLURM_ARRAY_TASK_ID}"));
+            script.extend([&b"exec >>"[..], &quoted(log.0), file.as_bytes()].concat());
+            output.push("/dev/null");
+        } else {
+            output.push(log.0.join(log.1));
+        }
+        let fresh = if self.run.fresh { " --fresh" } else { "" };
+        let every = self.run.checkpoint_every.as_secs_f64();
+        let threads = self
+            .run
+            .threads
+            .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |threads| threads.to_string());
+        let rest = format!("{fresh} --threads {threads} --checkpoint-every {every} {flags}\n");
+        // With `exec`, Slurm's SIGTERM reaches nashlab, which then checkpoints.
+        let [program, experiment, out] =
+            [self.slurm.program, &self.work.join(EXPERIMENT), self.out].map(quoted);
+        script.extend(
+            [&b"exec "[..], &program, b" run ", &experiment, b" --out ", &out, rest.as_bytes()].concat(),
+        );
+
+        // Of two options the later counts, so the user can override these.
+        let mut options = vec![
+            format!("--job-name={name}").into(),
+            output,
+            "--requeue".into(),
+            "--open-mode=append".into(),
+        ];
+        options.extend(self.run.threads.map(|threads| format!("--cpus-per-task={threads}").into()));
+        options.extend(self.slurm.sbatch.iter().cloned().chain(last.into_iter().map(OsString::from)));
+        sbatch(&options, &script)
+    }
+
+    fn remember(&self, jobs: &[&JobId]) -> Result<(), Error> {
+        write_atomically(
+            &self.work.join(IDS),
+            jobs.iter().map(|job| format!("{job}\n")).collect::<String>().as_bytes(),
+        )
+    }
+
+    pub fn submit_array(&self, shards: &[u32], count: u32) -> Result<JobId, Error> {
+        let (array, mut process) = self.submit(Job {
+            name: "nashlab",
+            log: (self.work, "shard-%a.log"),
+            options: vec![format!("--array={}", array_indices(shards))],
+            flags: format!("--shard \"$SLURM_ARRAY_TASK_ID/{count}\""),
+        })?;
+        let _ = process.wait();
+        self.remember(&[&array]).map(|()| array)
+    }
+
+    /// It runs after any end of the array: `afterok` would wait for ever behind a failed task.
+    /// With `wait`, this returns when it has ended.
+    pub fn submit_collector(&self, array: &JobId) -> Result<JobId, Error> {
+        let mut options = vec![format!("--dependency=afterany:{}", array.number)];
+        options.extend(self.slurm.wait.then(|| "--wait".to_owned()));
+        let flags = [("--collect", true), ("--prune", self.run.prune), ("--no-report", !self.slurm.report)];
+        let flags =
+            flags.into_iter().filter_map(|(flag, set)| set.then_some(flag)).collect::<Vec<_>>().join(" ");
+        let (collector, mut process) =
+            self.submit(Job { name: "nashlab-collect", log: (self.out, "slurm.log"), options, flags })?;
+        // A collector that has already ended has removed the folder, which must not come back.
+        if self.work.exists() {
+            self.remember(&[array, &collector])?;
+        }
+        let _ = process.wait();
+        Ok(collector)
+    }
+}
