@@ -3,7 +3,7 @@
 target := env("CARGO_TARGET_DIR", "target")
 nashlab := quote(target / "release/nashlab")
 
-# List the recipes
+[private]
 default:
     @{{ quote(just_executable()) }} --list --unsorted
 
@@ -34,7 +34,7 @@ build:
 test:
     cargo test --locked --workspace --no-fail-fast
 
-# Run the long goodness-of-fit tests of the samplers
+# Run the long goodness-of-fit tests of the samplers; takes minutes
 test-long:
     cargo test --locked -p nashlab-sampling -- --ignored
 
@@ -51,7 +51,7 @@ test-networks folder:
 lint:
     cargo fmt --all --check
     cargo clippy --locked --workspace --all-targets -- --deny warnings
-    RUSTDOCFLAGS="--deny warnings" cargo doc --locked --workspace --lib --no-deps
+    RUSTDOCFLAGS="--deny warnings" cargo doc --locked --workspace --no-deps
 
 # Check the Python scripts; needs `pip install -r scripts/requirements.txt`
 lint-python:

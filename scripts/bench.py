@@ -120,7 +120,14 @@ def speed(program: str) -> None:
         theirs, ours = numpy_seconds(family, n, tasks, trials), run(program, experiment)
         arc = nanoseconds_per_arc(program, experiment, ours)
         name = f"{family}, n = {n}, m = {formula}, {trials} trials"
-        show(name, f"{ours.per_trial:.3g}", f"{theirs:.3g}", f"{theirs / ours.per_trial:.1f}×", f"{target}×", f"{arc:.2g}")
+        show(
+            name,
+            f"{ours.per_trial:.3g}",
+            f"{theirs:.3g}",
+            f"{theirs / ours.per_trial:.1f}×",
+            f"{target}×",
+            f"{arc:.2g}",
+        )
 
     start_table("Against the per-task kernel", "µs a round", "Per-task", "Ratio")
     for name, experiment in [
@@ -139,7 +146,11 @@ def scale(program: str) -> None:
     start_table("One run", "CPU s", "Peak MB", "Target")
     for name, target, experiment in [
         ("ring, n = 64, m = 10¹⁵, to `nash`", "1 s", 'graph = "ring"\nn = 64\ntasks = 1e15\ntrials = 1'),
-        ("complete, n = 2²⁰, m = 64n, to `nash`", "30 s, 300 MB", 'graph = "complete"\nn = "2^20"\ntasks = "64*n"\ntrials = 1'),
+        (
+            "complete, n = 2²⁰, m = 64n, to `nash`",
+            "30 s, 300 MB",
+            'graph = "complete"\nn = "2^20"\ntasks = "64*n"\ntrials = 1',
+        ),
         ("ring, n = 10⁶, m = 10⁴, to `nash`", "2 s", 'graph = "ring"\nn = 1e6\ntasks = 1e4\ntrials = 1'),
         (
             "hypercube, n = 2²⁰, m = 64n, to `potential`",

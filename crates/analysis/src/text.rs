@@ -63,12 +63,15 @@ pub(crate) fn with_powers(formula: &str, raise: impl Fn(&str) -> String) -> Opti
     Some(text)
 }
 
+/// Whether [`number`] shows all of a count. The last digits of m can decide the rounds.
+pub(crate) fn is_round(count: u64) -> bool {
+    count.to_string().trim_end_matches('0').len() <= 3
+}
+
 /// `8*n^3` as `8·n³`.
 pub(crate) fn formula(text: &str) -> String {
-    if let Some(value) =
-        text.parse::<f64>().ok().filter(|&value| value >= 1e6 && text.trim_end_matches('0').len() <= 3)
-    {
-        return number(value);
+    if let Some(count) = text.parse().ok().filter(|&count| is_round(count)) {
+        return number(count as f64);
     }
     let text = text
         .replace('*', "·")

@@ -5,19 +5,22 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::checksums::{Checksums, mismatches, sha256_of_file};
 use crate::derived::write_derived;
 use crate::error::{At, Error};
-use crate::files::{parent, remove, sync_folder, walk, write_atomically};
+use crate::files::{entries, parent, remove, sync_folder, walk, write_atomically};
 use crate::folder::Folder;
 use crate::index::Index;
 use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
 use crate::names::{EXPERIMENT, INDEX, INPUTS, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TRACES, is_enclosed};
 use crate::results::Results;
 use crate::rows;
+
+/// How the name of a folder of new files begins.
+const STAGE: &str = "stage-";
 
 /// All that a finished run stores.
 pub struct Contents<'a> {
@@ -75,8 +78,11 @@ impl Folder {
         let Contents { experiment, inputs, results, stream_version, provenance } = contents;
         let pending = self.pending();
         fs::create_dir_all(&pending).at("write to", &pending)?;
-        let stage =
-            tempfile::Builder::new().prefix("stage-").tempdir_in(&pending).at("write to", &pending)?;
+        // What a killed commit has left may be taking the room that this one needs.
+        let is_stage =
+            |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(STAGE));
+        entries(&pending).into_iter().filter(is_stage).for_each(|stale| drop(fs::remove_dir_all(stale)));
+        let stage = tempfile::Builder::new().prefix(STAGE).tempdir_in(&pending).at("write to", &pending)?;
         write_experiment(stage.path(), experiment, inputs)?;
         let checksums = rows::write(stage.path(), stream_version, &results.points)?;
         let index = Index { about: results.about.clone(), series: results.series.clone(), checksums };

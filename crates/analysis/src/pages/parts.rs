@@ -41,7 +41,7 @@ pub(super) fn table(table: &Table) -> Markup {
             thead { tr { @for (heading, &numeric) in table.headings.iter().zip(&numeric) { th.number[numeric] { (heading) } } } }
             tbody {
                 @for row in table.rows.iter().take(MAX_ROWS) {
-                    tr { @for (cell, &numeric) in row.iter().zip(&numeric) { td.number[numeric].prose[cell.text().chars().count() > 36 && !numeric] { (content(cell)) } } }
+                    tr { @for (cell, &numeric) in row.iter().zip(&numeric) { td.number[numeric].prose[cell.is_prose()] { (content(cell)) } } }
                     "\n"
                 }
             }

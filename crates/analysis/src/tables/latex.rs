@@ -73,8 +73,13 @@ fn cell(cell: &Cell) -> String {
 }
 
 pub(crate) fn tabular(table: &Table) -> Vec<u8> {
-    let alignment: String =
-        (0..table.headings.len()).map(|column| if table.is_numeric(column) { 'r' } else { 'l' }).collect();
+    let is_prose = |column: usize| table.rows.iter().any(|row| row[column].is_prose());
+    let align = |column| match (table.is_numeric(column), is_prose(column)) {
+        (true, _) => "r",
+        (_, true) => "p{14em}",
+        _ => "l",
+    };
+    let alignment: String = (0..table.headings.len()).map(align).collect();
     let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
     let headings = line(table.headings.iter().map(|heading| escape(heading)).collect());
     let rows: String = table.rows.iter().map(|row| line(row.iter().map(cell).collect())).collect();

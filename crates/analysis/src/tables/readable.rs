@@ -5,7 +5,7 @@ use nashlab_records::internal::Axis;
 use super::table::{Cell, Table};
 use crate::statistics::interval::Estimate;
 use crate::study::{Measured, ShapeFit, Study, Trend};
-use crate::text::{KEYS, axis_names, describe, is_default, settings};
+use crate::text::{KEYS, axis_names, describe, is_default, is_round, settings};
 
 /// A left-over exponent within this of 0 reads as tight. It is a convention, and no test.
 pub(crate) const TIGHT: f64 = 0.15;
@@ -31,8 +31,8 @@ fn by_point(study: &Study, headings: &[&'static str], rest: impl Fn(&Measured) -
         let settings = settings(&point.row);
         let cell = |key: &&str| match *key {
             "n" => Cell::Count(point.row.n),
-            "tasks" if point.row.tasks < 10_000_000 => Cell::Count(point.row.tasks),
-            "tasks" => Cell::Number(point.row.tasks as f64),
+            "tasks" if is_round(point.row.tasks) => Cell::Number(point.row.tasks as f64),
+            "tasks" => Cell::Count(point.row.tasks),
             "alpha" => Cell::Number(point.row.alpha),
             _ => settings
                 .iter()

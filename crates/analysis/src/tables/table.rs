@@ -30,6 +30,11 @@ impl Cell {
         !matches!(self, Self::Text(_) | Self::Formula(_) | Self::Verdict(_))
     }
 
+    /// Whether it is so long that it should wrap.
+    pub fn is_prose(&self) -> bool {
+        matches!(self, Self::Text(text) if text.chars().count() > 36)
+    }
+
     /// As plain Unicode.
     pub fn text(&self) -> String {
         self.spelt(text::number, |exponent| text::exponent(exponent).replace('-', "−"))

@@ -34,7 +34,7 @@ pub struct Experiments {
     /// Experiment files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The result folder of a single FILE [default: results/<file stem>]
+    /// The result folder of a single FILE [default: results/NAME for NAME.toml]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }

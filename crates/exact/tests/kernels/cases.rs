@@ -85,6 +85,8 @@ pub fn assortment() -> Vec<Setup> {
         setup(graph("path", 6), unit(500), "1 2", "diffusion-randomized"),
         setup(graph("path", 6), unit(500), "1 2", "diffusion-continuous"),
         setup(graph("ring", 5), classes("0.5 1", "50 50"), "1", "selfish"),
+        setup(graph("hypercube", 1024), unit(10u64.pow(9)), "1", "selfish"),
+        setup(graph("star", 600), unit(10u64.pow(6)), "1", "selfish"),
     ];
     setups[13].method = Method::PerTask;
     setups[5].start = Start::Random;

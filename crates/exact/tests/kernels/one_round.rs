@@ -68,10 +68,22 @@ fn two_classes(tasks: u64) -> Weights {
     classes("0.5 1", &format!("{} {}", tasks / 3, tasks - tasks / 3))
 }
 
+/// A hub whose neighbours have arcs among themselves too.
+fn wheel(spokes: u32) -> Graph {
+    let edges = (1..=spokes).flat_map(|node| [(0, node), (node, node % spokes + 1)]).collect();
+    Graph::from_edges(spokes as usize + 1, edges).unwrap()
+}
+
 fn graphs() -> [Graph; 4] {
-    // A wheel has a hub whose neighbours have arcs among themselves too.
-    let wheel = (1..43).flat_map(|node| [(0, node), (node, node % 42 + 1)]).collect();
-    [graph("mesh", 25), graph("hypercube", 32), Graph::from_edges(43, wheel).unwrap(), graph("complete", 60)]
+    [graph("mesh", 25), graph("hypercube", 32), wheel(42), graph("complete", 60)]
+}
+
+#[test]
+fn a_hub_of_several_stretches_among_more_nodes_than_one_batch_takes() {
+    for scale in [(3, 4), (100, 1000), (1 << 30, 1 << 34)] {
+        let instance = Instance::new(uneven(&wheel(600), scale, unit, "1", "selfish")).unwrap();
+        assert_moments(&instance, &format!("large wheel {scale:?}"));
+    }
 }
 
 #[test]
