@@ -24,6 +24,8 @@ const HUB_DEGREE: usize = 32;
 const SCATTERED: u32 = 1 << 31;
 /// There it marks the node of lane 0, from which the rest of [`Targets::Swapped`] follows.
 const SWAPPED: u32 = 1 << 30;
+/// And this the node of [`Targets::One`].
+const ONE: u32 = 1 << 29;
 
 /// The nodes at which the arcs of a row end.
 #[derive(Clone, Copy)]
@@ -32,6 +34,8 @@ pub(crate) enum Targets<'a> {
     From(usize),
     /// The eight nodes from this one, each lane's at its own number XOR 1, 2 or 4, as in a hypercube.
     Swapped(usize, usize),
+    /// One node for all lanes, as around a hub.
+    One(usize),
     Each(&'a [u32; LANES]),
 }
 
@@ -41,6 +45,7 @@ impl Targets<'_> {
         match self {
             Self::From(first) => first + lane,
             Self::Swapped(first, bit) => first + (lane ^ bit),
+            Self::One(node) => node,
             Self::Each(nodes) => nodes[lane] as usize,
         }
     }
@@ -51,6 +56,7 @@ impl Targets<'_> {
         match self {
             Self::From(first) => f64x8::from_slice(simd, &by_node[first..first + LANES]),
             Self::Swapped(first, bit) => swap(f64x8::from_slice(simd, &by_node[first..first + LANES]), bit),
+            Self::One(node) => f64x8::splat(simd, by_node[node]),
             Self::Each(nodes) => f64x8::from_fn(
                 simd,
                 #[inline(always)]
@@ -59,12 +65,13 @@ impl Targets<'_> {
         }
     }
 
-    /// Adds to the targets' entries in `by_node`.
+    /// Adds whole numbers to the targets' entries in `by_node`.
     #[inline(always)]
     pub fn add<S: Simd>(self, by_node: &mut [f64], values: f64x8<S>) {
         match self {
             Self::From(first) => add_at(by_node, first, values),
             Self::Swapped(first, bit) => add_at(by_node, first, swap(values, bit)),
+            Self::One(node) => by_node[node] += values.reduce_sum(),
             Self::Each(nodes) => {
                 nodes.iter().zip(values.to_array()).for_each(|(&node, value)| by_node[node as usize] += value)
             }
@@ -93,7 +100,9 @@ pub(crate) struct Layout {
     /// The blocks of consecutive nodes. Those of the hubs follow.
     pub blocks: usize,
     /// Ascending.
-    pub hubs: Vec<u32>,
+    hubs: Vec<u32>,
+    /// By block, as far as the last with a hub.
+    with_hub: Vec<bool>,
     first_rows: Vec<u32>,
     targets: Vec<u32>,
     scattered: Vec<[u32; LANES]>,
@@ -124,6 +133,8 @@ impl Layout {
             );
         }
         for hub in layout.hubs.clone().into_iter().map(|hub| hub as usize) {
+            layout.with_hub.resize(hub / LANES + 1, false);
+            layout.with_hub[hub / LANES] = true;
             let slots = (0..degree(hub)).step_by(LANES);
             layout.push_block(slots.map(|slot| array::from_fn(|lane| target(hub, slot + lane, degree(hub)))));
         }
@@ -159,6 +170,8 @@ impl Layout {
                 && (0..LANES).all(|lane| nodes[lane] == nodes[0] ^ lane)
             {
                 self.targets.push(SWAPPED | nodes[0] as u32);
+            } else if nodes.iter().all(|&node| node == nodes[0]) {
+                self.targets.push(ONE | nodes[0] as u32);
             } else {
                 self.targets.push(SCATTERED | self.scattered.len() as u32);
                 self.scattered.push(nodes.map(|node| node as u32));
@@ -191,8 +204,10 @@ impl Layout {
     #[inline(always)]
     pub fn targets(&self, row: usize) -> Targets<'_> {
         let code = self.targets[row];
-        if code < SWAPPED {
+        if code < ONE {
             Targets::From(code as usize)
+        } else if code < SWAPPED {
+            Targets::One((code - ONE) as usize)
         } else if code < SCATTERED {
             let node = (code - SWAPPED) as usize;
             Targets::Swapped(node - node % LANES, node % LANES)
@@ -205,6 +220,11 @@ impl Layout {
     #[inline(always)]
     pub fn source(&self, block: usize, lane: usize) -> usize {
         if block < self.blocks { block * LANES + lane } else { self.hubs[block - self.blocks] as usize }
+    }
+
+    #[inline(always)]
+    pub fn has_hub(&self, block: usize) -> bool {
+        self.with_hub.get(block) == Some(&true)
     }
 
     /// The hubs among the nodes of `block`, each as its lane there and its own block.

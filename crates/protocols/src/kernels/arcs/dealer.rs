@@ -190,7 +190,7 @@ impl<S: Simd> Deal<'_, S> {
             if tasks.simd_gt(0.0).all_false() {
                 continue;
             }
-            if !layout.hubs.is_empty() {
+            if layout.has_hub(block as usize) {
                 let mut ordinary = *leavers;
                 for (lane, own) in layout.hubs_in(block as usize) {
                     let tasks = std::mem::take(&mut ordinary[lane]);

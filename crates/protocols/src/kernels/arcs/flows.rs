@@ -69,7 +69,7 @@ impl Flows {
             }
             let block = number as usize;
             let mut out = fill(block, &mut arcs[layout.rows(block)]);
-            if !layout.hubs.is_empty() {
+            if layout.has_hub(block) {
                 let mut lanes = out.to_array();
                 for (lane, own) in layout.hubs_in(block) {
                     fill(own, &mut arcs[layout.rows(own)]).store_array(&mut outs[own]);
