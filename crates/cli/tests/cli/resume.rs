@@ -143,7 +143,7 @@ fn a_write_that_fails_keeps_the_old_results() {
     let (old, grown) = (lab.runs(), SMALL.replace("= 6", "= 400"));
     lab.write("e.toml", &grown);
     // The first limit stops the journal, and the last ones the new runs.csv.
-    for blocks in [2, 40, 120, 120] {
+    for blocks in [2, 40, 160, 160, 160] {
         let mut limited = Command::new("sh");
         limited
             .args(["-c", &format!("ulimit -f {blocks}; exec \"$0\" {RUN}"), PROGRAM])
