@@ -42,8 +42,8 @@ pub mod internal {
     pub use crate::folder::{Access, Folder, holds_results, result_folders};
     pub use crate::index::{About, Axis, Series};
     pub use crate::journal::{Journal, Pending};
-    pub use crate::manifest::{FORMAT_VERSION, Hardware, Manifest, Provenance, Timings};
-    pub use crate::names::{EXPERIMENT, INPUTS, input_name, printable};
+    pub use crate::manifest::{Hardware, Manifest, Provenance, Timings};
+    pub use crate::names::{EXPERIMENT, INPUTS, as_url, input_name, printable};
     pub use crate::outcome::{Mark, Snapshot, Trace};
     pub use crate::results::{Inspection, Salvage};
 }

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::names::MANIFEST;
 
 /// How a folder is laid out.
-pub const FORMAT_VERSION: u64 = 1;
+pub(crate) const FORMAT_VERSION: u64 = 1;
 pub(crate) const PROGRAM: &str = "nashlab";
 
 /// The fields are the keys of the file, which `docs/results.md` explains.

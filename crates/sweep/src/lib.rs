@@ -36,7 +36,7 @@ pub mod internal {
     pub use crate::describe::{Description, GraphRequest, describe};
     pub use crate::exact::exact_laws;
     pub use crate::plan::{Plan, PlannedPoint, plan};
-    pub use crate::run::{STREAM_VERSION, Shard};
+    pub use crate::run::Shard;
     pub use crate::slurm::{SlurmOptions, Submission, submit};
     pub use crate::spec::schema::schema;
     pub use crate::verify::{NodeLoad, Verification, replay, verify};

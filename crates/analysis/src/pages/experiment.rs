@@ -54,7 +54,7 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u
         @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }
         h2 { "Verdicts" }
-        @if tallies.is_empty() { p { "None of the paper's bounds applies to these points." } } @else { (verdicts(&tallies, None)) }
+        (verdicts(&tallies, None))
         (not_applicable(study))
         (table_1(&readable::table_1(readable::table_1_trends(study))))
         h2 { "Figures" }

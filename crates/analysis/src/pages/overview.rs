@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use maud::{Markup, html};
+use nashlab_records::internal::as_url;
 
 use super::experiment::{size, title};
 use super::parts::{figure, page, table, table_1, verdicts};
@@ -21,14 +22,7 @@ pub(crate) struct Member<'a> {
 }
 
 fn link(name: &str) -> Markup {
-    let encode = |byte: u8| {
-        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("%{byte:02X}")
-        }
-    };
-    html! { a href={ (name.bytes().map(encode).collect::<String>()) "/report.html" } { (name) } }
+    html! { a href={ (as_url(name)) "/report.html" } { (name) } }
 }
 
 /// The output of `nashlab audit`, summed up by lemma. `None` if there is no such file.
@@ -71,7 +65,7 @@ pub(crate) fn render(members: &[Member], tallies: &[Tally], rows: &Table, lemmas
             " (arXiv 1109.6925), against " (members.len()) " experiments. A simulation can refute a bound; it can confirm one only for the points that it ran."
         }
         h2 { "Verdicts" }
-        @if tallies.is_empty() { p { "None of the paper's bounds applies to these points." } } @else { (verdicts(tallies, Some(&link))) }
+        (verdicts(tallies, Some(&link)))
         (table_1(rows))
         @if let Some(lemmas) = lemmas {
             h2 { "One-round lemmas" }

@@ -52,6 +52,9 @@ pub(super) fn table(table: &Table) -> Markup {
 
 /// `evidence` renders the experiments that a verdict rests on.
 pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Markup>) -> Markup {
+    if tallies.is_empty() {
+        return html! { p { "None of the paper's bounds applies to these points." } };
+    }
     let ratios = |(least, most): (f64, f64)| {
         if least == most { number(most) } else { format!("{} to {}", number(least), number(most)) }
     };

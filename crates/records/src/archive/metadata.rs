@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::checksums::Checksums;
 use crate::index::About;
 use crate::manifest::Manifest;
-use crate::names::printable;
+use crate::names::{as_url, printable};
 
 /// A result folder in the archive.
 pub(super) struct Member {
@@ -107,12 +107,7 @@ pub(super) fn citation(members: &Members) -> Option<String> {
 }
 
 fn reference(path: &str) -> Value {
-    let encode = |byte: u8| match byte {
-        b'/' | b'-' | b'.' | b'_' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    json!({ "@id": path.bytes().map(encode).collect::<String>() })
+    json!({ "@id": as_url(path) })
 }
 
 pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
@@ -156,8 +151,6 @@ pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
             json!({ "@id": program, "@type": "SoftwareApplication", "name": "nashlab", "version": version }),
         );
     }
-    graph.extend(
-        files.keys().map(|name| json!({ "@id": reference(name)["@id"], "@type": "File", "name": name })),
-    );
+    graph.extend(files.keys().map(|name| json!({ "@id": as_url(name), "@type": "File", "name": name })));
     format!("{:#}\n", json!({ "@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph }))
 }

@@ -13,7 +13,7 @@ use crate::points::Point;
 
 /// Which numbers a seed gives. Once released, a stream stays replayable: a change to a sampler, a
 /// kernel or the keys needs a new version beside the old one.
-pub const STREAM_VERSION: u64 = 1;
+pub(crate) const STREAM_VERSION: u64 = 1;
 
 pub(crate) struct Ledger {
     /// By point and trial.

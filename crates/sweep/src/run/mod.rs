@@ -16,7 +16,7 @@ use nashlab_records::internal::{Access, Change, Contents, Folder, Pending, Prove
 
 use crate::experiment::Experiment;
 use ledger::Ledger;
-pub use ledger::STREAM_VERSION;
+pub(crate) use ledger::STREAM_VERSION;
 pub use observer::{Observer, Progress, Silent};
 pub use options::RunOptions;
 use pool::{Job, Pool};
