@@ -35,6 +35,12 @@ fn search(graph: &Graph, source: usize, distances: &mut [u32]) -> Vec<u32> {
     reached
 }
 
+/// The hops from `node` to the furthest node of its component. O(n + m).
+pub(crate) fn eccentricity(graph: &Graph, node: usize) -> u64 {
+    let mut distances = vec![UNSEEN; graph.nodes()];
+    search(graph, node, &mut distances).last().map_or(0, |&furthest| distances[furthest as usize].into())
+}
+
 /// The nodes of each component, the largest component first and then by first node. O(n log n + m).
 pub fn components(graph: &Graph) -> Vec<Vec<u32>> {
     let mut distances = vec![UNSEEN; graph.nodes()];

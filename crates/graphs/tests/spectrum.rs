@@ -58,6 +58,21 @@ fn large_graphs_thin_and_thick() {
     }
 }
 
+/// Too dense to factorise, and too long for Lanczos's method. The core is so tight that it acts as
+/// one node of mass c at the end of the path, whose modes `cos(k·(x + ½))` have `λ = 4·sin²(k/2)`.
+#[test]
+fn a_random_core_with_a_long_tail_converges() {
+    let (core, tail) = (10_000, 80_000);
+    let random = build(&Family::RandomRegular(6).with_nodes(core.into()).unwrap());
+    let edges =
+        random.edge_list().map(|(i, j)| (i as u32, j as u32)).chain((core..core + tail).map(|i| (i - 1, i)));
+    let found = lambda2(&Graph::from_edges((core + tail) as usize, edges.collect()).unwrap()).unwrap();
+    let (mass, length) = (f64::from(core), f64::from(tail));
+    let mut k = 3.0 / length;
+    (0..50).for_each(|_| k = (std::f64::consts::PI - (mass * k).atan()) / length);
+    assert!((found / (k * k) - 1.0).abs() < 1e-5, "{found} against {}", k * k);
+}
+
 #[test]
 fn random_regular_graphs_are_regular_and_connected() {
     for (n, degree) in [(4, 3), (10, 3), (11, 4), (12, 5), (12, 6), (40, 37), (500, 20)] {

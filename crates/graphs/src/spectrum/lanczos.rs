@@ -65,11 +65,7 @@ struct Basis {
 
 impl Basis {
     fn new(n: usize) -> Self {
-        // Any start serves that shares no symmetry with the graph: scramble the node numbers.
-        let scramble = |x: u64, _| (x ^ (x >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mut current: Vec<f64> = (1..=n as u64).map(|i| (0..3).fold(i, scramble) as f64).collect();
-        centre_and_normalise(&mut current);
-        Self { previous: vec![0.0; n], current, next: vec![0.0; n], beta: 0.0 }
+        Self { previous: vec![0.0; n], current: start_vector(n), next: vec![0.0; n], beta: 0.0 }
     }
 
     /// Returns the next diagonal and off-diagonal entry.
@@ -88,8 +84,20 @@ impl Basis {
     }
 }
 
+/// A number that shares no pattern with `x`.
+pub(super) fn scrambled(x: u64) -> u64 {
+    (0..3).fold(x, |x, _| (x ^ (x >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+/// Any start serves that shares no symmetry with the graph.
+pub(super) fn start_vector(n: usize) -> Vec<f64> {
+    let mut vector: Vec<f64> = (1..=n as u64).map(|node| scrambled(node) as f64).collect();
+    centre_and_normalise(&mut vector);
+    vector
+}
+
 /// Projects out the constant vector, scales to length 1, and returns the length before.
-fn centre_and_normalise(x: &mut [f64]) -> f64 {
+pub(super) fn centre_and_normalise(x: &mut [f64]) -> f64 {
     let mean = x.iter().sum::<f64>() / x.len() as f64;
     let length = x.iter().map(|x| (x - mean) * (x - mean)).sum::<f64>().sqrt();
     let scale = 1.0 / length.max(f64::MIN_POSITIVE);
