@@ -66,4 +66,4 @@ bench *parts: build
 # Fuzz one parser, `network` or `experiment`; needs cargo-fuzz
 fuzz parser seconds="300":
     mkdir -p fuzz/corpus/{{ parser }}
-    cargo fuzz run --sanitizer none {{ parser }} fuzz/corpus/{{ parser }} fuzz/seeds/{{ parser }} -- -max_total_time={{ seconds }} -max_len=2048 -timeout=20
+    cargo fuzz run --sanitizer none {{ parser }} fuzz/corpus/{{ parser }} fuzz/seeds/{{ parser }} crates/cli/tests/fixtures/saved-networks -- -max_total_time={{ seconds }} -max_len=2048 -timeout=20

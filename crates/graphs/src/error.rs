@@ -18,13 +18,14 @@ impl GraphError {
         Self { problem: problem.into(), remedy: remedy.into(), line: None }
     }
 
+    /// Line 0 stands for none.
     pub(crate) fn at(self, line: usize) -> Self {
-        Self { line: Some(line), ..self }
+        Self { line: (line > 0).then_some(line), ..self }
     }
 }
 
 /// A user's word in quotes, cut short if it would flood the message.
 pub(crate) fn quoted(word: &str) -> String {
     let start: String = word.chars().take(40).collect();
-    format!("`{}{}`", start.escape_debug(), if start.len() < word.len() { "…" } else { "" })
+    format!("`{}{}`", start.replace(char::is_control, " "), if start.len() < word.len() { "…" } else { "" })
 }

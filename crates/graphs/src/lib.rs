@@ -27,7 +27,7 @@ pub mod table;
 pub use distance::{Diameter, components, diameter};
 pub use error::GraphError;
 pub use family::{Family, Shape};
-pub use formats::Format;
+pub use formats::{Column, Format, ReadOptions};
 pub use graph::{Graph, MAX_EDGES, MAX_NODES};
 pub use network::Network;
 pub use spectrum::lambda2;

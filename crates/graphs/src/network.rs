@@ -2,7 +2,7 @@
 
 use crate::distance::components;
 use crate::error::GraphError;
-use crate::formats::{Draft, Format};
+use crate::formats::{self, Draft, Format, ReadOptions};
 use crate::graph::Graph;
 
 /// A network file read as a simple, undirected, unweighted graph.
@@ -15,6 +15,7 @@ pub struct Network {
     /// Empty where the format has none.
     labels: Vec<String>,
     notes: Vec<String>,
+    reading: String,
 }
 
 impl Network {
@@ -23,9 +24,15 @@ impl Network {
     /// # Errors
     /// If the text is malformed, cut short, ambiguous or past a limit.
     pub fn parse(text: &str, file_name: &str, format: Option<Format>) -> Result<Self, GraphError> {
-        let text = text.trim_start_matches('\u{feff}');
-        let format = format.unwrap_or_else(|| Format::detect(text, file_name));
-        let mut draft = format.read(text)?;
+        Self::read(text, file_name, &ReadOptions { format, ..ReadOptions::default() })
+    }
+
+    /// The same with all the options that settle an ambiguous file.
+    ///
+    /// # Errors
+    /// If the text is malformed, cut short, still ambiguous or past a limit.
+    pub fn read(text: &str, file_name: &str, options: &ReadOptions) -> Result<Self, GraphError> {
+        let (format, mut draft) = formats::read(text.trim_start_matches('\u{feff}'), file_name, options)?;
         let listed = draft.edges.len();
         let loops = draft.edges.iter().filter(|(i, j)| i == j).count();
         let graph = Graph::from_edges(draft.nodes, std::mem::take(&mut draft.edges))?;
@@ -35,7 +42,14 @@ impl Network {
                 "check that it is the right file, and whole",
             ));
         }
-        let Draft { names, labels, weighted, directed, mut notes, .. } = draft;
+        let Draft { names, labels, weighted, directed, mut notes, details, .. } = draft;
+        let skipped = (options.skip > 0).then(|| format!("from line {}", options.skip + 1));
+        let reading = [format.title().to_owned()]
+            .into_iter()
+            .chain(skipped)
+            .chain(details)
+            .collect::<Vec<_>>()
+            .join(", ");
         let repeated = listed - loops - graph.edges() as usize;
         let dropped = [
             (loops, "self-loop"),
@@ -50,7 +64,7 @@ impl Network {
         if !counted.is_empty() {
             notes.push(format!("dropped {}", counted.join(", ")));
         }
-        Ok(Self { graph, format, names, labels, notes })
+        Ok(Self { graph, format, names, labels, notes, reading })
     }
 
     /// The graph.
@@ -63,12 +77,17 @@ impl Network {
         self.format
     }
 
+    /// How the text was read, such as `edge list, header on line 3, columns From and To`.
+    pub fn reading(&self) -> &str {
+        &self.reading
+    }
+
     /// What the file calls `node` in its edges.
     pub fn name(&self, node: usize) -> String {
         self.names.get(node).cloned().unwrap_or_else(|| (node + 1).to_string())
     }
 
-    /// The label that a GML or GraphML file gives `node`. Labels need not be unique.
+    /// The label that the file gives `node` beside its id. Labels need not be unique.
     pub fn label(&self, node: usize) -> Option<&str> {
         self.labels.get(node).map(String::as_str).filter(|label| !label.is_empty())
     }
@@ -90,6 +109,7 @@ impl Network {
             names: kept.iter().map(|&node| self.name(node as usize)).collect(),
             labels: kept.iter().filter_map(|&node| self.labels.get(node as usize).cloned()).collect(),
             notes: self.notes.clone(),
+            reading: self.reading.clone(),
         }
     }
 }

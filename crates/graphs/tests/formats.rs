@@ -1,6 +1,6 @@
 //! The parsers, on the cases that trip other tools, and on damaged text.
 
-use nashlab_graphs::{Format, Network};
+use nashlab_graphs::{Column, Format, Network, ReadOptions};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -14,6 +14,55 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("not-a-header.csv", "u,v\nu,w\nv,w\nw,x\n"),
     ("commas.txt", "a b 0,5\na c 1,5\nb c 2,5\nc d 3,5\n"),
     ("out.mixed", "% sym positive\n% 4 4 4\n1 2\t7\n1 3\t7\n2 3\t7\n3 4\t7\n"),
+    ("counts.txt", "4 4\n1\t2\t9\n1\t3\t9\n2\t3\t9\n3\t4\t9\n"),
+    ("two-counts.txt", "4\n4\n0 1\n0 2\n1 2\n2 3\n"),
+    ("no-banner.txt", "4 4 4\n2 1\n3 1\n3 2\n4 3\n"),
+    ("count-words.txt", "Nodes 4\n1 2\n1 3\n2 3\n3 4\n"),
+    ("numbered-title.txt", "Graph 2 of the survey\n1 2\n1 3\n2 3\n3 4\n"),
+    ("joined.csv", "source,target\na,b\na,c\nsource,target\nb,c\nc,d\n"),
+    ("times.csv", "person1,person2,start,end\na,b,1,2\na,c,2,3\nb,c,3,4\nc,d,4,5\n"),
+    ("year-first.csv", "year,Foo,Bar\n2001,a,b\n2001,a,c\n2002,b,c\n2002,c,d\n"),
+    ("commented-header.txt", "# time src dst\n5 1 2\n5 1 3\n6 2 3\n7 3 4\n"),
+    ("margin.csv", ",,\n,a,b\n,a,c\n,b,c\n,c,d\n"),
+    ("arrows.txt", "a -> b\na -> c\nb -> c\nc -> d\n"),
+    ("remarks.txt", "a b # the c road\na c\nb c\nc d # to a\n"),
+    ("printed.txt", "('a', 'b')\n('a', 'c')\n('b', 'c')\n('c', 'd')\n"),
+    ("matrix.txt", "4\n0 2 3 0\n2 0 5 0\n3 5 0 7\n0 0 7 0\n"),
+    ("shuffled.csv", ",d,c,b,a\na,,1,1,\nb,,1,,1\nc,1,,1,1\nd,,1,,\n"),
+    (
+        "r-matrix.txt",
+        "\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 0 1 1 0\n\"2\" 1 0 1 0\n\"3\" 1 1 0 1\n\"4\" 0 0 1 0\n",
+    ),
+    ("triangle.txt", "0\n1 0\n1 1 0\n0 0 1 0\n"),
+    ("lists.txt", "0: [1, 2]\n1: [2]\n2: [3]\n3: []\n"),
+    ("cells.csv", "node,neighbours\na,\"b,c\"\nb,c\nc,d\nd,\n"),
+    ("degrees.txt", "4\n0 2 1 2\n1 2 0 2\n2 3 0 1 3\n3 1 2\n"),
+    ("a.sif", "New York\troad to\tb\tc\nb\tpp\tc\nc\tpp\td\nd\n"),
+    (
+        "a.paj",
+        "*Network x\n*Vertices 4\n*Matrix\n0 1 1 0\n0 0 1 0\n0 0 0 1\n0 0 0 0\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
+    ),
+    ("dot.txt", "digraph { graph [a=b] subgraph s { b:n; \"\" + \"c\" } a -> subgraph s {} b -> c -> <d> }"),
+    (
+        "places.json",
+        r#"{"nodes":[{"name":"a"},{"name":"b"},{"name":"c","x":NaN},{"name":"a"}],
+        "links":[{"source":0,"target":1},{"source":0,"target":2},{"source":1,"target":2},{"source":2,"target":3}]}"#,
+    ),
+    (
+        "elements.json",
+        r#"[{"data":{"id":"g"}},{"data":{"id":"a","parent":"g"}},{"data":{"id":"b"}},{"data":{"id":"c"}},
+        {"data":{"id":"d"}},{"data":{"source":"a","target":"b"}},{"data":{"source":"a","target":"c"}},
+        {"data":{"source":"b","target":"c"}},{"data":{"source":"c","target":"d"}}]"#,
+    ),
+    (
+        "gexf.xml",
+        "<gexf><graph><nodes><node id='a'/><node id='b'/><node id='c'/><node id='d'/></nodes><edges>\
+        <edge source='a' target='b'/><edge source='a' target='c'/><edge source='b' target='c'/>\
+        <edge source='c' target='d'/></edges></graph></gexf>",
+    ),
+    ("graph6.txt", "Cx\n"),
+    ("digraph6.txt", "&CW`?\n"),
+    ("late-removal.konect", "% sym dynamic\n1 4 -1 9\n1 4 +1 1\n1 2 +1 2\n1 3 +1 3\n2 3 +1 4\n3 4 +1 5\n"),
     ("a.graph", "% comment\n4 4\n2 3\n1 3\n1 2 4\n3"),
     ("metis.txt", "4 4\n2 3\n1 3\n1 2 4\n3\n\n"),
     ("node-weights.graph", "4 4 011 2\n9 9 2 5 3 5\n9 9 1 5 3 5\n9 9 1 5 2 5 4 5\n9 9 3 5\n"),
@@ -109,18 +158,103 @@ fn refusals_name_the_line_and_the_cause() {
     assert!(refusal("a.col", "p edge 2 1\ne 0 1\n").starts_with("line 2: there is no node 0"));
     assert!(refusal("a.csv", "a,b\nb,c\nc\nc,d\nd,e\n").starts_with("line 3: an edge needs two nodes"));
     assert!(refusal("a.csv", "a,#b\n#b,c\n").contains("comment or name"));
-    assert!(refusal("a.csv", "0,1,1\n1,0,1\n1,1,0\n").contains("adjacency matrix"));
+    assert!(refusal("a.csv", "0,1,1,0\n1,0,1,0\n1,1,0,1\n").contains("make no square"));
+    assert!(refusal("a.dot", &format!("graph {}", "{".repeat(100_000))).contains("limit"));
+    assert!(refusal("a.json", &"[".repeat(100_000)).contains("limit"));
+    assert!(refusal("a.txt", "Cx\nCw\n").contains("second graph"));
+    assert!(refusal("a.txt", "p cnf 3 1\n1 2 0\n").contains("not a graph"));
     assert!(refusal("a.gml", &"graph [ ".repeat(100_000)).contains("ends inside"));
     assert!(refusal("a.graphml", &"<a>".repeat(100_000)).contains("ends inside"));
+}
+
+/// Each file with the key that the refusal names, and the options that make it the triangle with a tail.
+#[test]
+fn where_two_readings_fit_the_key_that_is_named_settles_it() {
+    type Settle = fn(&mut ReadOptions);
+    let second_and_third: Settle = |options| options.columns = Some([2, 3].map(Column::Numbered));
+    let first_two: Settle = |options| options.columns = Some([1, 2].map(Column::Numbered));
+    let cases: [(&str, &str, Settle); 8] = [
+        ("4 4\n1 2\n1 3\n2 3\n3 4\n", "skip = 1", |options| options.skip = 1),
+        ("Foo,Bar\na,b\na,c\nb,c\nc,d\n", "header = true", |options| options.header = Some(true)),
+        ("0,0,1\n1,0,2\n2,1,2\n3,2,3\n", "columns = [2, 3]", second_and_third),
+        ("100 1 2\n100 1 3\n120 2 3\n140 3 4\n", "columns = [2, 3]", second_and_third),
+        ("1 2 3\n2 3\n3 4\n", "format = \"adjacency-list\"", |options| {
+            options.format = Some(Format::AdjacencyList)
+        }),
+        ("1 a\n2 b\n3 c\n4 d\n#\n1 2\n1 3\n2 3\n3 4\n", "skip = 5", |options| options.skip = 5),
+        ("1,2\n1,3\n2,3\n3,NA\n", "columns = [1, 2]", first_two),
+        ("1,2\n1,3\n2,3\nTotal,3\n", "columns = [1, 2]", first_two),
+    ];
+    for (text, key, settle) in cases {
+        assert!(refusal("a.txt", text).contains(&format!("`{key}`")), "{text}");
+        let mut options = ReadOptions::default();
+        settle(&mut options);
+        let network = Network::read(text, "a.txt", &options).unwrap();
+        assert_eq!((network.graph().nodes(), network.graph().edges()), (4, 4), "{text}");
+    }
+}
+
+#[test]
+fn other_tables_are_not_taken_for_edge_lists() {
+    for (text, cause) in [
+        ("Id,Label\n1,Oslo\n2,Rome\n3,Bern\n", "list of nodes"),
+        ("0.5 0.25\n0.125 0.75\n0.1 0.2\n", "no name comes twice"),
+        ("New York Boston\nBoston Los Angeles\nBoston Salem\nSalem New York\n", "names with blanks"),
+        ("0 1 2 3 4 5\n1 2 3 4 5 6\n", "long rows"),
+        ("a 2\nb {}\nc {}\nb 1\nc {}\n", "attributes"),
+        ("a b\nb c\nc d\nExported by the ministry\n", "unlike the edges"),
+        ("1 2\n2 3\n3 4\n0 0\n", "unlike the edges"),
+        ("4 9\n1 2 1\n2 3 1\n3 4 1\n", "cut short"),
+        ("Ada,1,0,1,1\nBo,0,1,1,0\nCy,1,1,0,0\n", "make no square"),
+        ("nodedef>name VARCHAR\na\nedgedef>node1,node2\na,b\n", "GDF"),
+    ] {
+        assert!(refusal("a.txt", text).contains(cause), "{text}: {}", refusal("a.txt", text));
+    }
+}
+
+#[test]
+fn counts_keep_the_nodes_that_have_no_edge() {
+    let network = Network::parse("5 2\n1 2 1\n2 4 1\n", "a.txt", None).unwrap();
+    assert_eq!((network.graph().nodes(), network.graph().edges()), (5, 2));
+}
+
+#[test]
+fn the_reading_is_told_in_one_line() {
+    let network = Network::parse("Ferries\n\nKm,From,To\n3,a,b\n4,b,c\n", "a.csv", None).unwrap();
+    assert_eq!(network.reading(), "edge list, title down to line 1, header on line 3, columns From and To");
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
+    /// Connected graphs with every kind of name, separator and weight, in any order of the edges.
+    #[test]
+    fn ordinary_edge_lists_ask_no_questions(
+        parents in prop::collection::vec(any::<usize>(), 8..40),
+        extra in prop::collection::vec(any::<(usize, usize)>(), 0..30),
+        (naming, weighting, turn) in (0..3usize, 0..3usize, any::<usize>()),
+        separator in prop::sample::select(&[" ", "\t", ",", ";"]),
+    ) {
+        let n = parents.len() + 1;
+        let tree = (1..n).zip(&parents).map(|(node, parent)| (parent % node, node));
+        let chords = extra.iter().map(|(i, j)| (i % n, j % n)).filter(|(i, j)| i < j);
+        let mut edges = Vec::from_iter(tree.chain(chords).collect::<std::collections::BTreeSet<_>>());
+        let turn = turn % edges.len();
+        edges.rotate_left(turn);
+        let name = |node: usize| [node.to_string(), (node + 1).to_string(), format!("v{node}")][naming].clone();
+        let line = |(&(i, j), noise): (&(usize, usize), &usize)| {
+            let weights = [vec![], vec![format!("{}.5", noise % 7)], vec![(1 + (noise >> 32) % 9).to_string()]];
+            [vec![name(i), name(j)], weights[weighting].clone()].concat().join(separator) + "\n"
+        };
+        let text: String = edges.iter().zip(parents.iter().cycle()).map(line).collect();
+        let network = Network::parse(&text, "a.txt", None).map_err(|error| TestCaseError::fail(format!("{text}{error}")))?;
+        prop_assert_eq!((network.graph().nodes(), network.graph().edges()), (n, edges.len() as u64), "{}", text);
+    }
+
     #[test]
     fn damaged_text_gives_a_simple_graph_or_a_remedy(
         sample in 0..SPELLINGS.len(),
-        format in prop::option::of(0..6usize),
+        format in prop::option::of(0..Format::NAMES.len()),
         edits in prop::collection::vec((any::<usize>(), 0..4usize, "[0-9 \n\t,;\"#%<>\\[\\]é.-]{0,3}"), 1..4),
     ) {
         let (name, text) = SPELLINGS[sample];

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use nashlab_graphs::{Diameter, Family, Graph, Shape, components, diameter, lambda2};
+use nashlab_graphs::{Column, Diameter, Family, Graph, ReadOptions, Shape, components, diameter, lambda2};
 use nashlab_records::Error;
 
 use crate::input::files::{Files, Lookup};
@@ -18,6 +18,9 @@ pub struct GraphRequest<'a> {
     pub sides: &'a [u64],
     pub degree: Option<u32>,
     pub format: Option<&'a str>,
+    pub columns: &'a [String],
+    pub header: Option<bool>,
+    pub skip: usize,
     pub largest_component: bool,
 }
 
@@ -32,6 +35,8 @@ pub struct Description {
     pub diameter: Option<Diameter>,
     pub lambda2: f64,
     pub notes: Vec<String>,
+    /// How a file was read.
+    pub reading: Option<String>,
 }
 
 /// A random graph is the one that an experiment with seed 0 and instance 0 has.
@@ -76,9 +81,35 @@ fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Comp
     Ok(measure(&graph, 1, known.or_else(|| diameter(&graph)), topology.lambda2()?, Vec::new()))
 }
 
+fn read_options(request: &GraphRequest) -> Result<ReadOptions, Complaint> {
+    let column = |text: &String| {
+        text.trim().parse().map_or_else(|_| Column::Named(text.trim().to_owned()), Column::Numbered)
+    };
+    let mut options = ReadOptions::default();
+    options.format = request.format.map(format_named).transpose()?;
+    options.columns = match request.columns {
+        [] => None,
+        [from, to] => Some([column(from), column(to)]),
+        _ => {
+            return complain(
+                "--columns takes the two ends of an edge",
+                "write --columns from,to or --columns 2,3",
+            );
+        }
+    };
+    (options.header, options.skip) = (request.header, request.skip);
+    options.largest_component_only = request.largest_component;
+    Ok(options)
+}
+
 fn of_file(request: &GraphRequest) -> Result<Description, Complaint> {
     let mut files = Files::new(Path::new(""), Lookup::AsWritten);
-    let mut network = files.network(request.family_or_file, request.format.map(format_named).transpose()?)?;
+    let mut network = files.network(request.family_or_file, &read_options(request)?).map_err(|mut complaint| {
+        if ["format", "columns", "header", "skip"].iter().any(|key| complaint.remedy.contains(&format!("`{key} = "))) {
+            complaint.remedy += "\nhere each key is a flag, as in --format edge-list, --columns 2,3, --header false or --skip 1";
+        }
+        complaint
+    })?;
     let mut sizes: Vec<usize> = components(network.graph()).iter().map(Vec::len).collect();
     if sizes.len() > 1 {
         let consequence = if request.largest_component {
@@ -93,7 +124,8 @@ fn of_file(request: &GraphRequest) -> Result<Description, Complaint> {
         }
     }
     let graph = network.graph();
-    Ok(measure(graph, sizes.len(), diameter(graph), lambda2(graph)?, files.notes))
+    let description = measure(graph, sizes.len(), diameter(graph), lambda2(graph)?, files.notes);
+    Ok(Description { reading: Some(network.reading().to_owned()), ..description })
 }
 
 fn measure(
@@ -113,5 +145,6 @@ fn measure(
         diameter,
         lambda2,
         notes,
+        reading: None,
     }
 }

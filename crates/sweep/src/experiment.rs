@@ -23,6 +23,8 @@ pub struct Experiment {
     pub(crate) points: Vec<Point>,
     pub(crate) series: Vec<Series>,
     notes: Vec<String>,
+    /// How each network file was read.
+    pub(crate) readings: Vec<String>,
 }
 
 impl Experiment {
@@ -43,13 +45,22 @@ impl Experiment {
     fn read(path: &Path, lookup: Lookup) -> Result<Self, Error> {
         let name = printable(&path.to_string_lossy());
         let decoded = text::read(path, MAX_EXPERIMENT)
-            .and_then(|bytes| Ok((text::decode(&bytes, MAX_EXPERIMENT)?, bytes)));
+            .and_then(|bytes| Ok((text::decode(&bytes, MAX_EXPERIMENT)?.text, bytes)));
         let (text, bytes) = decoded.map_err(|complaint| complaint.in_file(&name, None))?;
         let mut files = Files::new(path.parent().unwrap_or(path), lookup);
         let expanded =
             Spec::parse(&text, &mut files).and_then(|spec| Ok((points::expand(&spec)?, spec.about)));
         let ((points, series), about) = expanded.map_err(|problem| problem.show(&name, &text))?;
-        Ok(Self { name, bytes, inputs: files.read, about, points, series, notes: files.notes })
+        Ok(Self {
+            name,
+            bytes,
+            inputs: files.read,
+            about,
+            points,
+            series,
+            notes: files.notes,
+            readings: files.readings,
+        })
     }
 
     /// The points, in the order of `runs.csv`.

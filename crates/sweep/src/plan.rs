@@ -38,6 +38,8 @@ pub struct Plan<'a> {
     pub seconds: f64,
     /// The peak memory.
     pub bytes: f64,
+    /// How each network file was read.
+    pub readings: &'a [String],
     /// For the user to read.
     pub warnings: Vec<String>,
 }
@@ -71,7 +73,7 @@ pub fn plan<'a>(experiment: &'a Experiment, out: &Path, options: &RunOptions) ->
     warnings.extend(
         refusals.into_iter().filter_map(Result::err).map(|error| error.to_string()).chain(ledger.notes),
     );
-    Ok(Plan { points, threads, seconds, bytes, warnings })
+    Ok(Plan { points, threads, seconds, bytes, readings: &experiment.readings, warnings })
 }
 
 impl Experiment {

@@ -1,4 +1,5 @@
 use nashlab_records::Error;
+use nashlab_records::internal::printable;
 use nashlab_sweep::internal::{GraphRequest, describe};
 use serde_json::json;
 
@@ -23,9 +24,19 @@ pub struct Arguments {
     /// The degree of a random regular graph [default: 4]
     #[arg(long)]
     degree: Option<u32>,
-    /// edge-list, metis, matrix-market, dimacs, graphml or gml [default: by content and ending]
+    /// edge-list, adjacency-matrix, adjacency-list, metis, matrix-market, dimacs, graphml, gml, gexf,
+    /// pajek, sif, dot, json or graph6 [default: by content and ending]
     #[arg(long)]
     format: Option<String>,
+    /// The columns with the ends of an edge, by name or by number from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Vec<String>,
+    /// Whether the table has a header [default: by content]
+    #[arg(long, value_name = "true|false", num_args = 0..=1, default_missing_value = "true", hide_possible_values = true)]
+    header: Option<bool>,
+    /// Pass over so many lines at the top of the file
+    #[arg(long, value_name = "LINES", default_value_t = 0)]
+    skip: usize,
     /// Describe only the largest component
     #[arg(long)]
     largest_component: bool,
@@ -36,13 +47,16 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
-        let Self { graph, n, sides, degree, format, largest_component, json } = &self;
+        let Self { graph, n, sides, degree, format, columns, header, skip, largest_component, json } = &self;
         let facts = describe(&GraphRequest {
             family_or_file: graph,
             n: *n,
             sides,
             degree: *degree,
             format: format.as_deref(),
+            columns,
+            header: *header,
+            skip: *skip,
             largest_component: *largest_component,
         })?;
         facts.notes.iter().for_each(|note| terminal.note(note));
@@ -57,7 +71,9 @@ impl Arguments {
             ("diameter", json!(exact)),
             ("lambda2", json!(facts.lambda2)),
         ];
+        let reading = facts.reading.as_deref().map(printable);
         if *json {
+            fields.extend(reading.map(|reading| ("read_as", json!(reading))));
             fields.extend([
                 ("diameter_at_least", json!(bounds.map(|bounds| bounds.0))),
                 ("diameter_at_most", json!(bounds.map(|bounds| bounds.1))),
@@ -69,6 +85,7 @@ impl Arguments {
         let line = |(name, value): &(&str, serde_json::Value)| {
             format!("{name:<11} {}\n", if value.is_null() { unknown.clone() } else { value.to_string() })
         };
-        print(fields.iter().map(line).collect::<String>())
+        let reading = reading.map(|reading| format!("{:<11} {reading}\n", "read_as"));
+        print(fields.iter().map(line).chain(reading).collect::<String>())
     }
 }

@@ -54,6 +54,7 @@ impl Arguments {
                     .chain([trials.to_string(), done.to_string(), time(*seconds)])
                     .collect()
             };
+            plan.readings.iter().try_for_each(|reading| print(format!("Read {reading}\n")))?;
             let total = |of: fn(&PlannedPoint) -> u64| plan.points.iter().map(of).sum::<u64>();
             print(format!(
                 "{}\n{}: {} and {}, {} done in {}\nRoughly {} on {}, and {} of memory\n",

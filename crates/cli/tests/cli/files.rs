@@ -90,34 +90,3 @@ fn a_disconnected_graph_is_described_and_runs_only_in_part() {
     let row = &rows(&lab.runs())[0];
     assert_eq!([&row["n"], &row["lambda2"], &row["s_max"]], ["3", "1.0", "2.0"]);
 }
-
-#[test]
-#[ignore = "needs third-party files: `just test-networks FOLDER`"]
-fn published_networks_give_their_expected_rows() {
-    let folder = std::path::PathBuf::from(std::env::var_os("NASHLAB_NETWORKS").unwrap());
-    let expected = rows(&std::fs::read_to_string(folder.join("expected.csv")).unwrap());
-    assert!(!expected.is_empty());
-    for row in expected {
-        let facts = |options: &str| -> Value {
-            let output = Lab::new()
-                .command(&format!("graph --json {options}"))
-                .current_dir(&folder)
-                .arg(&row["file"])
-                .output();
-            serde_json::from_str(&expect(0, output.unwrap()).stdout).unwrap()
-        };
-        let (whole, largest) = (facts(""), facts("--largest-component"));
-        let same = ["max_degree", "min_degree", "diameter"].map(|key| (&largest[key], key));
-        let renamed = [(&largest["nodes"], "lcc_nodes"), (&largest["edges"], "lcc_edges")];
-        for (found, column) in ["nodes", "edges", "components"]
-            .map(|key| (&whole[key], key))
-            .into_iter()
-            .chain(same)
-            .chain(renamed)
-        {
-            assert_eq!(found.to_string(), row[column], "{column} of {}", row["file"]);
-        }
-        let ratio = largest["lambda2"].as_f64().unwrap() / row["lambda2"].parse::<f64>().unwrap();
-        assert!((ratio - 1.0).abs() < 1e-7, "λ₂ of {}", row["file"]);
-    }
-}

@@ -7,6 +7,7 @@ mod experiments;
 mod files;
 mod growth;
 mod lab;
+mod networks;
 mod reports;
 #[cfg(unix)]
 mod resume;

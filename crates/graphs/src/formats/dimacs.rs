@@ -1,4 +1,4 @@
-//! DIMACS: `p edge n m`, then `e i j` for an edge or `a i j w` for an arc.
+//! DIMACS: `p edge n m`, then `e i j` for an edge or `a i j w` for an arc. PACE leaves the letter out.
 
 use super::draft::{Draft, check_promise, count};
 use crate::error::{GraphError, quoted};
@@ -22,12 +22,17 @@ pub(super) fn is_marked(text: &str) -> bool {
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let mut statements = statements(text);
     let (header, mut words) = match statements.next() {
-        Some((line, letter, words)) if letter == "p" => (line, words.skip(1)),
+        Some((line, letter, words)) if letter == "p" => (line, words.peekable()),
         other => {
             let error = GraphError::new("the `p` line is missing", "begin with `p edge NODES EDGES`");
             return Err(error.at(other.map_or(1, |statement| statement.0)));
         }
     };
+    let problem = words.next_if(|word| word.parse::<u128>().is_err()).unwrap_or_default();
+    if ["cnf", "wcnf", "hs"].contains(&problem) {
+        let problem = format!("`p {problem}` announces clauses or sets, and not a graph");
+        return Err(GraphError::new(problem, "use a file that begins with `p edge`").at(header));
+    }
     let nodes = count(words.next(), "the number of nodes", header)?;
     let edges = count(words.next(), "the number of edges", header)?;
     let mut draft = Draft::announced(nodes, edges, header)?;
@@ -37,6 +42,9 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
                 draft.edges.push((draft.numbered(words.next(), line)?, draft.numbered(words.next(), line)?));
                 draft.weighted += usize::from(words.next().is_some());
                 draft.directed += usize::from(letter == "a");
+            }
+            first if first.parse::<u128>().is_ok() && words.clone().count() == 1 => {
+                draft.edges.push((draft.numbered(Some(first), line)?, draft.numbered(words.next(), line)?));
             }
             // Node weights, coordinates and parameters.
             "n" | "v" | "d" | "x" => {}

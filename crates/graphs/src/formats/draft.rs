@@ -1,6 +1,6 @@
 //! What a parser has found, and the checks that the parsers share.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{GraphError, quoted};
 use crate::graph::check_size;
@@ -16,6 +16,8 @@ pub(crate) struct Draft {
     pub weighted: usize,
     pub directed: usize,
     pub notes: Vec<String>,
+    /// How the file was read, beyond its format.
+    pub details: Vec<String>,
 }
 
 /// A node that a file declares by its id.
@@ -23,6 +25,8 @@ pub(crate) struct Draft {
 pub(super) struct Node {
     pub id: String,
     pub label: String,
+    /// A frame around other nodes, which counts as a node only if an edge ends at it.
+    pub is_group: bool,
     pub line: usize,
 }
 
@@ -39,6 +43,17 @@ impl Draft {
         Ok(Self { nodes: nodes as usize, ..Self::default() })
     }
 
+    pub(super) fn second_graph(line: usize) -> GraphError {
+        GraphError::new("the file holds a second graph", "keep one graph a file").at(line)
+    }
+
+    /// For formats that list an edge at both its ends, where that is no repetition.
+    pub(super) fn merge_mirrored_edges(&mut self) {
+        let forwards: FxHashSet<(u32, u32)> = self.edges.iter().copied().filter(|(i, j)| i < j).collect();
+        self.edges.retain(|&(i, j)| i <= j || !forwards.contains(&(j, i)));
+        self.weighted = self.weighted.min(self.edges.len());
+    }
+
     /// The node that `word` numbers from 1.
     pub(super) fn numbered(&self, word: Option<&str>, line: usize) -> Result<u32, GraphError> {
         let number = count(word, "a node number", line)?;
@@ -51,7 +66,16 @@ impl Draft {
     }
 
     /// Takes the nodes in the file's order, and looks up the ends of each link among them.
-    pub(super) fn declare(&mut self, nodes: Vec<Node>, links: &[Link]) -> Result<(), GraphError> {
+    pub(super) fn declare(&mut self, mut nodes: Vec<Node>, links: &[Link]) -> Result<(), GraphError> {
+        if nodes.iter().any(|node| node.is_group) {
+            let (ends, all): (FxHashSet<&String>, _) =
+                (links.iter().flat_map(|link| &link.ends).collect(), nodes.len());
+            nodes.retain(|node| !node.is_group || ends.contains(&node.id));
+            self.notes.extend(
+                (nodes.len() < all)
+                    .then(|| format!("took {} of the nodes for frames around groups", all - nodes.len())),
+            );
+        }
         check_size(nodes.len() as u128, links.len() as u128)?;
         let mut numbers = FxHashMap::default();
         for (number, node) in (0u32..).zip(&nodes) {
@@ -94,4 +118,10 @@ pub(super) fn check_promise(promised: u128, found: usize, what: &str, line: usiz
     }
     let problem = format!("the header promises {promised} {what}, but the file holds {found}");
     Err(GraphError::new(problem, "fetch the file again if it is cut short, or correct the header").at(line))
+}
+
+/// Whether a number is 0, by its digits: `1e-999` is not, and Fortran's `0.0D+00` is.
+pub(super) fn is_zero(number: &str) -> bool {
+    let digits = number.split(['e', 'E', 'd', 'D']).next().unwrap_or_default();
+    digits.contains('0') && digits.chars().all(|c| "+-0.,".contains(c))
 }

@@ -59,6 +59,7 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
                     nodes.push(Node {
                         id: take("id")?,
                         label: take("label").unwrap_or_default(),
+                        is_group: take("isgroup").is_ok_and(|flag| flag == "1"),
                         line: opened,
                     });
                 } else if kind == "edge" {
@@ -80,16 +81,14 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
                 in_graph = key == "graph";
                 graphs += usize::from(in_graph);
                 if graphs > 1 {
-                    return Err(
-                        GraphError::new("a second graph begins here", "keep one graph a file").at(line)
-                    );
+                    return Err(Draft::second_graph(line));
                 }
             }
             (1, "[") => (kind, opened, values) = (key, line, FxHashMap::default()),
             (1, _) if key == "directed" => directed = value == "1",
             (2, _) => {
                 let text = value.trim_matches('"');
-                values.insert(key, quick_xml::escape::unescape(text).unwrap_or(text.into()).into_owned());
+                values.insert(key, html_escape::decode_html_entities(text).into_owned());
             }
             _ => {}
         }

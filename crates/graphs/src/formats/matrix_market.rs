@@ -1,6 +1,6 @@
-//! Matrix Market: each entry of a square matrix is an edge.
+//! Matrix Market: each entry of a square matrix that is not 0 is an edge.
 
-use super::draft::{Draft, check_promise, count};
+use super::draft::{Draft, check_promise, count, is_zero};
 use crate::error::{GraphError, quoted};
 use crate::table::{is_comment, is_number};
 
@@ -17,7 +17,7 @@ pub(super) fn is_marked(text: &str) -> bool {
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let banner = banner(text).unwrap_or_default();
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !is_comment(line));
-    let Some((header, sizes)) = lines.next() else {
+    let Some((header, sizes)) = commented_sizes(text, lines.clone()).or_else(|| lines.next()) else {
         let remedy = "the line `ROWS COLUMNS ENTRIES` and the entries must follow; is the file cut short?";
         return Err(GraphError::new("nothing follows the Matrix Market banner", remedy).at(1));
     };
@@ -34,15 +34,41 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         read_array(&mut draft, lines, &banner, header)?;
     } else {
         let entries = count(sizes.next(), "the number of entries", header)?;
+        let mut zeros = 0;
         for (line, text) in lines {
             let mut words = text.split_whitespace();
-            draft.edges.push((draft.numbered(words.next(), line)?, draft.numbered(words.next(), line)?));
-            draft.weighted += usize::from(words.next().is_some());
+            let edge = (draft.numbered(words.next(), line)?, draft.numbered(words.next(), line)?);
+            let has_value = words.clone().next().is_some();
+            if has_value && !banner.contains("pattern") && words.all(is_zero) {
+                zeros += 1;
+            } else {
+                draft.edges.push(edge);
+                draft.weighted += usize::from(has_value);
+            }
         }
-        check_promise(entries, draft.edges.len(), "entries", header)?;
+        check_promise(entries, draft.edges.len() + zeros, "entries", header)?;
+        draft.notes.extend(
+            (zeros > 0).then(|| format!("took {zeros} of the entries for no edge, since they are 0")),
+        );
     }
     draft.directed = if general { draft.edges.len() } else { 0 };
     Ok(draft)
+}
+
+/// Some collections put a `%` before the line of sizes. It is known by counting the entries that follow.
+fn commented_sizes<'a>(
+    text: &'a str,
+    mut entries: impl Iterator<Item = (usize, &'a str)>,
+) -> Option<(usize, &'a str)> {
+    let (first, _) = entries.next()?;
+    let found = 1 + entries.count();
+    let comments =
+        (1..first).zip(text.lines()).map(|(line, text)| (line, text.trim_start_matches(['%', ' '])));
+    let is_sizes = |(_, text): &(usize, &str)| {
+        let numbers: Vec<_> = text.split_whitespace().map(|word| word.parse::<usize>().ok()).collect();
+        matches!(numbers[..], [Some(rows), Some(columns), Some(entries)] if rows == columns && entries == found)
+    };
+    comments.filter(is_sizes).last()
 }
 
 /// A dense matrix, column by column; of a symmetric one, only the lower triangle.
@@ -65,7 +91,7 @@ fn read_array<'a>(
             )
             .at(line));
         }
-        let nonzero = text.split_whitespace().any(|word| word.replace(',', ".").parse() != Ok(0.0));
+        let nonzero = !text.split_whitespace().all(is_zero);
         draft.edges.extend(places.next().filter(|_| nonzero));
         found += 1;
     }

@@ -4,18 +4,6 @@ use super::draft::{Draft, check_promise, count};
 use crate::error::GraphError;
 use crate::table::is_comment;
 
-/// The format has no mark. It is likely if it parses, or if the lines are too ragged for an edge list.
-pub(super) fn is_likely(text: &str) -> bool {
-    let lines = || text.lines().filter(|line| !is_comment(line) && !line.trim().is_empty()).take(200);
-    if !lines().flat_map(str::split_whitespace).all(|word| word.parse::<u64>().is_ok()) {
-        return false;
-    }
-    let mut lengths: Vec<usize> = lines().map(|line| line.split_whitespace().count()).collect();
-    lengths.sort_unstable();
-    lengths.dedup();
-    lengths.len() > 2 || read(text).is_ok()
-}
-
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let blank = |(_, line): &(usize, &str)| line.trim().is_empty();
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !is_comment(line)).skip_while(blank);
@@ -29,7 +17,8 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         let remedy = "write `NODES EDGES`, or set format = \"edge-list\" if the file is one";
         return Err(GraphError::new("this is not a METIS header", remedy).at(header));
     }
-    let node_fields = (flags / 100 + flags / 10 % 10 * constraints) as usize;
+    // METIS takes 0 weights a node for 1.
+    let node_fields = (flags / 100 + flags / 10 % 10 * constraints.max(1)) as usize;
     let edge_weights = flags % 10 == 1;
     let mut draft = Draft::announced(nodes, edges, header)?;
 

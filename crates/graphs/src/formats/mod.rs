@@ -1,16 +1,32 @@
-//! The network file formats, a file each, and how to tell them apart.
+//! The network file formats, a reader each. `detect` chooses among them.
 
+mod adjacency_list;
+mod adjacency_matrix;
+mod cells;
+mod detect;
 mod dimacs;
+mod dot;
 mod draft;
 mod edge_list;
+mod foreign;
+mod gexf;
 mod gml;
+mod graph6;
 mod graphml;
-mod header;
+mod json;
 mod matrix_market;
 mod metis;
+mod named;
+mod options;
+mod pajek;
+mod sif;
+mod xml;
 
 use crate::error::GraphError;
+use cells::Cells;
+pub(crate) use detect::read;
 pub(crate) use draft::Draft;
+pub use options::{Column, ReadOptions};
 
 /// A network file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +36,7 @@ pub enum Format {
     EdgeList,
     /// A line of neighbours for each node.
     Metis,
-    /// The pattern of a square matrix.
+    /// The entries of a square matrix that are not 0.
     MatrixMarket,
     /// `p` and `e` lines.
     Dimacs,
@@ -28,6 +44,22 @@ pub enum Format {
     GraphMl,
     /// Graph Modelling Language.
     Gml,
+    /// A square table of numbers, with or without the names of the nodes.
+    AdjacencyMatrix,
+    /// On each line a node, then its neighbours.
+    AdjacencyList,
+    /// Cytoscape's simple interaction format.
+    Sif,
+    /// Pajek's `.net`.
+    Pajek,
+    /// Graphviz's language.
+    Dot,
+    /// Node-link and Cytoscape JSON.
+    Json,
+    /// Gephi's XML.
+    Gexf,
+    /// nauty's graph6, sparse6 and digraph6.
+    Graph6,
 }
 
 impl Format {
@@ -45,6 +77,15 @@ impl Format {
         ("csv", Self::EdgeList),
         ("tsv", Self::EdgeList),
         ("mtx", Self::MatrixMarket),
+        ("adjacency-matrix", Self::AdjacencyMatrix),
+        ("adjacency-list", Self::AdjacencyList),
+        ("sif", Self::Sif),
+        ("pajek", Self::Pajek),
+        ("dot", Self::Dot),
+        ("json", Self::Json),
+        ("gexf", Self::Gexf),
+        ("graph6", Self::Graph6),
+        ("sparse6", Self::Graph6),
     ];
 
     /// The usual name.
@@ -52,39 +93,42 @@ impl Format {
         Self::NAMES.iter().find(|(_, format)| *format == self).map_or("", |(name, _)| name)
     }
 
-    /// A format's own mark in the content counts first, then the file's ending.
-    pub(crate) fn detect(text: &str, file_name: &str) -> Self {
-        let file_name = file_name.to_lowercase();
-        let ending = file_name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
-        let marks = [
-            (graphml::is_marked as fn(&str) -> bool, Self::GraphMl),
-            (matrix_market::is_marked, Self::MatrixMarket),
-            (gml::is_marked, Self::Gml),
-            (dimacs::is_marked, Self::Dimacs),
-        ];
-        if let Some((_, format)) = marks.iter().find(|(is_marked, _)| is_marked(text)) {
-            return *format;
-        }
-        match ending {
-            "graphml" | "xml" => Self::GraphMl,
-            "gml" => Self::Gml,
-            "mtx" | "mm" => Self::MatrixMarket,
-            "col" | "clq" | "dimacs" | "gr" => Self::Dimacs,
-            "graph" | "metis" | "chaco" => Self::Metis,
-            "csv" | "tsv" | "edges" | "edgelist" | "el" | "konect" | "snap" => Self::EdgeList,
-            _ if metis::is_likely(text) => Self::Metis,
-            _ => Self::EdgeList,
+    /// The name in a sentence.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::EdgeList => "edge list",
+            Self::Metis => "METIS",
+            Self::MatrixMarket => "Matrix Market",
+            Self::Dimacs => "DIMACS",
+            Self::GraphMl => "GraphML",
+            Self::Gml => "GML",
+            Self::AdjacencyMatrix => "adjacency matrix",
+            Self::AdjacencyList => "adjacency list",
+            Self::Sif => "SIF",
+            Self::Pajek => "Pajek",
+            Self::Dot => "DOT",
+            Self::Json => "JSON",
+            Self::Gexf => "GEXF",
+            Self::Graph6 => "graph6",
         }
     }
 
-    pub(crate) fn read(self, text: &str) -> Result<Draft, GraphError> {
+    fn read(self, text: &str, options: &ReadOptions) -> Result<Draft, GraphError> {
         match self {
-            Self::EdgeList => edge_list::read(text),
+            Self::EdgeList => edge_list::read(&Cells::new(text), options),
             Self::Metis => metis::read(text),
             Self::MatrixMarket => matrix_market::read(text),
             Self::Dimacs => dimacs::read(text),
             Self::GraphMl => graphml::read(text),
             Self::Gml => gml::read(text),
+            Self::AdjacencyMatrix => adjacency_matrix::read(&Cells::new(text), options),
+            Self::AdjacencyList => adjacency_list::read(&Cells::new(text), options),
+            Self::Sif => sif::read(text, options),
+            Self::Pajek => pajek::read(text),
+            Self::Dot => dot::read(text),
+            Self::Json => json::read(text),
+            Self::Gexf => gexf::read(text),
+            Self::Graph6 => graph6::read(text),
         }
     }
 }

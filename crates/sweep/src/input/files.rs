@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use nashlab_graphs::{Format, Network};
+use nashlab_graphs::{Network, ReadOptions};
 use nashlab_records::internal::{INPUTS, input_name, printable};
 
 use super::problem::Complaint;
-use super::text::{self, MAX_INPUT};
+use super::text::{self, Decoded, MAX_INPUT};
 
 /// Where an experiment's files are looked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,14 +28,20 @@ pub(crate) struct Files {
     pub read: BTreeMap<String, Vec<u8>>,
     /// What the user should know of them.
     pub notes: Vec<String>,
+    /// How each network was read.
+    pub readings: Vec<String>,
 }
 
 impl Files {
     pub fn new(base: &Path, lookup: Lookup) -> Self {
-        Self { base: base.to_owned(), lookup, read: BTreeMap::new(), notes: Vec::new() }
+        Self { base: base.to_owned(), lookup, read: BTreeMap::new(), notes: Vec::new(), readings: Vec::new() }
     }
 
     pub fn text(&mut self, written: &str) -> Result<String, Complaint> {
+        Ok(self.decoded(written)?.text)
+    }
+
+    fn decoded(&mut self, written: &str) -> Result<Decoded, Complaint> {
         let name = input_name(written);
         let copy = self.base.join(INPUTS).join(&name);
         let path = match self.lookup {
@@ -48,14 +54,19 @@ impl Files {
         if !self.read.contains_key(&name) {
             self.read.insert(name.clone(), text::read(&path, MAX_INPUT).map_err(in_file)?);
         }
-        text::decode(&self.read[&name], MAX_INPUT).map(text::composed).map_err(in_file)
+        let Decoded { text, member } = text::decode(&self.read[&name], MAX_INPUT).map_err(in_file)?;
+        Ok(Decoded { text: text::composed(text), member })
     }
 
-    pub fn network(&mut self, written: &str, format: Option<Format>) -> Result<Network, Complaint> {
-        let network = Network::parse(&self.text(written)?, written, format).map_err(|error| {
+    pub fn network(&mut self, written: &str, options: &ReadOptions) -> Result<Network, Complaint> {
+        let Decoded { text, member } = self.decoded(written)?;
+        let name = member.map_or(written.to_owned(), |member| format!("{written}/{member}"));
+        let network = Network::read(&text, &name, options).map_err(|error| {
             let line = error.line;
-            Complaint::from(error).in_file(written, line)
+            Complaint::from(error).in_file(&name, line)
         })?;
+        let reading = printable(&format!("{name}: {}", network.reading()));
+        self.readings.extend((!self.readings.contains(&reading)).then_some(reading));
         network.notes().iter().for_each(|note| self.note(written, note));
         Ok(network)
     }

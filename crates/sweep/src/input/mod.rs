@@ -4,5 +4,6 @@ pub(crate) mod column;
 pub(crate) mod files;
 pub(crate) mod formula;
 pub(crate) mod number;
+mod packed;
 pub(crate) mod problem;
 pub(crate) mod text;

@@ -1,26 +1,26 @@
-//! The one place where bytes become text: gzip, byte-order marks, encodings and line ends.
+//! The one place where bytes become text: compression, byte-order marks, encodings and line ends.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::packed::{MIB, too_large, unpack};
 use super::problem::{Complaint, complain};
 
-const MIB: u64 = 1 << 20;
 /// The most bytes of an experiment file.
 pub(crate) const MAX_EXPERIMENT: u64 = 16 * MIB;
 /// The most bytes of any other file, after unpacking.
 pub(crate) const MAX_INPUT: u64 = 2048 * MIB;
-/// A gzip file may expand to 32 MiB and this many times the part that has been read.
-const MAX_EXPANSION: u64 = 100;
 
-fn too_large<T>(limit: u64) -> Result<T, Complaint> {
-    complain(format!("the file is past the limit of {} MiB", limit / MIB), "use a smaller one")
+/// A file as text, with `\n` for every kind of line end.
+#[derive(Debug)]
+pub(crate) struct Decoded {
+    pub text: String,
+    /// Its name in the zip file that held it.
+    pub member: Option<String>,
 }
 
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Complaint> {
@@ -40,11 +40,10 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Complaint> {
     Ok(bytes)
 }
 
-/// The text, with `\n` for every kind of line end.
-pub(crate) fn decode(bytes: &[u8], limit: u64) -> Result<String, Complaint> {
-    let bytes =
-        if bytes.starts_with(&[0x1f, 0x8b]) { Cow::Owned(gunzip(bytes, limit)?) } else { bytes.into() };
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
+pub(crate) fn decode(bytes: &[u8], limit: u64) -> Result<Decoded, Complaint> {
+    let unpacked = unpack(bytes, limit)?;
+    let bytes = unpacked.as_ref().map_or(bytes, |unpacked| &unpacked.bytes);
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
         return complain(
             format!("it starts as {} text and is then damaged", encoding.name()),
@@ -54,9 +53,13 @@ pub(crate) fn decode(bytes: &[u8], limit: u64) -> Result<String, Complaint> {
     // Some DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.contains('\0') {
-        return complain("it is no text file", "save it as CSV or plain text; only gzip is unpacked");
+        return complain(
+            "it is no text file",
+            "save it as CSV or plain text; unpack a tar file or a file that is compressed twice",
+        );
     }
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    Ok(Decoded { text, member: unpacked.and_then(|unpacked| unpacked.member) })
 }
 
 /// `ö` as one character, whether it was saved as one or as `o` and two dots, so that names match.
@@ -76,41 +79,10 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// A first pass only counts, so that a file that never ends is refused in little memory.
-fn gunzip(bytes: &[u8], limit: u64) -> Result<Vec<u8>, Complaint> {
-    let damaged = |error: io::Error| Complaint {
-        problem: format!("the gzip data are damaged or cut short: {error}"),
-        remedy: "get a new copy".to_owned(),
-    };
-    let (mut decoder, mut size) = (MultiGzDecoder::new(bytes), 0);
-    loop {
-        let more = io::copy(&mut (&mut decoder).take(MIB), &mut io::sink()).map_err(damaged)?;
-        size += more;
-        if more == 0 {
-            break;
-        } else if size > limit {
-            return too_large(limit);
-        } else if size > 32 * MIB + MAX_EXPANSION * (bytes.len() - decoder.get_ref().len()) as u64 {
-            let problem = format!("the gzip data expand past the limit of {MAX_EXPANSION} times their size");
-            return complain(problem, "if that is right, unpack the file first");
-        }
-    }
-    let mut plain = Vec::with_capacity(size as usize);
-    MultiGzDecoder::new(bytes).read_to_end(&mut plain).map_err(damaged)?;
-    Ok(plain)
-}
-
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
     use super::*;
-
-    fn gzip(bytes: &[u8]) -> Vec<u8> {
-        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-        encoder.write_all(bytes).unwrap();
-        encoder.finish().unwrap()
-    }
+    use crate::input::packed::tests::gzip;
 
     #[test]
     fn every_way_to_save_gives_the_same_text() {
@@ -127,15 +99,12 @@ mod tests {
             WINDOWS_1252.encode(clean).0.into_owned(),
             gzip(&utf16(&marked, u16::to_le_bytes)),
         ];
-        saved.iter().for_each(|bytes| assert_eq!(decode(bytes, MIB).unwrap(), clean));
+        saved.iter().for_each(|bytes| assert_eq!(decode(bytes, MIB).unwrap().text, clean));
         assert_eq!(composed("Ko\u{308}ln".to_owned()), "Köln");
     }
 
     #[test]
-    fn binary_cut_and_endless_files_are_refused() {
-        let problem = |bytes: &[u8]| decode(bytes, MAX_INPUT).unwrap_err().problem;
-        assert!(problem(b"PK\x03\x04\x14\0\0\0\x08 some spreadsheet").contains("no text"));
-        assert!(problem(&gzip(b"1 2\n2 3\n")[..20]).contains("cut short"));
-        assert!(problem(&gzip(&[b'1'; 1 << 20]).repeat(4000)).contains("expand"));
+    fn a_binary_file_is_refused() {
+        assert!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", MIB).unwrap_err().problem.contains("no text"));
     }
 }

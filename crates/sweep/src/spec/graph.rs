@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nashlab_graphs::{Family, Format, GraphError, Network, Shape, components};
+use nashlab_graphs::{Column, Family, Format, GraphError, Network, ReadOptions, Shape, components};
 
-use super::node::{Node, digest};
+use super::node::{Fields, Node, digest};
 use crate::input::files::{Files, label};
 use crate::input::problem::{Blame, Complaint, Problem, choose};
+use crate::input::text::composed;
 
 pub(crate) enum GraphSpec {
     /// Needs `n`.
@@ -46,6 +47,28 @@ pub(crate) fn describe_components(sizes: &[usize]) -> String {
     )
 }
 
+fn read_options(fields: &Fields) -> Result<ReadOptions, Problem> {
+    let column = |node: Node| match node.as_text() {
+        Some(name) => Ok(Column::Named(composed(name.trim().to_owned()))),
+        None => Ok(Column::Numbered(node.count()? as usize)),
+    };
+    let two_columns = |node: Node| {
+        let two = node.each(column)?.try_into();
+        two.or_else(|_| {
+            node.refuse("`columns` takes the two ends of an edge", "write [\"from\", \"to\"] or [2, 3]")
+        })
+    };
+    let mut options = ReadOptions::default();
+    options.format =
+        fields.get("format").map(|node| format_named(node.text()?).blame(&node.span())).transpose()?;
+    options.columns = fields.get("columns").map(two_columns).transpose()?;
+    options.header = fields.get("header").map(Node::boolean).transpose()?;
+    options.skip = fields.get("skip").map_or(Ok(0), Node::count)? as usize;
+    options.largest_component_only =
+        fields.get("component").map(|node| node.choice([("largest", ())])).transpose()?.is_some();
+    Ok(options)
+}
+
 impl GraphSpec {
     pub(super) fn parse(node: Node, files: &mut Files) -> Result<Self, Problem> {
         match node.as_text() {
@@ -58,14 +81,11 @@ impl GraphSpec {
             Some(name) => return family_named(name).map(Self::Family).blame(&node.span()),
             None => {}
         }
-        let known = ["family", "sides", "degree", "file", "format", "component"];
+        let known = ["family", "sides", "degree", "file", "format", "component", "columns", "header", "skip"];
         let fields = node.fields(&known, "a family's name such as \"ring\", or { file = \"net.csv\" }")?;
         let leader = fields.form(node, &[&known[..3], &known[3..]])?;
         if leader.key == "file" {
-            let format =
-                fields.get("format").map(|format| format_named(format.text()?).blame(&format.span()));
-            let largest = fields.get("component").map(|component| component.choice([("largest", ())]));
-            return Self::read(leader, format.transpose()?, largest.transpose()?.is_some(), files);
+            return Self::read(leader, &read_options(&fields)?, files);
         }
         match (family_named(leader.text()?).blame(&leader.span())?, fields.get("sides"), fields.get("degree"))
         {
@@ -82,13 +102,13 @@ impl GraphSpec {
         }
     }
 
-    fn read(file: Node, format: Option<Format>, largest: bool, files: &mut Files) -> Result<Self, Problem> {
+    fn read(file: Node, options: &ReadOptions, files: &mut Files) -> Result<Self, Problem> {
         let written = file.text()?;
-        let all = files.network(written, format).blame(&file.span())?;
+        let all = files.network(written, options).blame(&file.span())?;
         let sizes: Vec<usize> = components(all.graph()).iter().map(Vec::len).collect();
         let (network, whole) = match sizes.len() {
             1 => (all, None),
-            _ if largest => {
+            _ if options.largest_component_only => {
                 files.note(written, &format!("kept the largest of {}", describe_components(&sizes)));
                 (all.largest_component(), Some(all))
             }

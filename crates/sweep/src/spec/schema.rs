@@ -38,7 +38,9 @@ fn swept_keys() -> Value {
         "graph": swept("A family, a family with options, or a network file.", json!([
             families,
             table(json!({ "family": families, "sides": numbers, "degree": number }), &["family"]),
-            table(json!({ "file": text, "format": formats, "component": { "enum": ["largest"] } }), &["file"]),
+            table(json!({ "file": text, "format": formats, "component": { "enum": ["largest"] },
+                "columns": { "type": "array", "items": { "type": ["integer", "string"] }, "minItems": 2, "maxItems": 2 },
+                "header": { "type": "boolean" }, "skip": { "type": "integer", "minimum": 0 } }), &["file"]),
         ])),
         "n": swept("The number of nodes, unless the graph fixes it.", ranged.clone()),
         "tasks": swept("The number of tasks m, or a formula in n, S, s_max and granularity.", ranged.clone()),

@@ -1,0 +1,133 @@
+//! Chooses the reader. Each claims a file on evidence, and none is a fallback: where two readings
+//! fit, or none, the error names the cause and the option that settles it.
+
+use std::borrow::Cow;
+
+use super::cells::Cells;
+use super::{
+    Draft, Format, ReadOptions, adjacency_list, adjacency_matrix, dimacs, dot, edge_list, foreign, gml,
+    graph6, json, matrix_market, metis, pajek, xml,
+};
+use crate::error::GraphError;
+use crate::table::content;
+
+/// The endings of compressed files, which say nothing about the format.
+const PACKED: [&str; 6] = ["gz", "bz2", "xz", "zst", "zstd", "zip"];
+/// Endings that rule out METIS, whose smallest files look like any table of numbers.
+const TABLES: [&str; 7] = ["csv", "tsv", "edges", "edgelist", "el", "konect", "snap"];
+
+/// The network in `text`, and its format. The options count first, then a format's own mark in the
+/// content, then the file's ending, and last the shape of the table.
+pub(crate) fn read(
+    text: &str,
+    file_name: &str,
+    options: &ReadOptions,
+) -> Result<(Format, Draft), GraphError> {
+    let text = &without_first_lines(text, options.skip)?;
+    foreign::refuse_download_mistakes(text)?;
+    let read_as = |format: Format| {
+        check_options(format, options)?;
+        Ok((format, format.read(text, options)?))
+    };
+    if let Some(format) = options.format.or_else(|| marked(text)) {
+        return read_as(format);
+    } else if options.columns.is_some() {
+        return read_as(Format::EdgeList);
+    }
+    foreign::refuse_other_formats(text)?;
+    let file_name = file_name.to_lowercase();
+    let ending = file_name.rsplit('.').find(|ending| !PACKED.contains(ending)).unwrap_or_default();
+    if let Some(format) = by_ending(ending) {
+        return read_as(format).map_err(|mut error: GraphError| {
+            error.remedy += &format!(
+                "; the ending says {}, so for another kind of file set `format = \"edge-list\"` or the like",
+                format.title()
+            );
+            error
+        });
+    }
+    // `3 3` above the edges of a triangle is METIS too, but only with self-loops.
+    let is_pair = |(_, line): (usize, &str)| line.split_whitespace().count() == 2;
+    if !TABLES.contains(&ending)
+        && options.header.is_none()
+        && let Ok(draft) = metis::read(text)
+        && !(draft.edges.iter().any(|(i, j)| i == j) && content(text).all(is_pair))
+    {
+        return Ok((Format::Metis, draft));
+    }
+    read_table(&Cells::new(text), options)
+}
+
+/// The skipped lines become empty ones, so that the others keep their numbers.
+fn without_first_lines(text: &str, skip: usize) -> Result<Cow<'_, str>, GraphError> {
+    let start: usize = text.split_inclusive('\n').take(skip).map(str::len).sum();
+    match skip {
+        0 => Ok(text.into()),
+        _ if start == text.len() => {
+            let problem = format!("skipping {skip} lines leaves nothing of the file");
+            Err(GraphError::new(problem, "lower `skip`"))
+        }
+        _ => Ok(("\n".repeat(skip) + &text[start..]).into()),
+    }
+}
+
+fn check_options(format: Format, options: &ReadOptions) -> Result<(), GraphError> {
+    let is_table =
+        matches!(format, Format::EdgeList | Format::AdjacencyMatrix | Format::AdjacencyList | Format::Sif);
+    let unused = match (&options.columns, options.header) {
+        (Some(_), _) if format != Format::EdgeList => "columns",
+        (_, Some(_)) if !is_table => "header",
+        _ => return Ok(()),
+    };
+    Err(GraphError::new(
+        format!("`{unused}` means nothing for {}", format.title()),
+        "leave it out, or set `format = \"edge-list\"` if the file is one",
+    ))
+}
+
+fn marked(text: &str) -> Option<Format> {
+    // DOT goes before GML, since it can hold `graph [` too.
+    let marks = [
+        (matrix_market::is_marked as fn(&str) -> bool, Format::MatrixMarket),
+        (json::is_marked, Format::Json),
+        (dot::is_marked, Format::Dot),
+        (gml::is_marked, Format::Gml),
+        (pajek::is_marked, Format::Pajek),
+        (dimacs::is_marked, Format::Dimacs),
+        (graph6::is_marked, Format::Graph6),
+    ];
+    match xml::root(text).as_deref() {
+        Some("graphml") => Some(Format::GraphMl),
+        Some("gexf") => Some(Format::Gexf),
+        _ => marks.into_iter().find(|(is_marked, _)| is_marked(text)).map(|(_, format)| format),
+    }
+}
+
+fn by_ending(ending: &str) -> Option<Format> {
+    Some(match ending {
+        "graphml" | "xml" => Format::GraphMl,
+        "gml" => Format::Gml,
+        "mtx" | "mm" => Format::MatrixMarket,
+        "col" | "clq" | "dimacs" | "gr" => Format::Dimacs,
+        "graph" | "metis" | "chaco" => Format::Metis,
+        "adjlist" => Format::AdjacencyList,
+        "sif" => Format::Sif,
+        "dot" | "gv" => Format::Dot,
+        "json" | "cyjs" => Format::Json,
+        "gexf" => Format::Gexf,
+        "g6" | "s6" | "d6" => Format::Graph6,
+        _ => return None,
+    })
+}
+
+/// A table that carries no mark of a format.
+fn read_table(cells: &Cells, options: &ReadOptions) -> Result<(Format, Draft), GraphError> {
+    if !edge_list::is_marked(cells.text) {
+        if let Some(draft) = adjacency_matrix::claim(cells, options)? {
+            return Ok((Format::AdjacencyMatrix, draft));
+        } else if let Some(draft) = adjacency_list::claim(cells, options)? {
+            return Ok((Format::AdjacencyList, draft));
+        }
+    }
+    Ok((Format::EdgeList, edge_list::read(cells, options)?))
+}
