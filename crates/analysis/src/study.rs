@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::statistics::fit::{PowerLaw, Sample, average, dot, slope_weights};
 use crate::statistics::interval::Estimate;
 use crate::statistics::summary::Summary;
-use crate::text::KEYS;
+use crate::text::{Digits, KEYS, settings};
 use crate::theory::bounds::{Bound, Comparison, has_unit_tasks};
 use crate::theory::claims::{Claim, claims};
 use crate::theory::shapes::{Shape, shapes};
@@ -27,6 +27,9 @@ pub(crate) struct Study {
 /// A point with what its trials show.
 pub(crate) struct Measured {
     pub row: PointRow,
+    /// Its keys, and its α, as people read them.
+    pub settings: Vec<(&'static str, String)>,
+    pub alpha: String,
     pub outcomes: Vec<Outcome>,
     pub summary: Summary,
     /// In the order of [`Bound::ALL`].
@@ -63,11 +66,12 @@ pub(crate) struct ShapeFit {
 }
 
 impl Measured {
-    fn new((row, outcomes): (PointRow, Vec<Outcome>)) -> Self {
+    fn new((row, outcomes): (PointRow, Vec<Outcome>), digits: Digits) -> Self {
+        let (settings, alpha) = (settings(&row, digits), digits.show(row.alpha));
         let summary = Summary::of(&outcomes);
         let comparisons = Bound::ALL.map(|bound| bound.compare(&row, &outcomes, &summary));
         let claims = claims(&row, &outcomes, &comparisons);
-        Self { row, outcomes, summary, comparisons, claims, sample: OnceLock::new() }
+        Self { row, settings, alpha, outcomes, summary, comparisons, claims, sample: OnceLock::new() }
     }
 
     /// Seeded by the point's id, so that a fit does not depend on the rest of the experiment.
@@ -81,7 +85,9 @@ impl Measured {
 
 impl Study {
     pub fn of(results: Results) -> Self {
-        let points: Vec<Measured> = results.points.into_par_iter().map(Measured::new).collect();
+        let digits = Digits::of(results.points.iter().map(|(row, _)| row));
+        let points: Vec<Measured> =
+            results.points.into_par_iter().map(|point| Measured::new(point, digits)).collect();
         let places: HashMap<&str, usize> =
             points.iter().map(|point| point.row.point.as_str()).zip(0..).collect();
         let trends = results.series.par_iter().map(|series| Trend::new(series, &places, &points)).collect();

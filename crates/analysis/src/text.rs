@@ -44,6 +44,23 @@ pub(crate) fn number(value: f64) -> String {
     }
 }
 
+/// The fewest digits, at least `least`, that tell all different `values` apart.
+pub(crate) fn telling_digits(values: impl Iterator<Item = f64>, least: usize) -> usize {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    let tells =
+        |digits: &usize| values.windows(2).all(|pair| stored(pair[0], *digits) != stored(pair[1], *digits));
+    (least..17).find(tells).unwrap_or(17)
+}
+
+/// The value of a key: all of it if it is short, as what was typed is, and else to so many digits.
+fn key_value(value: f64, digits: usize) -> String {
+    let rounded = |digits| stored(value, digits).parse().unwrap_or(value);
+    let shown: f64 = if rounded(6) == value { value } else { rounded(digits) };
+    if shown == rounded(3) { number(shown) } else { shown.to_string() }
+}
+
 /// Two decimals, and never `−0.00`.
 pub(crate) fn exponent(value: f64) -> String {
     format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
@@ -100,15 +117,30 @@ pub(crate) const KEYS: [&str; 12] = [
     "kernel",
 ];
 
+/// The digits of α and ε that tell the points of a study apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Digits(usize);
+
+impl Digits {
+    pub fn of<'a>(points: impl Iterator<Item = &'a PointRow>) -> Self {
+        Self(telling_digits(points.flat_map(|point| [Some(point.alpha), point.epsilon]).flatten(), 3))
+    }
+
+    pub fn show(self, value: f64) -> String {
+        key_value(value, self.0)
+    }
+}
+
 /// A point's value for each of [`KEYS`] that it has.
-pub(crate) fn settings(point: &PointRow) -> Vec<(&'static str, String)> {
-    let alpha = if point.alpha == 4.0 * point.s_max { "4*s_max".to_owned() } else { number(point.alpha) };
+pub(crate) fn settings(point: &PointRow, digits: Digits) -> Vec<(&'static str, String)> {
+    let alpha =
+        if point.alpha == 4.0 * point.s_max { "4*s_max".to_owned() } else { digits.show(point.alpha) };
     let values = [
         point.graph.clone(),
         point.n.to_string(),
         point.tasks.to_string(),
         point.until.clone(),
-        point.epsilon.map(number).unwrap_or_default(),
+        point.epsilon.map(|epsilon| digits.show(epsilon)).unwrap_or_default(),
         point.protocol.clone(),
         point.speeds.clone(),
         point.weights.clone(),

@@ -2,7 +2,7 @@
 
 use crate::statistics::interval::Estimate;
 use crate::tables::csv;
-use crate::text::{describe, is_default, slug, stored};
+use crate::text::{describe, is_default, slug, stored, telling_digits};
 
 pub(super) enum Picture {
     Chart(Chart),
@@ -113,11 +113,15 @@ impl Chart {
             let name = slug(curve.label.split(':').next().unwrap_or_default(), "_");
             for (part, value) in &parts[..if measured { 5 } else { 2 }] {
                 headings.push(format!("c{number}_{name}_{part}"));
-                columns.push(curve.data.iter().map(value).collect::<Vec<_>>());
+                let digits =
+                    if *part == "x" { telling_digits(curve.data.iter().map(|datum| datum.x), 7) } else { 7 };
+                columns.push(
+                    curve.data.iter().map(|datum| Some(stored(value(datum)?, digits))).collect::<Vec<_>>(),
+                );
             }
         }
-        let cell = |column: &Vec<Option<f64>>, row: usize| {
-            column.get(row).copied().flatten().map_or("nan".to_owned(), |value| stored(value, 7))
+        let cell = |column: &Vec<Option<String>>, row: usize| {
+            column.get(row).cloned().flatten().unwrap_or("nan".to_owned())
         };
         let rows = 0..columns.iter().map(Vec::len).max().unwrap_or(0);
         csv::write(

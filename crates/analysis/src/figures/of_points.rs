@@ -10,7 +10,7 @@ use super::draw::MAX_CURVES;
 use super::of_series;
 use crate::statistics::interval::Estimate;
 use crate::study::{Measured, Study};
-use crate::text::{setting, settings};
+use crate::text::setting;
 use crate::theory::bounds::Bound;
 use crate::theory::claims::{done_by, envelope, mean_decay};
 
@@ -56,7 +56,7 @@ fn decay(point: &Measured) -> Option<Chart> {
     theory("goal: the level at which potential holds", 1, &|_| {
         Some(64.0 * row.n as f64 * row.max_degree as f64 * row.s_max / row.lambda2)
     });
-    let heading = Heading::new("decay", "Decay of the potential", &settings(row));
+    let heading = Heading::new("decay", "Decay of the potential", &point.settings);
     Some(Chart {
         heading,
         x: Dimension::log("round"),
@@ -95,7 +95,7 @@ fn snapshots(point: &Measured) -> Option<Picture> {
     panels.truncate(level.map_or(usize::MAX, |level| level + 1));
     let panels = panels.split_off(panels.len().saturating_sub(PANELS));
     panels.first()?;
-    let heading = Heading::new("loads", "Loads in the first trial", &settings(&point.row));
+    let heading = Heading::new("loads", "Loads in the first trial", &point.settings);
     if let Some(columns) = grid_columns(&point.row) {
         return Some(Picture::Heatmaps(Heatmaps { heading, columns, panels }));
     }
@@ -144,7 +144,7 @@ fn survival(point: &Measured) -> Vec<Datum> {
 }
 
 fn tail(points: &[&Measured]) -> Chart {
-    let all: Vec<_> = points.iter().map(|point| settings(&point.row)).collect();
+    let all: Vec<_> = points.iter().map(|point| &point.settings).collect();
     let shared: Vec<_> =
         all[0].iter().filter(|setting| all.iter().all(|other| other.contains(setting))).cloned().collect();
     let curve = |(index, point): (usize, &&Measured)| {

@@ -10,7 +10,7 @@ use crate::statistics::summary::Summary;
 use crate::study::Study;
 use crate::tables::readable::{self, telling_keys};
 use crate::tables::verdicts::tally;
-use crate::text::{setting, settings};
+use crate::text::setting;
 use crate::theory::bounds::Verdict;
 
 pub(crate) fn title(study: &Study) -> &str {
@@ -48,8 +48,8 @@ fn not_applicable(study: &Study) -> Markup {
 pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u8> {
     let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
     let (first, telling) = (&study.points[0].row, telling_keys(study.points.iter()));
-    let shared = settings(first).into_iter().filter(|(key, _)| !telling.contains(key));
-    let shared: Vec<String> = shared.map(|(key, value)| setting(key, &value)).collect();
+    let shared = study.points[0].settings.iter().filter(|(key, _)| !telling.contains(key));
+    let shared: Vec<String> = shared.map(|(key, value)| setting(key, value)).collect();
     let body = html! {
         @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }

@@ -67,6 +67,8 @@ fn number(value: f64) -> String {
 fn cell(cell: &Cell) -> String {
     match cell {
         Cell::Text(text) => escape(text),
+        Cell::Digits(digits) if digits.is_ascii() => format!("${digits}$"),
+        Cell::Digits(digits) => escape(digits),
         Cell::Formula(text) => formula(text).unwrap_or_else(|| escape(text)),
         _ => cell.spelt(number, |exponent| format!("${}$", text::exponent(exponent))).replace('≥', "$\\ge$"),
     }

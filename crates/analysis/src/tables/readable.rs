@@ -5,7 +5,7 @@ use nashlab_records::internal::Axis;
 use super::table::{Cell, Table};
 use crate::statistics::interval::Estimate;
 use crate::study::{Measured, ShapeFit, Study, Trend};
-use crate::text::{KEYS, axis_names, describe, is_default, is_round, settings};
+use crate::text::{KEYS, axis_names, describe, is_default, is_round};
 
 /// A left-over exponent within this of 0 reads as tight. It is a convention, and no test.
 pub(crate) const TIGHT: f64 = 0.15;
@@ -16,7 +16,7 @@ fn text(text: impl Into<String>) -> Cell {
 
 /// The keys in which the points differ, and always the graph, n and m.
 pub(crate) fn telling_keys<'a>(points: impl Iterator<Item = &'a Measured>) -> Vec<&'static str> {
-    let all: Vec<_> = points.map(|point| settings(&point.row)).collect();
+    let all: Vec<_> = points.map(|point| &point.settings).collect();
     let varies = |key: &str| {
         let mut values = all.iter().filter_map(|settings| settings.iter().find(|setting| setting.0 == key));
         values.next().is_some_and(|first| values.any(|other| other != first))
@@ -28,12 +28,12 @@ pub(crate) fn telling_keys<'a>(points: impl Iterator<Item = &'a Measured>) -> Ve
 fn by_point(study: &Study, headings: &[&'static str], rest: impl Fn(&Measured) -> Vec<Vec<Cell>>) -> Table {
     let keys = telling_keys(study.points.iter());
     let rows = study.points.iter().flat_map(|point| {
-        let settings = settings(&point.row);
+        let settings = &point.settings;
         let cell = |key: &&str| match *key {
             "n" => Cell::Count(point.row.n),
             "tasks" if is_round(point.row.tasks) => Cell::Number(point.row.tasks as f64),
             "tasks" => Cell::Count(point.row.tasks),
-            "alpha" => Cell::Number(point.row.alpha),
+            "alpha" => Cell::Digits(point.alpha.clone()),
             _ => settings
                 .iter()
                 .find(|setting| setting.0 == *key)

@@ -10,6 +10,8 @@ pub(crate) enum Cell {
     Text(String),
     Formula(String),
     Count(u64),
+    /// A number that is already spelt.
+    Digits(String),
     Number(f64),
     /// Only a lower bound.
     AtLeast(f64),
@@ -50,7 +52,7 @@ impl Cell {
                 _ => spell(estimate.value),
             };
         match self {
-            Self::Text(text) => text.clone(),
+            Self::Text(text) | Self::Digits(text) => text.clone(),
             Self::Formula(formula) => text::formula(formula),
             Self::Count(count) => count.to_string(),
             Self::Number(value) => number(*value),
