@@ -3,9 +3,11 @@
 use num_rational::BigRational;
 
 use crate::error::{ModelError, refuse};
-use crate::instance::Instance;
+use crate::instance::{Instance, is_narrow, largest_product};
 use crate::potentials::{Balance, Measures, critical_level, exact_psi0};
+use crate::speeds::Speeds;
 use crate::state::State;
+use crate::weights::Weights;
 
 /// A stop condition.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +37,12 @@ impl Goal {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether loads of these weights and speeds can be compared exactly, within 127 bits.
+    pub fn fits(self, weights: &Weights, speeds: &Speeds) -> bool {
+        let factor = if let Self::ApproxNash(_, below) = self { below } else { 1 };
+        is_narrow(largest_product(weights, speeds), factor)
     }
 
     /// Whether the goal, which must have passed [`Self::check`], holds in `state`.

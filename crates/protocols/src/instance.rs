@@ -92,6 +92,15 @@ pub struct Instance {
     layout: OnceLock<Layout>,
 }
 
+pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
+    weights.total_range().1.max(weights.denominator().into()).saturating_mul(speeds.top().into())
+}
+
+/// Whether `product` times `factor` leaves room for a sum of two in an `i128`.
+pub(crate) fn is_narrow(product: u128, factor: u64) -> bool {
+    product.saturating_mul(factor.into()) < 1 << 126
+}
+
 impl Instance {
     /// # Errors
     /// If the parts do not fit together, or a comparison of loads could outgrow 127 bits.
@@ -105,8 +114,7 @@ impl Instance {
                 "below 1 the probabilities can exceed 1; the default is \"4*s_max\"",
             );
         }
-        let heaviest = setup.weights.total_range().1.max(setup.weights.denominator().into());
-        let largest_product = heaviest.saturating_mul(setup.speeds.top().into());
+        let largest_product = largest_product(&setup.weights, &setup.speeds);
         let instance = Self {
             traits: setup.rule.traits(),
             setup,
@@ -121,9 +129,9 @@ impl Instance {
         Ok(instance)
     }
 
-    /// Refuses if the products, times `factor`, leave no room for a sum of two in an `i128`.
+    /// Refuses if the products, times `factor`, are too wide.
     pub(crate) fn check_width(&self, factor: u64, key: &'static str) -> Result<(), ModelError> {
-        if self.largest_product.saturating_mul(factor.into()) < 1 << 126 {
+        if is_narrow(self.largest_product, factor) {
             return Ok(());
         }
         let problem = "comparing these loads exactly is past the limit of 126 bits";

@@ -43,7 +43,7 @@ pub mod internal {
     pub use crate::index::{About, Axis, Series};
     pub use crate::journal::{Journal, Pending};
     pub use crate::manifest::{Hardware, Manifest, Provenance, Timings};
-    pub use crate::names::{EXPERIMENT, INPUTS, as_url, input_name, printable};
+    pub use crate::names::{EXPERIMENT, INPUTS, as_url, input_name, printable, with_home};
     pub use crate::outcome::{Mark, Snapshot, Trace};
     pub use crate::results::{Inspection, Salvage};
 }

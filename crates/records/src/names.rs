@@ -1,5 +1,7 @@
 //! The names of the files in a result folder.
 
+use std::path::{Path, PathBuf};
+
 use sha2::{Digest, Sha256};
 
 /// The copy of the experiment file.
@@ -31,11 +33,20 @@ pub(crate) fn is_enclosed(name: &str) -> bool {
 /// Where in [`INPUTS`] the file is kept that the experiment names as `written`.
 pub fn input_name(written: &str) -> String {
     let written = written.trim_start_matches("./");
-    if is_enclosed(written) {
+    // A folder called `~` invites a fatal `rm -r ~`.
+    if is_enclosed(written) && !written.starts_with("~/") {
         return written.to_owned();
     }
     let name = written.rsplit(['/', '\\', ':']).next().unwrap_or_default();
     format!("{}-{}", hex::encode(&Sha256::digest(written)[..4]), printable(name))
+}
+
+/// `path` with a leading `~` as the home folder, where no shell has seen to that.
+pub fn with_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if !path.exists() => home.join(rest),
+        _ => path.to_owned(),
+    }
 }
 
 /// A user's text on one line, without the characters that steer a terminal or that XML forbids.

@@ -48,8 +48,8 @@ impl Experiment {
             .and_then(|bytes| Ok((text::decode(&bytes, MAX_EXPERIMENT)?.text, bytes)));
         let (text, bytes) = decoded.map_err(|complaint| complaint.in_file(&name, None))?;
         let mut files = Files::new(path.parent().unwrap_or(path), lookup);
-        let expanded =
-            Spec::parse(&text, &mut files).and_then(|spec| Ok((points::expand(&spec)?, spec.about)));
+        let expanded = Spec::parse(&text, &mut files)
+            .and_then(|spec| Ok((points::expand(&spec, &mut files.notes)?, spec.about)));
         let ((points, series), about) = expanded.map_err(|problem| problem.show(&name, &text))?;
         Ok(Self {
             name,

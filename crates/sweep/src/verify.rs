@@ -1,12 +1,13 @@
 //! Replays stored trials from a folder's own copy of its experiment.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use nashlab_records::internal::{Inspection, Manifest};
+use nashlab_records::internal::{Inspection, Manifest, Series};
 use nashlab_records::{Error, Outcome, PointRow};
 
 use crate::experiment::Experiment;
+use crate::input::files::plain_label;
 use crate::input::problem::quoted;
 use crate::points::Point;
 use crate::run::pool::{Job, Pool};
@@ -67,7 +68,7 @@ pub fn verify(
             });
         }
     };
-    if (&results.about, &results.series) != (&experiment.about, &experiment.series) {
+    if results.about != experiment.about || comparable(&results.series) != comparable(&experiment.series) {
         faults.push("index.json does not describe experiment.toml".to_owned());
     }
     let mut by_id: HashMap<&str, _> =
@@ -107,10 +108,24 @@ pub fn verify(
     Ok(Verification { stored, replayed: jobs.iter().map(|job| job.trials.len() as u64).sum(), faults })
 }
 
+/// Series without what release 1 stored differently: the folders in labels, and so their order.
+fn comparable(series: &[Series]) -> Vec<impl Ord> {
+    let plain = |series: &Series| {
+        let fixed: Vec<_> =
+            series.fixed.iter().map(|(key, value)| (key.clone(), plain_label(value))).collect();
+        (series.against, fixed, series.points.iter().cloned().collect::<BTreeSet<_>>())
+    };
+    let mut all: Vec<_> = series.iter().map(plain).collect();
+    all.sort();
+    all
+}
+
 fn compare_rows(point: &Point, row: &PointRow, outcomes: &[Outcome]) -> Option<String> {
     let id = &point.row.point;
     let mut cells = PointRow::COLUMNS.split(',').zip(row.cells().into_iter().zip(point.row.cells()));
-    if let Some((column, (stored, expected))) = cells.find(|(_, (stored, expected))| stored != expected) {
+    if let Some((column, (stored, expected))) =
+        cells.find(|(_, (stored, expected))| stored != expected && *stored != plain_label(expected))
+    {
         let trial = outcomes.first().map_or(0, |outcome| outcome.trial);
         return Some(format!(
             "point {id}, trial {trial}: runs.csv has {column} = {}, and the experiment gives {expected}",

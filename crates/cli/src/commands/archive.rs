@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use nashlab_records::Error;
-use nashlab_records::internal::pack;
+use nashlab_records::internal::{pack, with_home};
 
 use super::arguments::{collection, folders};
 use crate::terminal::Terminal;
@@ -27,7 +27,7 @@ impl Arguments {
                 folder.display()
             ));
         }
-        let files = pack(&folders, collection(&self.folders), &self.out)?;
+        let files = pack(&folders, collection(&self.folders), &with_home(&self.out))?;
         terminal.tell(&format!("Archive: {} ({files} files)\n", self.out.display()))
     }
 }

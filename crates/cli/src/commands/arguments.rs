@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use nashlab_records::Error;
-use nashlab_records::internal::{EXPERIMENT, holds_results, result_folders};
+use nashlab_records::internal::{EXPERIMENT, holds_results, result_folders, with_home};
 use nashlab_sweep::{Experiment, RunOptions};
 
 use crate::terminal::Terminal;
@@ -47,7 +47,7 @@ pub struct Loaded<'a> {
 }
 
 pub fn load(file: &Path, terminal: &Terminal) -> Result<Experiment, Error> {
-    let experiment = Experiment::load(file)?;
+    let experiment = Experiment::load(&with_home(file))?;
     experiment.notes().iter().for_each(|note| terminal.note(note));
     Ok(experiment)
 }
@@ -62,7 +62,7 @@ impl Experiments {
         }
         let mut loaded: Vec<Loaded> = Vec::new();
         for file in &self.files {
-            let out = self.out.clone().unwrap_or_else(|| default_folder(file));
+            let out = self.out.as_deref().map(with_home).unwrap_or_else(|| default_folder(file));
             if let Some(other) = loaded.iter().find(|other| other.out == out) {
                 let (first, second, out) = (other.file.display(), file.display(), out.display());
                 return Err(Error::BadInput(format!(

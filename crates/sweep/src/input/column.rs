@@ -1,9 +1,9 @@
 //! Files of speeds or weights: one value a line, or a table with a column of them.
 
-use nashlab_graphs::table::{Row, Table, heading, is_number, whole_number};
+use nashlab_graphs::table::{Row, Table, heading, is_number, is_summary, whole_value};
 use num_rational::BigRational;
 
-use super::number::{fraction, may_be_thousands};
+use super::number::{float, fraction, may_be_thousands};
 use super::problem::{Complaint, complain, quoted};
 
 /// A header is looked for in this many rows.
@@ -17,6 +17,8 @@ pub(crate) struct Entry {
     pub line: usize,
     pub name: Option<String>,
     pub value: BigRational,
+    /// Its row is called a total or the like, but its value is none.
+    pub is_doubtful: bool,
 }
 
 /// The number of a line, and its fields.
@@ -40,8 +42,12 @@ fn is_numeric(word: &str) -> bool {
 }
 
 /// The values of `file`. `headings` are what their column may be called, the usual name first.
-/// Returns them with the number of lines that were skipped as titles.
-pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Entry>, usize), Complaint> {
+/// Returns them with notes on what was skipped.
+pub(crate) fn read(
+    text: &str,
+    file: &str,
+    headings: &[&str],
+) -> Result<(Vec<Entry>, Vec<String>), Complaint> {
     let at = |line: usize| move |complaint: Complaint| complaint.in_file(file, Some(line));
     let split = |table: Table<'_>| -> Result<Vec<Line>, Complaint> {
         let owned = |Row { line, fields }| (line, fields.into_iter().map(String::from).collect());
@@ -59,7 +65,14 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
     }
     let columns = find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
     let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
-    let (data, width) = (&rows[columns.first..], columns.width);
+    let (data, summaries) = without_summaries(&rows[columns.first..], &columns);
+    let width = columns.width;
+    let title = data
+        .first()
+        .filter(|_| columns.titles > 0)
+        .map(|(line, _)| format!("skipped the title above line {line}"));
+    let summaries = summaries.iter().map(|line| format!("skipped line {line}, which sums up the others"));
+    let notes = title.into_iter().chain(summaries).collect();
     let values: Vec<_> = data.iter().map(|(line, fields)| (*line, cell(fields, columns.value))).collect();
     if let Some((line, value)) = doubtful_separator(&values, table.separator()) {
         let problem = format!("the separator in {} may mark decimals or thousands", quoted(value));
@@ -81,9 +94,47 @@ pub(crate) fn read(text: &str, file: &str, headings: &[&str]) -> Result<(Vec<Ent
             line: *line,
             name: columns.name.map(|column| cell(fields, column)),
             value: value.map_err(at(*line))?,
+            is_doubtful: is_called_a_summary(fields),
         })
     };
-    Ok((data.iter().map(entry).collect::<Result<_, Complaint>>()?, columns.titles))
+    Ok((data.into_iter().map(entry).collect::<Result<_, Complaint>>()?, notes))
+}
+
+fn is_called_a_summary(fields: &[String]) -> bool {
+    fields.iter().any(|field| is_summary(&heading(field)))
+}
+
+/// The rows of data, and the lines that hold their sum or their mean.
+///
+/// Such a row is known by its word, or in any language by being the last and having no name like the others.
+fn without_summaries<'a>(rows: &'a [Line], columns: &Columns) -> (Vec<&'a Line>, Vec<usize>) {
+    let name =
+        |(_, fields): &'a Line| columns.name.and_then(|column| fields.get(column)).map_or("", String::as_str);
+    let kind = |row: &'a Line| (name(row).is_empty(), name(row).contains(|c: char| c.is_ascii_digit()));
+    let stands_out = |row: &'a Line| match rows {
+        [others @ .., last] if last.0 == row.0 && others.len() > 1 => {
+            others.iter().all(|other| kind(other) != kind(row))
+        }
+        _ => false,
+    };
+    let is_suspect = |row: &&'a Line| is_called_a_summary(&row.1) || stands_out(row);
+    let text = |(_, fields): &'a Line| {
+        if columns.width == 1 { fields.last() } else { fields.get(columns.value) }.map_or("", String::as_str)
+    };
+    let value = |row: &'a Line| fraction(text(row)).map_or(f64::NAN, |value| float(&value));
+    let (suspects, others): (Vec<_>, Vec<_>) = rows.iter().partition(is_suspect);
+    if suspects.is_empty() {
+        return (others, Vec::new());
+    }
+    let sum: f64 = others.iter().map(|row| value(row)).sum();
+    let sums_up = |row: &&'a Line| {
+        let places = text(row).split_once(['.', ',']).map_or(0, |(_, places)| places.len());
+        let rounding = if places > 1 { 0.5 * libm::pow(10.0, -(places as f64)) } else { 0.0 };
+        let is_near = |exact: f64| (value(row) - exact).abs() <= rounding + 1e-9 * exact;
+        is_near(sum) || is_called_a_summary(&row.1) && is_near(sum / others.len() as f64)
+    };
+    let lines: Vec<usize> = suspects.into_iter().filter(sums_up).map(|row| row.0).collect();
+    (rows.iter().filter(|row| lines.binary_search(&row.0).is_err()).collect(), lines)
 }
 
 /// A value such as `1,500` if nothing shows that commas are decimal, or `1.500` if something does.
@@ -160,7 +211,7 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
     let Some(first) = first.filter(|&first| first < rows.len()) else {
         return complain(format!("the file holds no {what}"), "check that it is the right file");
     };
-    let is_decimal = |(_, fields): &Line| is_number(&fields[0]) && whole_number(&fields[0]).is_none();
+    let is_decimal = |(_, fields): &Line| is_number(&fields[0]) && whole_value(&fields[0]).is_none();
     match (header.map(|at| &rows[at].1), width) {
         (Some(fields), _) if fields.len() > 1 => {
             let value = named(fields, headings).unwrap_or(0);
@@ -199,6 +250,7 @@ mod tests {
             "Speed\n1\n1,5\n2,5\n",
             "1\n1,5\n\n2,5\n",
             "Our rack, 2024\n\nSPEED\n1,0\n1,5\n2,5",
+            "1\n1.5\n2.5\nSum 5",
             "# GHz\n1;\n3/2;\n\"2,5\";",
         ];
         texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "=1 =1.5 =2.5", "{text}"));
@@ -212,6 +264,8 @@ mod tests {
             "Speeds of 2024;\n\nNode;Speed (GHz)\na;1\n;\nb;1,5",
             "speed,site,name\n1,x,a\n1.5,y,b",
             ",node,speed\n0,a,1\n1,b,1.5",
+            "node,speed\na,1\nb,1.5\nTotal,2.5\nMean:,1.25",
+            "node,site,speed\na,x,1\nb,y,1.5\n,,2.5",
             "Rechner\tTakt\na\t1\nb\t1,5",
         ];
         texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "a=1 b=1.5", "{text}"));

@@ -10,6 +10,11 @@ use super::problem::{Complaint, complain, quoted};
 /// The most digits, and the largest exponent, of a written number.
 const MAX_DIGITS: usize = 400;
 
+/// No double needs more digits, and only programs print as many.
+const FULL_DIGITS: usize = 16;
+/// Doubles that are too fine to be compared exactly are rounded to multiples of one over this.
+const GRID: u64 = 1_000_000_000;
+
 pub(crate) fn whole(value: impl Into<BigInt>) -> BigRational {
     BigRational::from_integer(value.into())
 }
@@ -19,7 +24,46 @@ pub(crate) fn float(value: &BigRational) -> f64 {
 }
 
 /// `1.1` is 11/10. Takes a sign, an exponent, and a comma for the point.
+///
+/// A double that is printed in full, such as `1.100000000000000089`, means its shortest decimal.
+/// Whole numbers that could be counts or seeds keep every digit.
 pub(crate) fn decimal(text: &str) -> Result<BigRational, Complaint> {
+    let written = exact_decimal(text)?;
+    let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
+    let digits =
+        mantissa.trim_start_matches(['+', '-', '0', '.', ',']).bytes().filter(u8::is_ascii_digit).count();
+    let is_count = written.is_integer() && (written.numer().bits() <= 64 || !text.contains(['.', ',']));
+    if digits < FULL_DIGITS || is_count {
+        return Ok(written);
+    }
+    let double = float(&written);
+    let is_printed =
+        exact_decimal(&format!("{double:.*e}", digits - 1)).is_ok_and(|printed| printed == written);
+    if is_printed { exact_decimal(&format!("{double:e}")) } else { Ok(written) }
+}
+
+/// Whether these look like computed doubles: each is one, and some have more digits than people type.
+pub(crate) fn are_doubles<'a>(values: impl IntoIterator<Item = &'a BigRational>) -> bool {
+    let mut has_long_ones = false;
+    let is_double = |value: &BigRational| {
+        let shortest = format!("{:e}", float(value));
+        has_long_ones |= shortest.find('e').is_some_and(|length| length > 13);
+        exact_decimal(&shortest).is_ok_and(|shortest| shortest == *value)
+    };
+    values.into_iter().all(is_double) && has_long_ones
+}
+
+/// The nearest multiple of 10⁻⁹ that is not 0.
+pub(crate) fn on_grid(value: &BigRational) -> BigRational {
+    (value * whole(GRID)).round().max(whole(1)) / whole(GRID)
+}
+
+/// Says that `what` were put [`on_grid`].
+pub(crate) fn grid_note(what: &str) -> String {
+    format!("{what}: too many digits to compare loads exactly, so rounded to multiples of 10^-9")
+}
+
+fn exact_decimal(text: &str) -> Result<BigRational, Complaint> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
     let (units, fraction) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
@@ -90,6 +134,23 @@ pub(crate) fn in_lowest_terms<'a>(values: impl Iterator<Item = &'a BigRational> 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_double_printed_in_full_is_its_shortest_decimal() {
+        for (text, shown) in [
+            ("1.100000000000000089e+00", "1.1"),
+            ("1.000000000000000021e-02", "0.01"),
+            ("0.10000000000000001", "0.1"),
+            ("9,949999999999999", "9.95"),
+            ("0.1000000000000000055511151231257827021181583404541015625", "0.1"),
+            ("9.999999999999999161e+22", "100000000000000000000000"),
+            ("0.30000000000000004", "0.30000000000000004"),
+            ("1.100000000000000001", "1.100000000000000001"),
+            ("1152921504606846976", "1152921504606846976"),
+        ] {
+            assert_eq!(show(&decimal(text).unwrap()), shown);
+        }
+    }
 
     #[test]
     fn decimals_are_exact_and_print_as_they_read() {

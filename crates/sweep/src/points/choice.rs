@@ -13,12 +13,12 @@ use super::names::Names;
 use super::point::Point;
 use super::topology::Topology;
 use crate::input::formula::Formula;
-use crate::input::number::{float, show, whole};
+use crate::input::number::{float, grid_note, show, whole};
 use crate::input::problem::{Blame, Problem, Span, refuse};
 use crate::spec::Written;
 use crate::spec::graph::GraphSpec;
 use crate::spec::layer::{Layer, Until};
-use crate::spec::speeds::SpeedsSpec;
+use crate::spec::speeds::{Roundable, SpeedsSpec};
 use crate::spec::start::StartSpec;
 use crate::spec::weights::WeightsSpec;
 
@@ -27,9 +27,9 @@ pub(super) struct Choice<'a> {
     pub graph: &'a Written<GraphSpec>,
     pub n: Option<&'a Written<u64>>,
     pub instance: u64,
-    pub speeds: &'a Written<Arc<SpeedsSpec>>,
+    pub speeds: &'a Written<Roundable<SpeedsSpec>>,
     pub tasks: Option<&'a Written<Formula>>,
-    pub weights: &'a Written<WeightsSpec>,
+    pub weights: &'a Written<Roundable<WeightsSpec>>,
     pub start: &'a Written<StartSpec>,
     pub protocol: &'a Written<&'static dyn Rule>,
     pub alpha: &'a Written<Formula>,
@@ -44,6 +44,8 @@ pub(super) struct Choice<'a> {
 pub(super) struct Shared {
     topologies: HashMap<(nashlab_sampling::Key, String), Arc<Topology>>,
     machines: HashMap<(nashlab_sampling::Key, String, *const SpeedsSpec), Arc<Machines>>,
+    /// What was rounded.
+    pub notes: std::collections::BTreeSet<String>,
 }
 
 impl Layer {
@@ -147,15 +149,20 @@ impl Choice<'_> {
         }))
     }
 
-    fn machines(&self, seed: i128, shared: &mut Shared) -> Result<Arc<Machines>, Problem> {
+    fn machines(
+        &self,
+        speeds: &Arc<SpeedsSpec>,
+        seed: i128,
+        shared: &mut Shared,
+    ) -> Result<Arc<Machines>, Problem> {
         let topology = self.topology(seed)?;
         // Files with the same edges may still differ in their names.
         let origin = topology.file().map(|file| format!("{file:p}")).unwrap_or_default();
-        let key = (topology.key, origin.clone(), Arc::as_ptr(&self.speeds.value));
+        let key = (topology.key, origin.clone(), Arc::as_ptr(speeds));
         if !shared.machines.contains_key(&key) {
             let topology =
                 shared.topologies.entry((topology.key, origin)).or_insert_with(|| Arc::new(topology));
-            let machines = Machines::new(topology.clone(), &self.speeds.value).blame(self.span("speeds"))?;
+            let machines = Machines::new(topology.clone(), speeds).blame(self.span("speeds"))?;
             shared.machines.insert(key.clone(), Arc::new(machines));
         }
         Ok(shared.machines[&key].clone())
@@ -163,13 +170,13 @@ impl Choice<'_> {
 
     /// m, if `start` or `weights` decides it.
     pub fn fixed_tasks(&self) -> Option<u64> {
-        self.weights.value.tasks().or(self.start.value.tasks())
+        self.weights.value.exact.tasks().or(self.start.value.tasks())
     }
 
     fn task_count(&self, variables: &[BigRational]) -> Result<u64, Problem> {
         let block = self.block;
         let needed_elsewhere = || {
-            block.weights.iter().any(|weights| weights.value.tasks().is_none())
+            block.weights.iter().any(|weights| weights.value.exact.tasks().is_none())
                 && block.start.iter().any(|start| start.value.tasks().is_none())
         };
         let given = |tasks| rounded_up(tasks, variables, "tasks", (MAX_TASKS, "2^53"));
@@ -212,11 +219,41 @@ impl Choice<'_> {
 
     /// The point, but for what only its graph can tell: see [`Self::complete`].
     pub fn point(&self, seed: i128, shared: &mut Shared) -> Result<Point, Problem> {
-        let machines = self.machines(seed, shared)?;
+        let (speeds, weights) = (&self.speeds.value, &self.weights.value);
+        let exact = self.point_with(&speeds.exact, &weights.exact, seed, shared);
+        let fits = |point: &Point| point.goal.fits(&point.weights, &point.machines.speeds());
+        if speeds.rounded.is_none() && weights.rounded.is_none() || exact.as_ref().is_ok_and(fits) {
+            return exact;
+        }
+        shared.notes.extend(
+            speeds
+                .rounded
+                .as_ref()
+                .map(|_| grid_note(&format!("speeds {}, over the slowest", speeds.exact.names().0))),
+        );
+        shared
+            .notes
+            .extend(weights.rounded.as_ref().map(|_| grid_note(&format!("weights {}", weights.exact.label))));
+        self.point_with(
+            speeds.rounded.as_ref().unwrap_or(&speeds.exact),
+            weights.rounded.as_ref().unwrap_or(&weights.exact),
+            seed,
+            shared,
+        )
+    }
+
+    fn point_with(
+        &self,
+        speeds: &Arc<SpeedsSpec>,
+        weights_spec: &WeightsSpec,
+        seed: i128,
+        shared: &mut Shared,
+    ) -> Result<Point, Problem> {
+        let machines = self.machines(speeds, seed, shared)?;
         let variables = &machines.variables;
         let [n, s_sum, s_max, granularity] = variables;
         let tasks = self.task_count(variables)?;
-        let weights = self.blame(self.weights.value.for_tasks(tasks))?;
+        let weights = self.blame(weights_spec.for_tasks(tasks))?;
         let (start, start_spec) = self.resolved_start(&machines)?;
         let (start_label, start_meaning) = start_spec.names();
         let (rule, (kernel, method)) = (self.protocol.value, self.kernel.value);
@@ -243,7 +280,7 @@ impl Choice<'_> {
         };
 
         let tasks_key =
-            machines.key.with(tasks.to_le_bytes()).with(&self.weights.value.meaning).with(start_meaning);
+            machines.key.with(tasks.to_le_bytes()).with(&weights_spec.meaning).with(start_meaning);
         let motion = format!("{} {alpha} {kernel}", rule.name());
         let id = tasks_key
             .with(&motion)
@@ -256,7 +293,7 @@ impl Choice<'_> {
         row.max_rounds = rounded_up(self.max_rounds, variables, "max_rounds", (i64::MAX as u64, "2^63 − 1"))?;
         (row.graph, row.n, row.tasks) = (machines.topology.label.clone(), machines.topology.nodes, tasks);
         (row.speeds, row.weights, row.start) =
-            (machines.label.clone(), self.weights.value.label.clone(), start_label);
+            (machines.label.clone(), weights_spec.label.clone(), start_label);
         (row.protocol, row.alpha) = (rule.name().to_owned(), float(&alpha));
         (row.until, row.epsilon) = (self.until.0.to_owned(), epsilon.map(float));
         (row.s_max, row.s_sum, row.granularity) = (float(s_max), float(s_sum), float(granularity));

@@ -14,7 +14,7 @@ use crate::spec::keys::MAX_TRIALS;
 use crate::spec::layer::Spec;
 
 /// The cheap checks come first, so that a refusal comes before any graph is built.
-pub(crate) fn expand(spec: &Spec) -> Result<(Vec<Point>, Vec<Series>), Problem> {
+pub(crate) fn expand(spec: &Spec, notes: &mut Vec<String>) -> Result<(Vec<Point>, Vec<Series>), Problem> {
     let choices: Vec<Choice> = spec
         .blocks
         .iter()
@@ -32,6 +32,7 @@ pub(crate) fn expand(spec: &Spec) -> Result<(Vec<Point>, Vec<Series>), Problem> 
             Entry::Vacant(place) => drop(place.insert((point, choice))),
         }
     }
+    notes.extend(shared.notes);
     let mut points: Vec<_> = merged.into_values().collect();
     let trials: u64 = points.iter().map(|(point, _)| point.trials).sum();
     if trials > MAX_TRIALS {

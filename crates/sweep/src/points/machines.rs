@@ -34,7 +34,7 @@ impl Machines {
         let (spec, entries) = match &**spec {
             SpeedsSpec::Cycle(cycle) => (Arc::new(SpeedsSpec::shortest_cycle(cycle, nodes)), Vec::new()),
             SpeedsSpec::Choose(..) => (spec.clone(), Vec::new()),
-            SpeedsSpec::File { written, entries } => (spec.clone(), assign(&topology, written, entries)?),
+            SpeedsSpec::File { written, entries, .. } => (spec.clone(), assign(&topology, written, entries)?),
         };
         let (label, meaning) = spec.names();
         let mut key = topology.key.with(meaning);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use nashlab_graphs::Network;
-use nashlab_graphs::table::whole_number;
+use nashlab_graphs::table::whole_value;
 
 use super::topology::Topology;
 use crate::input::problem::{Complaint, complain, quoted};
@@ -18,7 +18,7 @@ pub(super) struct Names {
 }
 
 fn loosely(name: &str) -> String {
-    whole_number(name).map_or_else(|| name.trim().to_lowercase(), |number| number.to_string())
+    whole_value(name).map_or_else(|| name.trim().to_lowercase(), |number| number.to_string())
 }
 
 impl Names {
@@ -67,7 +67,7 @@ impl Names {
                 let nearest =
                     self.names.iter().take(100_000).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
                 let remedy =
-                    match nearest.filter(|other| likeness(other) > 0.85 && whole_number(name).is_none()) {
+                    match nearest.filter(|other| likeness(other) > 0.85 && whole_value(name).is_none()) {
                         Some(other) => format!("did you mean {}?", quoted(other)),
                         None => format!(
                             "its nodes are called {} to {}",

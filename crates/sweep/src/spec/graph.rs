@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use nashlab_graphs::{Column, Family, Format, GraphError, Network, ReadOptions, Shape, components};
 
 use super::node::{Fields, Node, digest};
-use crate::input::files::{Files, label};
+use crate::input::files::Files;
 use crate::input::problem::{Blame, Complaint, Problem, choose};
 use crate::input::text::composed;
 
@@ -69,6 +69,21 @@ fn read_options(fields: &Fields) -> Result<ReadOptions, Problem> {
     Ok(options)
 }
 
+/// The options that the user has set, such as `columns 2 3`.
+fn describe_options(options: &ReadOptions) -> String {
+    let column = |column: &Column| match column {
+        Column::Named(name) => name.clone(),
+        Column::Numbered(number) => number.to_string(),
+    };
+    let parts = [
+        options.format.map(|format| format!("format {}", format.name())),
+        options.columns.as_ref().map(|[from, to]| format!("columns {} {}", column(from), column(to))),
+        options.header.map(|header| format!("header {header}")),
+        (options.skip > 0).then(|| format!("skip {}", options.skip)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
 impl GraphSpec {
     pub(super) fn parse(node: Node, files: &mut Files) -> Result<Self, Problem> {
         match node.as_text() {
@@ -124,7 +139,7 @@ impl GraphSpec {
         Ok(Self::File(Arc::new(NetworkFile {
             network,
             whole,
-            label: label(written),
+            label: files.label(written, &describe_options(options), &meaning),
             meaning,
             lambda2: OnceLock::new(),
         })))

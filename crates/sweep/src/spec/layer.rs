@@ -12,12 +12,12 @@ use super::graph::GraphSpec;
 use super::keys::{DEFAULTS, MAX_POINTS, MAX_TRIALS, SWEPT, TOP};
 use super::node::{Fields, Node, Written};
 use super::numbers::{Kind, counts, formulas};
-use super::speeds::SpeedsSpec;
+use super::speeds::{Roundable, SpeedsSpec};
 use super::start::StartSpec;
 use super::weights::WeightsSpec;
 use crate::input::files::Files;
 use crate::input::formula::Formula;
-use crate::input::number::show;
+use crate::input::number::{are_doubles, float, grid_note, on_grid, show, whole};
 use crate::input::problem::{Blame, Problem, Span, refuse};
 
 /// A stop condition, before it is known for which graph.
@@ -54,8 +54,8 @@ pub(crate) struct Layer {
     pub graph: List<GraphSpec>,
     pub n: List<u64>,
     pub tasks: List<Formula>,
-    pub speeds: List<Arc<SpeedsSpec>>,
-    pub weights: List<WeightsSpec>,
+    pub speeds: List<Roundable<SpeedsSpec>>,
+    pub weights: List<Roundable<WeightsSpec>>,
     pub start: List<StartSpec>,
     pub protocol: List<&'static dyn Rule>,
     pub alpha: List<Formula>,
@@ -75,6 +75,11 @@ pub(crate) struct Spec {
 
 impl Spec {
     pub fn parse(text: &str, files: &mut Files) -> Result<Self, Problem> {
+        let spec = Self::parse_once(text, files)?;
+        if files.found_namesakes() { Self::parse_once(text, files) } else { Ok(spec) }
+    }
+
+    fn parse_once(text: &str, files: &mut Files) -> Result<Self, Problem> {
         let known = [&SWEPT[..], &TOP].concat();
         let defaults = DeTable::parse(DEFAULTS).expect("the defaults are TOML");
         let defaults = Layer::default().overridden(&Fields::new(defaults.get_ref(), &known)?, 0..0, files)?;
@@ -138,7 +143,9 @@ fn syntax_error<T>(text: &str, error: &toml::de::Error) -> Result<T, Problem> {
         message if message.contains("duplicate") => "give each key once, with a list for several values",
         _ if line.contains(['“', '”', '„', '‘', '’']) => "use straight quotes: \"ring\"",
         _ if line.contains('\u{a0}') => "replace the no-break spaces with plain ones",
-        _ if line.contains('\\') => "write paths with forward slashes",
+        _ if line.contains('\\') => {
+            "in double quotes a backslash starts an escape; write paths with forward slashes"
+        }
         _ if decimal_comma && !line.contains('[') => {
             "write a decimal point and no thousands separator; a list goes in [brackets]"
         }
@@ -223,7 +230,7 @@ impl Layer {
                 "graph" => layer.graph = list(node, |item| GraphSpec::parse(item, files))?,
                 "n" => layer.n = counts(node)?.into(),
                 "tasks" => layer.tasks = formulas(node, Kind::Whole)?.into(),
-                "speeds" => layer.speeds = list(node, |item| SpeedsSpec::parse(item, files).map(Arc::new))?,
+                "speeds" => layer.speeds = list(node, |item| SpeedsSpec::parse(item, files))?,
                 "weights" => layer.weights = list(node, |item| WeightsSpec::parse(item, files))?,
                 "start" => layer.start = list(node, StartSpec::parse)?,
                 "protocol" => {
@@ -233,8 +240,10 @@ impl Layer {
                 "alpha" => layer.alpha = formulas(node, Kind::Real)?.into(),
                 "until" => layer.until = list(node, |item| item.choice(GOALS.map(|goal| (goal.0, goal))))?,
                 "epsilon" => {
-                    layer.epsilon =
-                        formulas(node, Kind::Real)?.into_iter().map(epsilon).collect::<Result<_, _>>()?
+                    layer.epsilon = formulas(node, Kind::Real)?
+                        .into_iter()
+                        .map(|value| epsilon(value, files))
+                        .collect::<Result<_, _>>()?
                 }
                 "max_rounds" => layer.max_rounds = formulas(node, Kind::Whole)?.into(),
                 "instance" => layer.instance = counts(node)?.into(),
@@ -253,10 +262,21 @@ fn trials(node: Node) -> Result<u64, Problem> {
     }
 }
 
-fn epsilon(Written { value, span }: Written<Formula>) -> Result<Written<BigRational>, Problem> {
+fn epsilon(
+    Written { value, span }: Written<Formula>,
+    files: &mut Files,
+) -> Result<Written<BigRational>, Problem> {
     match value.value(&[]).blame(&span)? {
         value if !value.is_positive() || value >= BigRational::one() => {
             refuse(&span, format!("ε = {} is not between 0 and 1", show(&value)), "use a value such as 0.1")
+        }
+        value
+            if value.denom().to_u64().is_none()
+                && are_doubles([&value])
+                && on_grid(&value) < &value * whole(2) =>
+        {
+            files.add_note(grid_note(&format!("epsilon {}", float(&value))));
+            Ok(Written { value: on_grid(&value), span })
         }
         value if value.denom().to_u64().is_none() => {
             refuse(&span, "ε is past the limit of 19 digits", "round it")

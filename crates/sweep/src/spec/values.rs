@@ -8,7 +8,7 @@ use num_traits::Signed;
 use super::node::Node;
 use crate::input::column::{self, Entry};
 use crate::input::files::Files;
-use crate::input::number::{in_lowest_terms, show, whole};
+use crate::input::number::{are_doubles, grid_note, in_lowest_terms, on_grid, show, whole};
 use crate::input::problem::{Blame, Problem};
 
 /// One share for each of `values`, equal if `shares` is absent.
@@ -26,20 +26,46 @@ fn one_share_each(shares: Option<Node>, values: usize) -> Result<Vec<BigRational
     Ok(shares)
 }
 
+/// Each different value with the sum of its shares, if that is not 0.
+fn merged(pairs: impl Iterator<Item = (BigRational, BigRational)>) -> BTreeMap<BigRational, BigRational> {
+    let mut merged: BTreeMap<BigRational, BigRational> = BTreeMap::new();
+    pairs
+        .filter(|(_, share)| share.is_positive())
+        .for_each(|(value, share)| *merged.entry(value).or_default() += share);
+    merged
+}
+
+/// The same values after `change`, those that have become equal with their shares added.
+pub(super) fn changed(
+    values: &[BigRational],
+    shares: &[u64],
+    change: impl Fn(&BigRational) -> BigRational,
+) -> (Vec<BigRational>, Vec<u64>) {
+    let mut merged: BTreeMap<BigRational, u64> = BTreeMap::new();
+    values.iter().zip(shares).for_each(|(value, share)| *merged.entry(change(value)).or_default() += share);
+    merged.into_iter().unzip()
+}
+
 /// The values that have a share, with those shares in lowest terms.
 pub(super) fn merge_shares(
     values: Vec<BigRational>,
     shares: Option<Node>,
     table: Node,
+    files: &mut Files,
 ) -> Result<(Vec<BigRational>, Vec<u64>), Problem> {
-    let mut merged: BTreeMap<BigRational, BigRational> = BTreeMap::new();
-    for (share, value) in
-        one_share_each(shares, values.len())?.into_iter().zip(values).filter(|(share, _)| share.is_positive())
-    {
-        *merged.entry(value).or_default() += share;
+    let mut shares = one_share_each(shares, values.len())?;
+    let fitting = |shares: Vec<u64>| shares.iter().copied().try_fold(0, u64::checked_add).map(|_| shares);
+    let merged = |shares: &[BigRational]| merged(values.iter().cloned().zip(shares.iter().cloned()));
+    if in_lowest_terms(merged(&shares).values()).and_then(fitting).is_none() && are_doubles(&shares) {
+        let sum: BigRational = shares.iter().sum();
+        shares
+            .iter_mut()
+            .filter(|share| share.is_positive())
+            .for_each(|share| *share = on_grid(&(&*share / &sum)));
+        files.add_note(grid_note(&format!("the shares of `{}`", table.key)));
     }
-    let shares = in_lowest_terms(merged.values())
-        .filter(|shares| shares.iter().copied().try_fold(0, u64::checked_add).is_some());
+    let merged = merged(&shares);
+    let shares = in_lowest_terms(merged.values()).and_then(fitting);
     match shares {
         Some(shares) => Ok((merged.into_keys().collect(), shares)),
         None => table.refuse("the shares are past the limit of 63 bits", "round them to fewer digits"),
@@ -59,11 +85,9 @@ pub(super) fn values_in_file(
     fault: impl Fn(&BigRational) -> Option<&'static str>,
 ) -> Result<Vec<Entry>, Problem> {
     let written = file.text()?;
-    let (entries, titles) =
+    let (entries, notes) =
         files.text(written).and_then(|text| column::read(&text, written, headings)).blame(&file.span())?;
-    if titles > 0 {
-        files.note(written, &format!("skipped the title above line {}", entries[0].line));
-    }
+    notes.iter().for_each(|note| files.note(written, note));
     match entries.iter().find_map(|entry| Some((entry, fault(&entry.value)?))) {
         Some((Entry { line, value, .. }, fault)) => file.refuse(
             format!("{written}:{line}: the {} {} {fault}", headings[0], show(value)),

@@ -5,10 +5,11 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::node::{Node, call, digest};
-use super::values::{merge_shares, values_in_file, with_shares};
-use crate::input::files::{Files, label};
-use crate::input::number::{float, show, whole};
-use crate::input::problem::{Blame, Problem};
+use super::speeds::Roundable;
+use super::values::{changed, merge_shares, values_in_file, with_shares};
+use crate::input::files::Files;
+use crate::input::number::{are_doubles, float, grid_note, on_grid, show, whole};
+use crate::input::problem::{Blame, Problem, quoted};
 
 pub(crate) struct WeightsSpec {
     law: Law,
@@ -39,69 +40,106 @@ fn weight(node: Node) -> Result<BigRational, Problem> {
     }
 }
 
+fn in_file(file: Node, files: &mut Files) -> Result<Vec<BigRational>, Problem> {
+    let headings = ["weight", "weights", "w", "size", "sizes", "jobsize", "value"];
+    let entries =
+        values_in_file(file, files, &headings, |value| (!is_weight(value)).then_some("is outside (0, 1]"))?;
+    if let Some(entry) = entries.iter().find(|entry| entry.is_doubtful) {
+        let (name, line) = (quoted(entry.name.as_deref().unwrap_or_default()), entry.line);
+        let problem = format!(
+            "{}:{line}: the row {name} may be a task or a total, though the others do not add up to it",
+            file.text()?
+        );
+        return file.refuse(problem, "remove the row, or give the task another name");
+    }
+    Ok(entries.into_iter().map(|entry| entry.value).collect())
+}
+
 impl WeightsSpec {
-    pub(super) fn parse(node: Node, files: &mut Files) -> Result<Self, Problem> {
-        let named = |law, name, arguments: Vec<String>| Self {
-            law,
-            meaning: format!("{name} {}", digest(arguments.join(" "))),
-            label: call(name, arguments),
+    fn named(law: Law, name: &str, arguments: Vec<String>) -> Self {
+        Self { law, meaning: format!("{name} {}", digest(arguments.join(" "))), label: call(name, arguments) }
+    }
+
+    fn unit() -> Self {
+        Self { law: Law::Unit, label: "unit".to_owned(), meaning: "unit".to_owned() }
+    }
+
+    fn classes((values, shares): (Vec<BigRational>, Vec<u64>)) -> Result<Self, ModelError> {
+        let spec = if values == [BigRational::one()] {
+            Self::unit()
+        } else {
+            Self::named(Law::Values(values.clone(), shares.clone()), "values", with_shares(&values, &shares))
         };
-        let unit = Self { law: Law::Unit, label: "unit".to_owned(), meaning: "unit".to_owned() };
+        spec.for_tasks(1).map(|_| spec)
+    }
+
+    fn listed(values: &[BigRational], label: &str) -> Result<Self, ModelError> {
+        let weights = Weights::listed(values)?;
+        let histogram =
+            weights.histogram().unwrap_or_default().into_iter().flat_map(|(units, count)| [units, count]);
+        let bytes: Vec<u8> = histogram.chain([weights.denominator()]).flat_map(u64::to_le_bytes).collect();
+        Ok(Self {
+            law: Law::Listed(weights),
+            label: label.to_owned(),
+            meaning: format!("file {}", digest(bytes)),
+        })
+    }
+
+    pub(super) fn parse(node: Node, files: &mut Files) -> Result<Roundable<Self>, Problem> {
         if node.as_text().is_some() {
-            return node.choice([("unit", unit)]);
+            return node.choice([("unit", Roundable { exact: Self::unit().into(), rounded: None })]);
         }
         let known = ["values", "shares", "pareto", "min", "uniform", "file"];
         let fields = node.fields(&known, "\"unit\", or a table such as { values = [0.25, 1] }")?;
         let leader = fields.form(node, &[&known[..2], &known[2..4], &["uniform"], &["file"]])?;
-        let spec = match leader.key {
-            "values" => match merge_shares(leader.each(weight)?, fields.get("shares"), node)? {
-                (values, _) if values == [BigRational::one()] => unit,
-                (values, shares) => named(
-                    Law::Values(values.clone(), shares.clone()),
-                    "values",
-                    with_shares(&values, &shares),
-                ),
-            },
-            "uniform" => match &leader.each(weight)?[..] {
-                [low, high] => {
-                    named(Law::Uniform(low.clone(), high.clone()), "uniform", vec![show(low), show(high)])
-                }
-                _ => {
+        let drawn = |spec: Self| (spec.for_tasks(1).map(|_| spec), None);
+        let (exact, rounded) = match leader.key {
+            "values" => {
+                let (values, shares) = merge_shares(leader.each(weight)?, fields.get("shares"), node, files)?;
+                let rounded = are_doubles(&values).then(|| Self::classes(changed(&values, &shares, on_grid)));
+                (Self::classes((values, shares)), rounded)
+            }
+            "uniform" => {
+                let [low, high] = &leader.each(weight)?[..] else {
                     return leader
                         .refuse("`uniform` takes the two ends of a range", "write uniform = [0.1, 1]");
-                }
-            },
+                };
+                drawn(Self::named(
+                    Law::Uniform(low.clone(), high.clone()),
+                    "uniform",
+                    vec![show(low), show(high)],
+                ))
+            }
             "pareto" => {
                 let Some(min) = fields.get("min") else {
                     return node
                         .refuse("`pareto` needs the least weight", "write { pareto = 1.5, min = 0.01 }");
                 };
                 let (shape, min) = (leader.positive("exponent")?, weight(min)?);
-                named(Law::Pareto(shape.clone(), min.clone()), "pareto", vec![show(&shape), show(&min)])
+                drawn(Self::named(
+                    Law::Pareto(shape.clone(), min.clone()),
+                    "pareto",
+                    vec![show(&shape), show(&min)],
+                ))
             }
             _ => {
-                let headings = ["weight", "weights", "w", "size", "sizes", "jobsize", "value"];
-                let entries = values_in_file(leader, files, &headings, |value| {
-                    (!is_weight(value)).then_some("is outside (0, 1]")
-                })?;
-                let values: Vec<_> = entries.into_iter().map(|entry| entry.value).collect();
-                let weights = Weights::listed(&values).blame(&leader.span())?;
-                let histogram = weights
-                    .histogram()
-                    .unwrap_or_default()
-                    .into_iter()
-                    .flat_map(|(units, count)| [units, count]);
-                let bytes: Vec<u8> =
-                    histogram.chain([weights.denominator()]).flat_map(u64::to_le_bytes).collect();
-                Self {
-                    law: Law::Listed(weights),
-                    label: label(leader.text()?),
-                    meaning: format!("file {}", digest(bytes)),
-                }
+                let mut values = in_file(leader, files)?;
+                values.sort_unstable();
+                let content: String = values.iter().map(|value| format!("{value} ")).collect();
+                let label = files.label(leader.text()?, "", &digest(content));
+                let rounded = || Self::listed(&values.iter().map(on_grid).collect::<Vec<_>>(), &label);
+                (Self::listed(&values, &label), are_doubles(&values).then(rounded))
             }
         };
-        spec.for_tasks(1).blame(&node.span())?;
-        Ok(spec)
+        match (exact, rounded.transpose().blame(&node.span())?) {
+            (Err(_), Some(rounded)) => {
+                files.add_note(grid_note(&format!("weights {}", rounded.label)));
+                Ok(Roundable { exact: rounded.into(), rounded: None })
+            }
+            (exact, rounded) => {
+                Ok(Roundable { exact: exact.blame(&node.span())?.into(), rounded: rounded.map(Into::into) })
+            }
+        }
     }
 
     /// m, if the weights decide it.
