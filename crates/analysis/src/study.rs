@@ -22,6 +22,8 @@ pub(crate) struct Study {
     pub about: About,
     pub points: Vec<Measured>,
     pub trends: Vec<Trend>,
+    /// The points whose trials could not all be simulated.
+    pub failed: Vec<String>,
 }
 
 /// A point with what its trials show.
@@ -91,7 +93,7 @@ impl Study {
         let places: HashMap<&str, usize> =
             points.iter().map(|point| point.row.point.as_str()).zip(0..).collect();
         let trends = results.series.par_iter().map(|series| Trend::new(series, &places, &points)).collect();
-        Self { about: results.about, points, trends }
+        Self { about: results.about, points, trends, failed: results.failed }
     }
 }
 

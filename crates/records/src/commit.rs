@@ -8,15 +8,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::checksums::{Checksums, mismatches, sha256_of_file};
+use crate::checksums::{Checksums, has_checksum, mismatches, sha256_of_file};
 use crate::derived::write_derived;
 use crate::error::{At, Error};
 use crate::files::{entries, parent, remove, sync_folder, walk, write_atomically};
 use crate::folder::Folder;
 use crate::index::Index;
 use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
-use crate::names::{EXPERIMENT, INDEX, INPUTS, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TRACES, is_enclosed};
-use crate::results::Results;
+use crate::names::{
+    EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES, is_enclosed,
+};
+use crate::results::{Inspection, Results};
 use crate::rows;
 
 /// How the name of a folder of new files begins.
@@ -34,6 +36,18 @@ pub struct Contents<'a> {
     pub stream_version: u64,
     /// Who made them.
     pub provenance: Provenance,
+    /// Whether some of the stored rows could not be understood.
+    pub was_damaged: bool,
+    /// The journals of which the same is true.
+    pub damaged_journals: &'a [PathBuf],
+}
+
+/// What a commit did.
+pub struct Committed {
+    /// To `runs.csv`.
+    pub change: Change,
+    /// The copies that it made of what it replaced.
+    pub kept: Vec<PathBuf>,
 }
 
 /// How a new `runs.csv` compares with the one that the folder had.
@@ -72,10 +86,18 @@ fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
 }
 
 impl Folder {
-    /// Replaces the results and removes the pending work. If no data file would change, the old
-    /// manifest stays too.
-    pub fn commit(&self, contents: Contents) -> Result<Change, Error> {
-        let Contents { experiment, inputs, results, stream_version, provenance } = contents;
+    /// Replaces the results, and removes the pending work unless a point has failed. If no data would
+    /// change, the files stay as they are. What was edited or not understood is copied aside first.
+    pub fn commit(&self, contents: Contents) -> Result<Committed, Error> {
+        let Contents {
+            experiment,
+            inputs,
+            results,
+            stream_version,
+            provenance,
+            was_damaged,
+            damaged_journals,
+        } = contents;
         let pending = self.pending();
         fs::create_dir_all(&pending).at("write to", &pending)?;
         // What a killed commit has left may be taking the room that this one needs.
@@ -85,7 +107,12 @@ impl Folder {
         let stage = tempfile::Builder::new().prefix(STAGE).tempdir_in(&pending).at("write to", &pending)?;
         write_experiment(stage.path(), experiment, inputs)?;
         let checksums = rows::write(stage.path(), stream_version, &results.points)?;
-        let index = Index { about: results.about.clone(), series: results.series.clone(), checksums };
+        let index = Index {
+            about: results.about.clone(),
+            series: results.series.clone(),
+            checksums,
+            failed: results.failed.clone(),
+        };
         write_json(&stage.path().join(INDEX), &index)?;
         let hash = |name: String| {
             let path = stage.path().join(&name);
@@ -93,14 +120,26 @@ impl Folder {
         };
         let sha256: Checksums = walk(stage.path()).into_iter().map(hash).collect::<Result<_, Error>>()?;
 
-        let change = match sha256_of_file(&self.path().join(RUNS)) {
-            Ok(old) if old == sha256[RUNS] => Change::Same,
-            Ok(_) => Change::Different,
-            Err(_) => Change::New,
+        let old = Inspection::of(self.path()).ok();
+        let old_sums = old.as_ref().map(|old| old.manifest.sha256.clone()).unwrap_or_default();
+        let is_sound =
+            old.is_some_and(|old| old.faults.is_empty() && old.manifest.stream_version == stream_version);
+        let is_listed_in = |sums: &Checksums, name: &str| {
+            sums.get(name).is_some_and(|sum| has_checksum(&self.path().join(name), sum).unwrap_or(false))
         };
-        let listed = |old: Manifest| (old.stream_version, &old.sha256) == (stream_version, &sha256);
-        if !(Manifest::read(self.path())?.is_some_and(listed) && mismatches(self.path(), &sha256).is_empty())
-        {
+        let change = match self.path().join(RUNS).exists() {
+            false => Change::New,
+            true if is_sound && old_sums[RUNS] == sha256[RUNS] || is_listed_in(&sha256, RUNS) => Change::Same,
+            true => Change::Different,
+        };
+        let mut kept: Vec<PathBuf> =
+            damaged_journals.iter().map(|path| self.keep(path)).collect::<Result<_, _>>()?;
+        if !(is_sound && old_sums.len() == sha256.len() && mismatches(stage.path(), &old_sums).is_empty()) {
+            for name in TABLES.into_iter().filter(|name| self.path().join(name).is_file()) {
+                if (was_damaged || !is_listed_in(&old_sums, name)) && !is_listed_in(&sha256, name) {
+                    kept.push(self.keep(&self.path().join(name))?);
+                }
+            }
             let manifest = Manifest {
                 program: PROGRAM.to_owned(),
                 format_version: FORMAT_VERSION,
@@ -117,8 +156,17 @@ impl Folder {
         }
         drop(stage);
         // What stays behind, such as a file that NFS still holds open, does no harm.
-        let _ = fs::remove_dir_all(&pending);
-        Ok(change)
+        if results.failed.is_empty() {
+            let _ = fs::remove_dir_all(&pending);
+        }
+        Ok(Committed { change, kept })
+    }
+
+    /// Copies a file aside, under a name that only the same content shares.
+    fn keep(&self, path: &Path) -> Result<PathBuf, Error> {
+        let (name, checksum) = (path.file_name().unwrap_or_default(), sha256_of_file(path).at("read", path)?);
+        let copy = self.path().join(KEPT).join(format!("{}-{}", &checksum[..8], name.display()));
+        write_atomically(&copy, &fs::read(path).at("read", path)?).map(|()| copy)
     }
 
     pub(crate) fn complete_commit(&self) -> Result<(), Error> {

@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-use crate::checksums::{Checksums, read_list, sha256, sha256_of_file, to_list};
+use crate::checksums::{Checksums, has_checksum, read_list, sha256, to_list};
 use crate::error::Error;
-use crate::files::{remove, write_atomically};
-use crate::names::{DERIVED, is_enclosed};
+use crate::files::{remove, remove_leftovers, write_atomically};
+use crate::names::{DERIVED, TEMPORARY, is_enclosed};
 
 /// Writes `files` by relative name, and removes those of the last report that it no longer has.
 /// Whatever the user has added or changed under other names stays.
@@ -16,7 +16,7 @@ pub fn write_derived(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), E
     for (name, checksum) in
         read_list(&list).iter().filter(|(name, _)| !new.contains_key(*name) && is_enclosed(name))
     {
-        if sha256_of_file(&folder.join(name)).is_ok_and(|found| found == *checksum) {
+        if has_checksum(&folder.join(name), checksum).unwrap_or(false) {
             remove(folder, name)?;
         }
     }
@@ -44,6 +44,9 @@ pub fn write_derived_beside(folder: &Path, files: &[(String, Vec<u8>)]) -> Resul
             let problem = "exists and is not nashlab's, so no overview is written; move it away";
             Err(Error::BadInput(format!("{} {problem}", folder.join(name).display())))
         }
-        None => write_derived(folder, files),
+        None => {
+            remove_leftovers(folder, TEMPORARY);
+            write_derived(folder, files)
+        }
     }
 }

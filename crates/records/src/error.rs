@@ -13,6 +13,9 @@ pub enum Error {
     /// A check or a run failed. The exit status is 1.
     #[error("{0}")]
     Failed(String),
+    /// Points failed, and any others are finished and stored. The exit status is 1.
+    #[error("{0}")]
+    Incomplete(String),
 }
 
 /// Adds the path and a remedy to an error of the file system.

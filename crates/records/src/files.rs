@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{At, Error};
+use crate::names::TEMPORARY;
 
 pub(crate) fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -21,12 +22,21 @@ pub(crate) fn unique_file(folder: &Path, prefix: &str, suffix: &str) -> io::Resu
 /// Replaces `path`, which holds either its old or its new content at every moment.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || {
-        let mut file = unique_file(parent(path), ".nashlab-", ".tmp")?;
+        let mut file = unique_file(parent(path), TEMPORARY, ".tmp")?;
         file.write_all(bytes)?;
         file.as_file().sync_data()?;
         file.persist(path).map(drop).map_err(|failure| failure.error)
     };
     write().at("write", path)
+}
+
+/// Removes the unfinished files that a killed process has left in `folder`, if their names begin so.
+pub(crate) fn remove_leftovers(folder: &Path, prefix: &str) {
+    let is_leftover = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with(prefix) && name.ends_with(".tmp")
+    };
+    entries(folder).into_iter().filter(is_leftover).for_each(|path| drop(fs::remove_file(path)));
 }
 
 /// Makes the names in a folder durable, where the system can.

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::error::{At, Error};
-use crate::files::entries;
+use crate::files::{entries, remove_leftovers};
 use crate::index::Index;
 use crate::manifest::Manifest;
-use crate::names::{LOCK, MANIFEST, PENDING};
+use crate::names::{LOCK, MANIFEST, PENDING, TEMPORARY};
 use crate::rows::has_runs;
 
 /// Who else may hold a folder at the same time.
@@ -75,7 +75,7 @@ impl Folder {
         )))
     }
 
-    /// Makes the folder if need be, and locks it. Alone, it also completes a commit that was cut off.
+    /// Makes the folder if need be, and locks it. Alone, it also clears up after a process that was killed.
     ///
     /// # Errors
     /// If the folder fails [`Self::check`], or another process holds it.
@@ -99,6 +99,8 @@ impl Folder {
             let folder = Self { path: path.to_owned(), _lock: lock };
             if access == Access::Alone {
                 folder.complete_commit()?;
+                let inner = entries(path).into_iter().filter(|inner| !inner.is_symlink());
+                inner.chain([path.to_owned()]).for_each(|place| remove_leftovers(&place, TEMPORARY));
             }
             return Ok(folder);
         }

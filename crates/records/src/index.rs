@@ -82,6 +82,9 @@ pub(crate) struct Index {
     pub series: Vec<Series>,
     /// By point, over its rows in all three tables. Damage then costs that point and no other.
     pub checksums: BTreeMap<String, String>,
+    /// Each point whose trials could not all be simulated, with the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failed: Vec<String>,
 }
 
 impl Index {

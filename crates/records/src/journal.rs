@@ -39,25 +39,29 @@ impl Pending {
         Self { path: folder.join(PENDING), prefix: if fresh { FRESH } else { "" }, stream_version }
     }
 
-    /// Passes each sound record to `found` with its point, and returns the number of damaged ones.
-    pub fn read(&self, mut found: impl FnMut(&str, Outcome)) -> Result<u64, Error> {
-        let mut damaged = 0;
+    /// Passes each sound record to `found` with its point. Returns the journals that hold others too.
+    /// A last record that was cut off is no loss, since its trial was never reported as kept.
+    pub fn read(&self, mut found: impl FnMut(&str, Outcome)) -> Result<Vec<PathBuf>, Error> {
+        let mut not_understood = Vec::new();
         for path in entries(&self.path) {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             if !(name.starts_with(self.prefix) && name.ends_with(JOURNAL)) {
                 continue;
             }
-            for line in BufReader::new(File::open(&path).at("read", &path)?).split(b'\n') {
-                match decode(&line.at("read", &path)?) {
+            let (mut reader, mut line) = (BufReader::new(File::open(&path).at("read", &path)?), Vec::new());
+            while reader.read_until(b'\n', &mut line).at("read", &path)? > 0 {
+                match decode(line.trim_ascii_end()) {
                     Some(record) if record.stream == self.stream_version => {
                         found(record.point, record.outcome)
                     }
-                    Some(_) => {}
-                    None => damaged += 1,
+                    _ if line.ends_with(b"\n") => not_understood.push(path.clone()),
+                    _ => {}
                 }
+                line.clear();
             }
         }
-        Ok(damaged)
+        not_understood.dedup();
+        Ok(not_understood)
     }
 
     /// Starts a new journal.

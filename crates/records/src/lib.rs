@@ -19,6 +19,7 @@ mod files;
 mod folder;
 mod index;
 mod journal;
+mod lines;
 mod manifest;
 mod names;
 mod outcome;
@@ -35,7 +36,7 @@ pub use results::Results;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::archive::{Unpacked, pack, unpack};
-    pub use crate::commit::{Change, Contents, copy_experiment};
+    pub use crate::commit::{Change, Committed, Contents, copy_experiment};
     pub use crate::derived::{write_derived, write_derived_beside};
     pub use crate::error::At;
     pub use crate::files::write_atomically;
@@ -43,7 +44,7 @@ pub mod internal {
     pub use crate::index::{About, Axis, Series};
     pub use crate::journal::{Journal, Pending};
     pub use crate::manifest::{Hardware, Manifest, Provenance, Timings};
-    pub use crate::names::{EXPERIMENT, INPUTS, as_url, input_name, printable, with_home};
+    pub use crate::names::{EXPERIMENT, INPUTS, RUNS, as_url, input_name, printable, with_home};
     pub use crate::outcome::{Mark, Snapshot, Trace};
     pub use crate::results::{Inspection, Salvage};
 }

@@ -8,11 +8,17 @@ use sha2::{Digest, Sha256};
 pub const EXPERIMENT: &str = "experiment.toml";
 /// The folder with the copies of the files that the experiment read.
 pub const INPUTS: &str = "inputs";
-pub(crate) const RUNS: &str = "runs.csv";
+/// The table of trials.
+pub const RUNS: &str = "runs.csv";
 pub(crate) const TRACES: &str = "traces.csv";
 pub(crate) const SNAPSHOTS: &str = "snapshots.csv";
 pub(crate) const INDEX: &str = "index.json";
 pub(crate) const MANIFEST: &str = "manifest.json";
+pub(crate) const TABLES: [&str; 3] = [RUNS, TRACES, SNAPSHOTS];
+/// Copies of stored files that were edited or could not be understood, and then replaced.
+pub(crate) const KEPT: &str = "kept";
+/// How the name of a file begins until it is whole.
+pub(crate) const TEMPORARY: &str = ".nashlab-";
 /// The checksums of what a report wrote.
 pub(crate) const DERIVED: &str = "report.sha256";
 /// Work that is not yet in `runs.csv`.

@@ -92,24 +92,23 @@ impl Outcome {
         )
     }
 
-    /// Splits a row of `runs.csv` into the text of its point and the outcome.
-    pub(crate) fn from_csv(row: &str) -> Option<(&str, Self)> {
-        let mut cells = row.rsplitn(9, ',');
-        let statuses = [Status::Reached, Status::Stalled, Status::Censored];
-        let outcome = Self {
-            total_weight: cells.next()?.parse().ok()?,
-            max_load_difference: cells.next()?.parse().ok()?,
-            state: u64::from_str_radix(cells.next()?.strip_prefix('s')?, 16).ok()?,
-            psi0: cells.next()?.parse().ok()?,
-            moves: cells.next()?.parse().ok()?,
-            rounds: cells.next()?.parse().ok()?,
-            status: cells
-                .next()
-                .and_then(|cell| statuses.into_iter().find(|status| status.name() == cell))?,
-            trial: cells.next()?.parse().ok()?,
-            trace: None,
+    /// From the cells of [`Self::COLUMNS`].
+    pub(crate) fn from_cells(cells: &[&str]) -> Option<Self> {
+        let [trial, status, rounds, moves, psi0, state, max_load_difference, total_weight] = *cells else {
+            return None;
         };
-        Some((cells.next()?, outcome))
+        let statuses = [Status::Reached, Status::Stalled, Status::Censored];
+        Some(Self {
+            trial: trial.parse().ok()?,
+            status: statuses.into_iter().find(|known| known.name() == status)?,
+            rounds: rounds.parse().ok()?,
+            moves: moves.parse().ok()?,
+            psi0: psi0.parse().ok()?,
+            state: u64::from_str_radix(state.strip_prefix('s')?, 16).ok()?,
+            max_load_difference: max_load_difference.parse().ok()?,
+            total_weight: total_weight.parse().ok()?,
+            trace: None,
+        })
     }
 
     /// The first column or file in which this stored trial differs from its replay.

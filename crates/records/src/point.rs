@@ -94,7 +94,8 @@ impl PointRow {
         String::from_utf8_lossy(&writer.into_inner().expect("memory takes a row")).trim_end().to_owned()
     }
 
-    pub(crate) fn from_csv(text: &str) -> Option<Self> {
-        csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).deserialize().next()?.ok()
+    /// From the cells of [`Self::COLUMNS`].
+    pub(crate) fn from_cells(cells: &[&str]) -> Option<Self> {
+        csv::StringRecord::from(cells).deserialize(None).ok()
     }
 }

@@ -7,7 +7,9 @@ use crate::error::Error;
 use crate::folder::holds_results;
 use crate::index::{About, Index, Series};
 use crate::manifest::Manifest;
-use crate::names::{DERIVED, EXPERIMENT, INDEX, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TRACES};
+use crate::names::{
+    DERIVED, EXPERIMENT, INDEX, INPUTS, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
+};
 use crate::outcome::Outcome;
 use crate::point::PointRow;
 use crate::rows::Rows;
@@ -22,6 +24,8 @@ pub struct Results {
     pub about: About,
     #[doc(hidden)]
     pub series: Vec<Series>,
+    /// Each point whose trials could not all be simulated, with the reason.
+    pub failed: Vec<String>,
 }
 
 impl Results {
@@ -42,6 +46,8 @@ pub struct Inspection {
     pub results: Results,
     /// Each names a file or a point.
     pub faults: Vec<String>,
+    /// The tables that were edited, and still hold the trials that were stored.
+    pub edited: Vec<String>,
 }
 
 impl Inspection {
@@ -49,17 +55,15 @@ impl Inspection {
     /// If there is no manifest that this version can read.
     pub fn of(folder: &Path) -> Result<Self, Error> {
         let manifest = finished_manifest(folder)?;
-        let mut faults: Vec<_> = mismatches(folder, &manifest.sha256)
-            .iter()
-            .map(|(name, reason)| format!("{name} {reason}"))
-            .collect();
+        let mut faults = Vec::new();
         let needed = |name: &&str| [EXPERIMENT, RUNS, INDEX].contains(name) || folder.join(name).exists();
         let unlisted = [EXPERIMENT, RUNS, INDEX, TRACES, SNAPSHOTS].into_iter().filter(needed);
         let unlisted = unlisted.filter(|name| !manifest.sha256.contains_key(*name));
         faults.extend(unlisted.map(|name| format!("{MANIFEST} has no checksum for {name}")));
         let Rows { points, checksums, faults: lines, .. } = Rows::read(folder, manifest.stream_version)?;
         faults.extend(lines);
-        let Index { about, series, checksums: mut expected } = Index::read(folder).unwrap_or_default();
+        let Index { about, series, checksums: mut expected, failed } =
+            Index::read(folder).unwrap_or_default();
         for ((point, _), checksum) in points.iter().zip(checksums) {
             if expected.remove(&point.point) != Some(checksum) {
                 faults.push(format!(
@@ -69,7 +73,13 @@ impl Inspection {
             }
         }
         faults.extend(expected.keys().map(|point| format!("{RUNS} has no row of point {point}")));
-        Ok(Self { manifest, results: Results { points, about, series }, faults })
+        let changed = mismatches(folder, &manifest.sha256);
+        let is_table = |name: &String| TABLES.contains(&name.as_str()) && folder.join(name).exists();
+        let (edited, changed): (Vec<_>, Vec<_>) =
+            changed.into_iter().partition(|(name, _)| faults.is_empty() && is_table(name));
+        let faults = changed.iter().map(|(name, reason)| format!("{name} {reason}")).chain(faults).collect();
+        let edited = edited.into_iter().map(|(name, _)| name).collect();
+        Ok(Self { manifest, results: Results { points, about, series, failed }, faults, edited })
     }
 
     /// The tables, figures and report that were changed. Those that were deleted are no loss.
@@ -119,6 +129,10 @@ pub struct Salvage {
     pub damaged: bool,
     /// The stream version of the rows.
     pub stream_version: u64,
+    /// The points that were stored, if the index is sound, whatever has become of their rows.
+    pub listed: Vec<String>,
+    /// Whether the copies of the experiment and its inputs are as they were stored, as far as is known.
+    pub has_sound_copies: bool,
 }
 
 impl Salvage {
@@ -135,20 +149,25 @@ impl Salvage {
         let listed = index.checksums.len().max(rows.points.len());
         let sound =
             rows.points.iter().zip(&rows.checksums).filter(|((point, _), sum)| matches(point, sum)).count();
+        let changed: Vec<String> = manifest
+            .iter()
+            .flat_map(|manifest| mismatches(folder, &manifest.sha256))
+            .map(|(name, _)| name)
+            .collect();
         // If the index alone is damaged, the manifest still vouches for the tables.
-        let vouched = sound < listed
-            && manifest.is_some_and(
-                |manifest| matches!(&mismatches(folder, &manifest.sha256)[..], [(name, _)] if name == INDEX),
-            );
+        let vouched = changed == [INDEX] && rows.faults.is_empty();
         let kept = rows
             .points
             .into_iter()
             .zip(&rows.checksums)
             .filter(|((point, _), sum)| vouched || matches(point, sum));
+        let has_sound_index = manifest.is_some() && !changed.iter().any(|name| name == INDEX);
         Ok(Self {
             points: kept.map(|(point, _)| point).collect(),
-            damaged: sound < listed && !vouched,
+            damaged: (sound < listed || !rows.faults.is_empty()) && !vouched,
             stream_version,
+            listed: index.checksums.keys().filter(|_| has_sound_index).cloned().collect(),
+            has_sound_copies: !changed.iter().any(|name| name == EXPERIMENT || name.starts_with(INPUTS)),
         })
     }
 }

@@ -1,35 +1,33 @@
 //! The three tables of trials: `runs.csv`, `traces.csv` and `snapshots.csv`.
-//!
-//! No cell holds a line break, so the tables are read line by line, and damage stays in its line.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
-use crate::names::{RUNS, SNAPSHOTS, TRACES};
+use crate::lines::Lines;
+use crate::names::{RUNS, TABLES, TRACES};
 use crate::outcome::{Mark, Outcome, Snapshot};
 use crate::point::PointRow;
 
-/// No row is nearly this long. It keeps a file without line breaks out of memory.
-const LONGEST_LINE: u64 = 1 << 16;
+/// So many of the lines that cannot be used are named.
+const NAMED_FAULTS: usize = 5;
 
 fn header(file: &str) -> String {
     match file {
-        RUNS => format!("{},{}\n", PointRow::COLUMNS, Outcome::COLUMNS),
-        TRACES => "point,trial,round,psi0,psi1,max_load_difference,active_arcs,moves\n".to_owned(),
-        _ => "point,trial,round,node,load\n".to_owned(),
+        RUNS => format!("{},{}", PointRow::COLUMNS, Outcome::COLUMNS),
+        TRACES => "point,trial,round,psi0,psi1,max_load_difference,active_arcs,moves".to_owned(),
+        _ => "point,trial,round,node,load".to_owned(),
     }
 }
 
 /// Whether `folder` has a `runs.csv` with our columns.
 pub(crate) fn has_runs(folder: &Path) -> bool {
-    let mut start = header(RUNS).into_bytes();
-    let read = File::open(folder.join(RUNS)).and_then(|mut file| file.read_exact(&mut start));
-    read.is_ok() && start == header(RUNS).as_bytes()
+    let path = folder.join(RUNS);
+    path.is_file() && Lines::open(&path, &header(RUNS)).is_ok_and(|lines| lines.has_all_columns)
 }
 
 /// Rows of another stream never match, even if the manifest is lost.
@@ -69,10 +67,10 @@ pub(crate) fn write(
 ) -> Result<BTreeMap<String, String>, Error> {
     let mut hashers = vec![point_hasher(stream_version); points.len()];
     let traced = points.iter().flat_map(|(_, outcomes)| outcomes).any(|outcome| outcome.trace.is_some());
-    for file in [RUNS, TRACES, SNAPSHOTS].into_iter().filter(|&file| traced || file == RUNS) {
+    for file in TABLES.into_iter().filter(|&file| traced || file == RUNS) {
         let mut write = || -> io::Result<()> {
             let mut out = BufWriter::with_capacity(1 << 16, File::create(folder.join(file))?);
-            out.write_all(header(file).as_bytes())?;
+            writeln!(out, "{}", header(file))?;
             for ((point, outcomes), hasher) in points.iter().zip(&mut hashers) {
                 let columns = point.to_csv();
                 for text in outcomes.iter().map(|outcome| lines(file, &point.point, &columns, outcome)) {
@@ -87,6 +85,15 @@ pub(crate) fn write(
     Ok(points.iter().zip(hashers).map(|((point, _), hasher)| (point.point.clone(), finish(hasher))).collect())
 }
 
+/// The checksum of a point's rows as they are written, however the files spell them now.
+fn checksum(stream_version: u64, (point, outcomes): &(PointRow, Vec<Outcome>)) -> String {
+    let (mut hasher, columns) = (point_hasher(stream_version), point.to_csv());
+    for file in TABLES {
+        outcomes.iter().for_each(|outcome| hasher.update(lines(file, &point.point, &columns, outcome)));
+    }
+    finish(hasher)
+}
+
 /// The tables as they stand, trusted or not.
 #[derive(Default)]
 pub(crate) struct Rows {
@@ -96,61 +103,68 @@ pub(crate) struct Rows {
     /// The first few lines that could not be used.
     pub faults: Vec<String>,
     places: HashMap<String, usize>,
-    /// For each of `points`: the text of its columns.
-    texts: Vec<String>,
+    /// For each of `points`: the cells of its first row, which spare parsing the later ones.
+    first_cells: Vec<Vec<String>>,
 }
 
 impl Rows {
     pub fn read(folder: &Path, stream_version: u64) -> Result<Self, Error> {
-        let (mut rows, mut hashers) = (Self::default(), Vec::new());
-        for file in [RUNS, TRACES, SNAPSHOTS].into_iter().filter(|file| folder.join(file).is_file()) {
+        let mut rows = Self::default();
+        for file in TABLES.into_iter().filter(|file| folder.join(file).is_file()) {
             let path = folder.join(file);
-            let mut reader = BufReader::with_capacity(1 << 16, File::open(&path).at("read", &path)?);
-            let mut bytes = Vec::new();
-            for number in 1u64.. {
-                bytes.clear();
-                if (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut bytes).at("read", &path)? == 0 {
-                    break;
-                }
-                if number == 1 && bytes == header(file).as_bytes() {
-                    continue;
-                }
-                let line = str::from_utf8(&bytes).ok().and_then(|line| line.strip_suffix('\n'));
-                match line.and_then(|line| {
-                    if file == RUNS { rows.add_run(line) } else { rows.add_detail(file, line) }
-                }) {
-                    Some(place) => {
-                        hashers.resize_with(rows.points.len(), || point_hasher(stream_version));
-                        hashers[place].update(&bytes);
-                    }
-                    None if rows.faults.len() < 5 => rows.faults.push(describe_fault(file, number, line)),
-                    None => {}
+            let mut lines = Lines::open(&path, &header(file)).at("read", &path)?;
+            if !lines.has_all_columns {
+                rows.faults.push(format!("{file} lacks some of its columns"));
+            }
+            while lines.advance().at("read", &path)? {
+                let number = lines.number;
+                let add = |cells: Vec<&str>| {
+                    if file == RUNS { rows.add_run(&cells) } else { rows.add_detail(file, &cells) }
+                };
+                if lines.wanted().and_then(add).is_none() && rows.faults.len() < NAMED_FAULTS {
+                    rows.faults.push(format!(
+                        "{file}, line {number} is damaged, or does not fit the rows before it"
+                    ));
                 }
             }
+            if file == RUNS {
+                rows.sort_trials();
+            }
         }
-        rows.checksums = hashers.into_iter().map(finish).collect();
+        rows.checksums = rows.points.iter().map(|point| checksum(stream_version, point)).collect();
         Ok(rows)
     }
 
-    /// Returns the place of the row's point, or `None` if the row is unusable.
-    fn add_run(&mut self, line: &str) -> Option<usize> {
-        let (text, outcome) = Outcome::from_csv(line)?;
-        let id = text.split(',').next()?;
+    /// `None` if the row is unusable.
+    fn add_run(&mut self, cells: &[&str]) -> Option<()> {
+        let (of_point, of_trial) = cells.split_at(cells.len() - Outcome::COLUMNS.split(',').count());
+        let (id, outcome) = (of_point[0], Outcome::from_cells(of_trial)?);
         if !self.places.contains_key(id) {
-            self.points.push((PointRow::from_csv(text)?, Vec::new()));
-            self.places.insert(id.to_owned(), self.texts.len());
-            self.texts.push(text.to_owned());
+            self.points.push((PointRow::from_cells(of_point)?, Vec::new()));
+            self.places.insert(id.to_owned(), self.first_cells.len());
+            self.first_cells.push(of_point.iter().map(|&cell| cell.to_owned()).collect());
         }
         let place = self.places[id];
-        let outcomes = &mut self.points[place].1;
-        let in_order = outcomes.last().is_none_or(|last| last.trial < outcome.trial);
-        (in_order && self.texts[place] == text).then(|| outcomes.push(outcome))?;
-        Some(place)
+        let (point, outcomes) = &mut self.points[place];
+        (self.first_cells[place] == of_point || PointRow::from_cells(of_point)? == *point)
+            .then(|| outcomes.push(outcome))
     }
 
-    fn add_detail(&mut self, file: &str, line: &str) -> Option<usize> {
-        let mut cells = line.split(',');
-        let place = *self.places.get(cells.next()?)?;
+    /// A spreadsheet may have sorted the rows by any column.
+    fn sort_trials(&mut self) {
+        for (point, outcomes) in &mut self.points {
+            outcomes.sort_by_key(|outcome| outcome.trial);
+            let twice = outcomes.windows(2).find(|pair| pair[0].trial == pair[1].trial);
+            let id = point.point.escape_debug();
+            self.faults
+                .extend(twice.map(|pair| format!("{RUNS} has point {id}, trial {} twice", pair[0].trial)));
+            outcomes.dedup_by_key(|outcome| outcome.trial);
+        }
+    }
+
+    fn add_detail(&mut self, file: &str, cells: &[&str]) -> Option<()> {
+        let mut cells = cells.iter();
+        let place = *self.places.get(*cells.next()?)?;
         let (trial, round): (u64, u64) = (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
         let outcomes = &mut self.points[place].1;
         let at = outcomes.binary_search_by_key(&trial, |outcome| outcome.trial).ok()?;
@@ -176,19 +190,6 @@ impl Rows {
                 .loads
                 .push(load);
         }
-        cells.next().is_none().then_some(place)
-    }
-}
-
-fn describe_fault(file: &str, number: u64, line: Option<&str>) -> String {
-    match line.filter(|_| file == RUNS).and_then(Outcome::from_csv) {
-        Some((text, outcome)) => {
-            let point = text.split(',').next().unwrap_or_default().escape_debug();
-            format!(
-                "{file}, line {number}: point {point}, trial {} does not fit the rows before it",
-                outcome.trial
-            )
-        }
-        None => format!("{file}, line {number} is damaged"),
+        Some(())
     }
 }

@@ -37,6 +37,9 @@ pub struct Finding<'a> {
 /// The findings, and for each point that was left out why.
 pub fn audit(experiment: &Experiment, all: bool) -> (Vec<Finding<'_>>, Vec<String>) {
     let obstacle = |point: &Point| match point.row.edges {
+        _ if point.failure.is_some() => {
+            point.failure.as_ref().map(|reason| format!("{}: {reason}", point.describe()))
+        }
         _ if point.rule.traits().motion == Motion::Continuous => {
             Some(format!("{}: the lemmas are about whole tasks", point.describe()))
         }
@@ -44,8 +47,10 @@ pub fn audit(experiment: &Experiment, all: bool) -> (Vec<Finding<'_>>, Vec<Strin
         _ => Some(format!("{}: its edges are past the audit's limit of {MAX_EDGES}", point.describe())),
     };
     let of_point = |point| {
-        let (instance, trials) =
-            (Point::instance(point), if all { point.trials } else { point.trials.min(SAMPLE_TRIALS) });
+        let (instance, trials) = (
+            Point::instance(point).expect("it has no obstacle"),
+            if all { point.trials } else { point.trials.min(SAMPLE_TRIALS) },
+        );
         let mut findings = (0..trials)
             .into_par_iter()
             .map(|trial| of_trial(point, &instance, trial, all))

@@ -15,7 +15,10 @@ type Solved<'a> = (&'a PointRow, Law);
 /// If no point can.
 pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<Solved<'_>>, Vec<String>), Error> {
     let law = |point: &Point| {
-        solve(&point.instance(), point.goal).map_err(|reason| format!("{}: {reason}", point.describe()))
+        point
+            .instance()
+            .and_then(|instance| solve(&instance, point.goal).map_err(|error| error.to_string()))
+            .map_err(|reason| format!("{}: {reason}", point.describe()))
     };
     let laws: Vec<_> = experiment.points.par_iter().map(law).collect();
     let refusals: Vec<String> = laws.iter().filter_map(|law| law.clone().err()).collect();

@@ -20,6 +20,7 @@ mod experiment;
 mod input;
 mod plan;
 mod points;
+mod reread;
 mod run;
 mod slurm;
 mod spec;
@@ -36,6 +37,7 @@ pub mod internal {
     pub use crate::describe::{Description, GraphRequest, describe};
     pub use crate::exact::exact_laws;
     pub use crate::plan::{Plan, PlannedPoint, plan};
+    pub use crate::reread::read_differently;
     pub use crate::run::Shard;
     pub use crate::slurm::{SlurmOptions, Submission, submit};
     pub use crate::spec::schema::schema;

@@ -81,9 +81,12 @@ impl Experiment {
     pub fn warnings(&self) -> Vec<String> {
         let mut doubts = std::collections::BTreeMap::new();
         self.points.iter().filter_map(doubt).for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
+        let failure =
+            |point: &Point| Some(format!("{} cannot run: {}", point.describe(), point.failure.as_ref()?));
         doubts
             .iter()
             .map(|(doubt, points)| format!("{points} of {} points: {doubt}", self.points.len()))
+            .chain(self.points.iter().filter_map(failure))
             .collect()
     }
 }

@@ -4,12 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use nashlab_records::internal::{Inspection, Manifest, Series};
-use nashlab_records::{Error, Outcome, PointRow};
+use nashlab_records::{Error, Outcome, PointRow, Results};
 
 use crate::experiment::Experiment;
 use crate::input::files::plain_label;
 use crate::input::problem::quoted;
 use crate::points::Point;
+use crate::reread::read_differently;
 use crate::run::pool::{Job, Pool};
 use crate::run::simulate::Simulation;
 use crate::run::{Observer, RunOptions, STREAM_VERSION};
@@ -38,6 +39,18 @@ fn check_stream(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     }
 }
 
+/// The folder's own experiment, unless its inputs are now read differently.
+fn stored_experiment(folder: &Path, results: &Results) -> Result<Experiment, Error> {
+    let experiment = Experiment::stored_in(folder);
+    let ids: BTreeSet<&str> =
+        experiment.iter().flat_map(Experiment::points).map(|row| row.point.as_str()).collect();
+    let gives_all = results.points.iter().all(|(row, _)| ids.contains(row.point.as_str()));
+    match (!gives_all).then(|| read_differently(folder)).flatten() {
+        Some(explanation) => Err(Error::Failed(explanation)),
+        None => experiment,
+    }
+}
+
 /// A replay that has run far past every stored trial already differs, and need not go on.
 fn last_round(point: &Point, stored: &[Outcome]) -> u64 {
     let longest = stored.iter().map(|outcome| outcome.rounds).max().unwrap_or(0);
@@ -54,18 +67,19 @@ pub fn verify(
     options: &RunOptions,
     observer: &dyn Observer,
 ) -> Result<Verification, Error> {
-    let Inspection { manifest, results, mut faults } = Inspection::of(folder)?;
+    let Inspection { manifest, results, mut faults, edited } = Inspection::of(folder)?;
     check_stream(folder, &manifest)?;
     faults.extend(Inspection::report_faults(folder));
+    faults.extend(results.failed.iter().map(|failure| format!("the run failed at {failure}")));
+    edited.iter().for_each(|name| {
+        observer.note(&format!("{name} was edited, and still holds the trials that were stored"))
+    });
     let stored = results.points.iter().map(|(_, outcomes)| outcomes.len() as u64).sum();
-    let experiment = match Experiment::stored_in(folder) {
+    let experiment = match stored_experiment(folder, &results) {
         Ok(experiment) => experiment,
         Err(error) => {
-            return Ok(Verification {
-                stored,
-                replayed: 0,
-                faults: [faults, vec![error.to_string()]].concat(),
-            });
+            faults.push(error.to_string());
+            return Ok(Verification { stored, replayed: 0, faults });
         }
     };
     if results.about != experiment.about || comparable(&results.series) != comparable(&experiment.series) {
@@ -97,7 +111,8 @@ pub fn verify(
         }
         Ok(())
     })?;
-    if !ended {
+    faults.extend(ended.failures.into_values());
+    if ended.interrupted {
         return Err(Error::Failed("interrupted before all trials were replayed".to_owned()));
     }
     differences.sort();
@@ -188,7 +203,7 @@ pub struct NodeLoad {
 pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeLoad>), Error> {
     let Inspection { manifest, results, .. } = Inspection::of(folder)?;
     check_stream(folder, &manifest)?;
-    let experiment = Experiment::stored_in(folder)?;
+    let experiment = stored_experiment(folder, &results)?;
     let (name, wanted) = (folder.display(), id.trim().to_lowercase());
     let matching: Vec<&Point> = experiment
         .points
@@ -211,7 +226,7 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
             point.trials - 1
         )));
     };
-    let (instance, last_round) = (point.instance(), last_round(point, rows));
+    let (instance, last_round) = (point.instance().map_err(Error::Failed)?, last_round(point, rows));
     let mut simulation = Simulation::start(point, &instance, trial);
     let replayed = loop {
         if let Some(outcome) = simulation.advance(last_round) {

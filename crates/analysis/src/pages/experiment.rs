@@ -53,6 +53,7 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u
     let body = html! {
         @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }
+        @for failure in &study.failed { p { strong { "Failed: " } (failure) } }
         h2 { "Verdicts" }
         (verdicts(&tallies, None))
         (not_applicable(study))

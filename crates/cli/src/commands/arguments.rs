@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use nashlab_records::Error;
 use nashlab_records::internal::{EXPERIMENT, holds_results, result_folders, with_home};
+use nashlab_sweep::internal::read_differently;
 use nashlab_sweep::{Experiment, RunOptions};
 
 use crate::terminal::Terminal;
@@ -69,7 +70,11 @@ impl Experiments {
                     "{first} and {second} would both write to {out}; rename one, or use --out"
                 )));
             }
-            loaded.push(Loaded { file, experiment: load(file, terminal)?, out });
+            let explained = |error: Error| match read_differently(&out) {
+                Some(explanation) => Error::BadInput(format!("{error}\n{explanation}")),
+                None => error,
+            };
+            loaded.push(Loaded { file, experiment: load(file, terminal).map_err(explained)?, out });
         }
         Ok(loaded)
     }

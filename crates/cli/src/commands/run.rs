@@ -1,9 +1,10 @@
 use std::ffi::OsString;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use nashlab_analysis::internal::results_table;
 use nashlab_records::Error;
-use nashlab_records::internal::Change;
+use nashlab_records::internal::{Change, RUNS};
 use nashlab_sweep::RunOptions;
 use nashlab_sweep::internal::{Shard, SlurmOptions, Submission, submit};
 
@@ -70,19 +71,25 @@ impl Arguments {
         (options.shard, options.checkpoint_every) = (self.shard, self.checkpoint_every);
         let dirty = option_env!("NASHLAB_GIT_DIRTY") == Some("true");
         options.git = option_env!("NASHLAB_GIT_COMMIT").map(|commit| (commit.to_owned(), dirty));
+        let mut incomplete = Vec::new();
         for loaded in &self.experiments.load(terminal)? {
             loaded
                 .experiment
                 .warnings()
                 .iter()
                 .for_each(|warning| terminal.warn(&format!("{}: {warning}", loaded.file.display())));
-            if self.slurm {
-                self.on_slurm(loaded, &options, terminal)
-            } else {
-                self.here(loaded, &options, terminal)
-            }?;
+            let run = if self.slurm { Self::on_slurm } else { Self::here };
+            match run(&self, loaded, &options, terminal) {
+                Err(Error::Incomplete(failures)) => {
+                    if loaded.out.join(RUNS).exists() {
+                        self.report(&loaded.out, terminal)?;
+                    }
+                    incomplete.push(failures);
+                }
+                other => other?,
+            }
         }
-        Ok(())
+        if incomplete.is_empty() { Ok(()) } else { Err(Error::Incomplete(incomplete.join("\n"))) }
     }
 
     fn here(
@@ -104,7 +111,11 @@ impl Arguments {
             "{name}: {simulated} simulated and {} reused in {seconds:.1} s{outcome}\n",
             summary.reused
         ))?;
-        if self.no_report || summary.change.is_none() {
+        summary.change.map_or(Ok(()), |_| self.report(out, terminal))
+    }
+
+    fn report(&self, out: &Path, terminal: &Terminal) -> Result<(), Error> {
+        if self.no_report {
             return Ok(());
         }
         let report = nashlab_analysis::report(out)?;

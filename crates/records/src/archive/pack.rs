@@ -12,8 +12,8 @@ use super::metadata::{Member, citation, readme, ro_crate};
 use super::unpack::{SUMS, allowance};
 use crate::checksums::{Checksums, mismatches, read_list, sha256, sha256_of_file, to_list};
 use crate::error::{At, Error};
-use crate::files::{parent, unique_file};
-use crate::names::{DERIVED, MANIFEST, is_enclosed};
+use crate::files::{parent, remove_leftovers, unique_file};
+use crate::names::{DERIVED, MANIFEST, TEMPORARY, is_enclosed};
 use crate::results::Inspection;
 
 /// Archives `folders`, and the report files of `overview` if there is one. Returns the number of files.
@@ -84,6 +84,10 @@ fn report_files(folder: &Path) -> Result<Vec<String>, Error> {
 }
 
 fn write_zip(out: &Path, written: &[(&str, String)], copied: &BTreeMap<String, PathBuf>) -> io::Result<()> {
+    // Other archives may be on their way into the same folder.
+    let prefix =
+        format!("{TEMPORARY}{}-", &sha256(out.file_name().unwrap_or_default().as_encoded_bytes())[..8]);
+    remove_leftovers(parent(out), &prefix);
     // Tables that shrink so well that `unpack` would refuse them are stored as they are.
     for method in [CompressionMethod::Deflated, CompressionMethod::Stored] {
         let options = SimpleFileOptions::default()
@@ -91,7 +95,7 @@ fn write_zip(out: &Path, written: &[(&str, String)], copied: &BTreeMap<String, P
             .last_modified_time(DateTime::default())
             .system(System::Unix)
             .unix_permissions(0o644);
-        let mut zip = ZipWriter::new(unique_file(parent(out), ".nashlab-", ".tmp")?);
+        let mut zip = ZipWriter::new(unique_file(parent(out), &prefix, ".tmp")?);
         let mut expanded = 0;
         for (name, text) in written {
             zip.start_file(name, options)?;

@@ -313,13 +313,17 @@ impl Choice<'_> {
             goal,
             tasks_key,
             motion,
+            failure: None,
         })
     }
 
     /// Builds the point's instance once, to check it and to fill in the facts of its graph.
     pub fn complete(&self, point: &mut Point) -> Result<nashlab_protocols::Instance, Problem> {
         let graph = point.machines.topology.graph();
-        point.row.lambda2 = point.machines.topology.lambda2().blame(&self.graph.span)?;
+        let lambda2 = point.machines.topology.lambda2();
+        point.failure = lambda2.as_ref().err().map(ToString::to_string);
+        // Any positive value lets the other checks go on. A point that has failed is never stored.
+        point.row.lambda2 = lambda2.unwrap_or(1.0);
         (point.row.max_degree, point.row.edges) = (graph.degree_range().1 as u64, graph.edges());
         if let Goal::Potential(lambda2) = &mut point.goal {
             *lambda2 = point.row.lambda2;

@@ -19,6 +19,19 @@ pub(crate) struct Cost {
 }
 
 impl Point {
+    /// Asks the system for half of what a trial is thought to need, and gives it back. An allocation
+    /// that fails later would end the whole process.
+    pub fn check_memory(&self) -> Result<(), String> {
+        let cost = self.cost();
+        let bytes = (cost.shared_bytes + cost.trial_bytes) / 2.0;
+        let mut probe = Vec::<u8>::new();
+        let granted = probe.try_reserve_exact(bytes as usize);
+        std::hint::black_box(probe);
+        granted.map_err(|_| {
+            format!("a trial needs over {:.0} MB of memory, and the system does not grant them", bytes / 1e6)
+        })
+    }
+
     pub fn cost(&self) -> Cost {
         let row = &self.row;
         let (n, m, degree, arcs) =

@@ -25,6 +25,8 @@ pub(crate) struct Point {
     pub tasks_key: Key,
     /// The protocol, α and the kernel.
     pub motion: String,
+    /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.
+    pub failure: Option<String>,
 }
 
 impl Point {
@@ -40,8 +42,11 @@ impl Point {
     }
 
     /// Builds the graph too, unless another instance holds it.
-    pub fn instance(&self) -> Instance {
-        self.try_instance().expect("every point was checked when the experiment was read")
+    pub fn instance(&self) -> Result<Instance, String> {
+        match &self.failure {
+            Some(reason) => Err(reason.clone()),
+            None => self.try_instance().map_err(|error| error.to_string()),
+        }
     }
 
     /// Trial number `trial`, in round 0.

@@ -71,7 +71,9 @@ pub(super) fn find(spellings: &[Spelling], points: &[Point]) -> Vec<Series> {
     let mut found = Vec::new();
     for (against, free) in AXES {
         let mut groups: BTreeMap<_, (BTreeSet<usize>, BTreeSet<&Value>)> = BTreeMap::new();
-        for spelling in spellings {
+        for spelling in
+            spellings.iter().filter(|spelling| points[places[spelling.point.as_str()]].failure.is_none())
+        {
             let (members, families) = groups.entry(spelling.fixed(against, free)).or_default();
             members.insert(places[spelling.point.as_str()]);
             families.insert(&spelling.family);

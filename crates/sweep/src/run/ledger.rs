@@ -1,15 +1,16 @@
 //! Which of an experiment's trials a folder already has.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{Pending, Salvage};
-use nashlab_records::{Error, Outcome, Results, Status};
+use nashlab_records::internal::{Pending, RUNS, Salvage};
+use nashlab_records::{Error, Outcome, PointRow, Results, Status};
 
-use super::pool::Job;
+use super::pool::{Failures, Job};
 use super::shard::{Shard, owners};
 use crate::experiment::Experiment;
 use crate::points::Point;
+use crate::reread::read_differently;
 
 /// Which numbers a seed gives. Once released, a stream stays replayable: a change to a sampler, a
 /// kernel or the keys needs a new version beside the old one.
@@ -19,7 +20,11 @@ pub(crate) struct Ledger {
     /// By point and trial.
     outcomes: Vec<BTreeMap<u64, Outcome>>,
     /// The stored trials that the experiment no longer has.
-    pub dropped: usize,
+    dropped: usize,
+    /// Whether stored rows could not be understood, and whether they may be of trials that would be dropped.
+    pub was_damaged: bool,
+    may_drop: bool,
+    pub damaged_journals: Vec<PathBuf>,
     pub notes: Vec<String>,
 }
 
@@ -42,21 +47,34 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
     }
 }
 
+/// Whether `experiment` has every trial that the folder was written with. It looks at no row.
+fn covers_what_was_stored(experiment: &Experiment, folder: &Path, salvage: &Salvage) -> bool {
+    let by_id: HashMap<&str, &Point> =
+        experiment.points.iter().map(|point| (&*point.row.point, point)).collect();
+    let covers = |old: &Point| {
+        by_id
+            .get(&*old.row.point)
+            .is_some_and(|new| new.trials >= old.trials && new.row.max_rounds >= old.row.max_rounds)
+    };
+    salvage.has_sound_copies
+        && salvage.listed.iter().all(|id| by_id.contains_key(id.as_str()))
+        && Experiment::stored_in(folder).is_ok_and(|stored| stored.points.iter().all(covers))
+}
+
 impl Ledger {
     /// A fresh run counts only what an interrupted fresh run has left.
     pub fn read(experiment: &Experiment, folder: &Path, fresh: bool) -> Result<Self, Error> {
         let points = &experiment.points;
         let places: HashMap<&str, usize> =
             experiment.points().map(|row| row.point.as_str()).zip(0..).collect();
-        let mut ledger =
-            Self { outcomes: vec![BTreeMap::new(); points.len()], dropped: 0, notes: Vec::new() };
+        let mut outcomes = vec![BTreeMap::new(); points.len()];
         let mut dropped = HashSet::new();
         let mut offer = |id: &str, mut outcome: Outcome, current: bool| {
             let place = places.get(id).copied().filter(|_| current);
             match place.map(|place| (place, fit(&points[place], &outcome))) {
                 Some((place, Fit::Usable)) => {
                     outcome.trace = outcome.trace.filter(|_| points[place].trace);
-                    ledger.outcomes[place].insert(outcome.trial, outcome);
+                    outcomes[place].insert(outcome.trial, outcome);
                 }
                 Some((_, Fit::Superseded)) => {}
                 _ => drop(dropped.insert((id.to_owned(), outcome.trial))),
@@ -64,38 +82,44 @@ impl Ledger {
         };
         let salvage = if fresh { Salvage::default() } else { Salvage::of(folder, STREAM_VERSION)? };
         let current = salvage.stream_version == STREAM_VERSION;
-        for (row, outcomes) in salvage.points {
-            outcomes.into_iter().for_each(|outcome| offer(&row.point, outcome, current));
+        let may_drop = salvage.damaged
+            && folder.join(RUNS).exists()
+            && !covers_what_was_stored(experiment, folder, &salvage);
+        for (row, stored) in salvage.points {
+            stored.into_iter().for_each(|outcome| offer(&row.point, outcome, current));
         }
-        let torn =
+        let damaged_journals =
             Pending::new(folder, fresh, STREAM_VERSION).read(|id, outcome| offer(id, outcome, true))?;
-        ledger.dropped = if fresh { 0 } else { dropped.len() };
-        let name = folder.display();
-        if salvage.damaged || torn > 0 {
-            ledger
-                .notes
-                .push(format!("{name} has damaged or torn records; those trials are simulated again"));
+        let (name, mut notes) = (folder.display(), Vec::new());
+        if salvage.damaged || !damaged_journals.is_empty() {
+            notes.push(format!("{name} has damaged or edited records; those trials are simulated again"));
         }
         if !current && !fresh {
-            ledger.notes.push(format!(
+            notes.push(format!(
                 "{name} has stream version {}, and this nashlab has {STREAM_VERSION}",
                 salvage.stream_version
             ));
         }
-        Ok(ledger)
+        let dropped = if fresh { 0 } else { dropped.len() };
+        Ok(Self { outcomes, dropped, was_damaged: salvage.damaged, may_drop, damaged_journals, notes })
     }
 
     pub fn check_nothing_dropped(&self, experiment: &Experiment, folder: &Path) -> Result<(), Error> {
-        if self.dropped == 0 {
-            return Ok(());
-        }
-        Err(Error::BadInput(format!(
-            "{} holds {} finished trials that {} no longer gives, so nothing was changed\n\
-             keep them by choosing another folder with --out, drop them with --prune, or start over with --fresh",
-            folder.display(),
-            self.dropped,
-            experiment.name
-        )))
+        let what = match (self.dropped, self.may_drop) {
+            (0, false) => return Ok(()),
+            (0, true) => format!(
+                "rows that are damaged or edited, and may be of trials that {} no longer gives",
+                experiment.name
+            ),
+            (dropped, _) => format!("{dropped} finished trials that {} no longer gives", experiment.name),
+        };
+        Err(Error::BadInput(read_differently(folder).unwrap_or_else(|| {
+            format!(
+                "{} holds {what}, so nothing was changed\n\
+                 keep them by choosing another folder with --out, drop them with --prune, or start over with --fresh",
+                folder.display(),
+            )
+        })))
     }
 
     pub fn add(&mut self, point: usize, outcome: Outcome) {
@@ -133,11 +157,27 @@ impl Ledger {
         jobs
     }
 
-    pub fn into_results(self, experiment: &Experiment) -> Results {
+    /// A point that has failed keeps the rows that it had in `folder`. Its new trials stay in the journal,
+    /// since those that happened to end would be a biased sample.
+    pub fn into_results(
+        self,
+        experiment: &Experiment,
+        failures: &Failures,
+        folder: &Path,
+    ) -> Result<Results, Error> {
+        let mut stored =
+            if failures.is_empty() { Vec::new() } else { Salvage::of(folder, STREAM_VERSION)?.points };
+        let rows = |((place, row), outcomes): ((usize, &PointRow), BTreeMap<u64, Outcome>)| {
+            if failures.contains_key(&place) {
+                stored.iter().position(|(old, _)| old.point == row.point).map(|at| stored.swap_remove(at))
+            } else {
+                Some((row.clone(), outcomes.into_values().collect()))
+            }
+        };
         let mut results = Results::default();
-        let outcomes = self.outcomes.into_iter().map(|outcomes| outcomes.into_values().collect());
-        results.points = experiment.points().cloned().zip(outcomes).collect();
+        results.points = experiment.points().enumerate().zip(self.outcomes).filter_map(rows).collect();
         (results.about, results.series) = (experiment.about.clone(), experiment.series.clone());
-        results
+        results.failed = failures.values().cloned().collect();
+        Ok(results)
     }
 }

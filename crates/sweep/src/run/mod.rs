@@ -12,14 +12,14 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use nashlab_records::Error;
-use nashlab_records::internal::{Access, Change, Contents, Folder, Pending, Provenance, Timings};
+use nashlab_records::internal::{Access, Change, Committed, Contents, Folder, Pending, Provenance, Timings};
 
 use crate::experiment::Experiment;
 use ledger::Ledger;
 pub(crate) use ledger::STREAM_VERSION;
 pub use observer::{Observer, Progress, Silent};
 pub use options::RunOptions;
-use pool::{Job, Pool};
+use pool::{Ended, Failures, Job, Pool};
 pub use shard::Shard;
 pub(crate) use shard::owners;
 use simulate::Checkpoints;
@@ -44,7 +44,8 @@ pub struct RunSummary {
 ///
 /// # Errors
 /// If `out` is not ours or is in use, stored trials would be dropped, a write fails, or the
-/// observer asks to stop. Finished trials are kept in every case.
+/// observer asks to stop. Finished trials are kept in every case. If some points fail, the others
+/// are finished and stored, and the error is [`Error::Incomplete`].
 pub fn run(
     experiment: &Experiment,
     out: &Path,
@@ -60,20 +61,21 @@ pub fn run(
     }
     let jobs = ledger.jobs(experiment, options.shard);
     let (simulated, reused) = (jobs.iter().map(|job| job.trials.len() as u64).sum(), ledger.done());
-    if simulated > 0 && options.collect {
+    let can_run = |job: &Job| experiment.points[job.point].failure.is_none();
+    let failures = if options.collect && jobs.iter().any(can_run) {
         return Err(Error::Failed(describe_missing(experiment, &jobs, simulated)));
     } else if simulated > 0 {
-        simulate_jobs(
-            experiment,
-            &jobs,
-            &mut ledger,
-            Pending::new(out, options.fresh, STREAM_VERSION),
-            options,
-            observer,
-        )?;
-    }
-    if options.shard.is_some() {
-        return Ok(RunSummary { simulated, reused, change: None });
+        let pending = Pending::new(out, options.fresh, STREAM_VERSION);
+        simulate_jobs(experiment, &jobs, &mut ledger, pending, options, observer)?
+    } else {
+        Failures::new()
+    };
+    let failed = describe_failures(experiment, &failures);
+    match failed.clone() {
+        Some(failed) if options.shard.is_some() => return Err(Error::Failed(failed)),
+        Some(failed) if failures.len() == experiment.points.len() => return Err(Error::Incomplete(failed)),
+        None if options.shard.is_some() => return Ok(RunSummary { simulated, reused, change: None }),
+        _ => {}
     }
     let provenance = Provenance {
         program_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -86,14 +88,31 @@ pub fn run(
             trials_reused: reused,
         },
     };
-    let change = folder.commit(Contents {
+    let Committed { change, kept } = folder.commit(Contents {
         experiment: &experiment.bytes,
         inputs: &experiment.inputs,
-        results: &ledger.into_results(experiment),
         stream_version: STREAM_VERSION,
         provenance,
+        was_damaged: ledger.was_damaged,
+        damaged_journals: &std::mem::take(&mut ledger.damaged_journals),
+        results: &ledger.into_results(experiment, &failures, out)?,
     })?;
-    Ok(RunSummary { simulated, reused, change: Some(change) })
+    for copy in kept {
+        observer.note(&format!("a stored file was edited or damaged, and is kept as {}", copy.display()));
+    }
+    match failed {
+        Some(failed) => Err(Error::Incomplete(format!(
+            "{failed}\nthe other points are finished, and stored in {}",
+            out.display()
+        ))),
+        None => Ok(RunSummary { simulated, reused, change: Some(change) }),
+    }
+}
+
+fn describe_failures(experiment: &Experiment, failures: &Failures) -> Option<String> {
+    let listed: String = failures.values().take(10).map(|failure| format!("\n  {failure}")).collect();
+    let (failed, all) = (failures.len(), experiment.points.len());
+    (failed > 0).then(|| format!("{}: {failed} of {all} points failed:{listed}", experiment.name))
 }
 
 fn simulate_jobs(
@@ -103,7 +122,7 @@ fn simulate_jobs(
     pending: Pending,
     options: &RunOptions,
     observer: &dyn Observer,
-) -> Result<(), Error> {
+) -> Result<Failures, Error> {
     let mut journal = pending.journal()?;
     let checkpoints = Checkpoints::new(pending, options.checkpoint_every);
     let id = |place: usize| experiment.points[place].row.point.as_str();
@@ -127,8 +146,8 @@ fn simulate_jobs(
         Ok(())
     });
     match (ended?, journal.sync()?) {
-        (true, ()) => Ok(()),
-        (false, ()) => Err(Error::Failed(format!(
+        (Ended { interrupted: false, failures }, ()) => Ok(failures),
+        _ => Err(Error::Failed(format!(
             "interrupted with {} trials finished and kept; run the same command again to go on",
             ledger.done()
         ))),
@@ -153,4 +172,52 @@ fn describe_missing(experiment: &Experiment, jobs: &[Job], missing: u64) -> Stri
     format!(
         "{missing} trials are missing:{listed}{more}\nrun the experiment again, with or without --slurm, to simulate only these"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use nashlab_protocols::Rule;
+    use nashlab_protocols::rules::ActiveArc;
+    use nashlab_records::Results;
+
+    use super::*;
+
+    #[derive(Debug)]
+    struct Faulty;
+
+    impl Rule for Faulty {
+        fn name(&self) -> &'static str {
+            "faulty"
+        }
+
+        fn flow(&self, _: &ActiveArc) -> f64 {
+            panic!("no flow")
+        }
+    }
+
+    #[test]
+    fn points_that_fail_keep_their_stored_trials_and_stop_no_other() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, out) = (folder.path().join("e.toml"), folder.path().join("out"));
+        let load = |keys: &str| {
+            std::fs::write(&file, format!("graph = 'ring'\ntasks = 99\n{keys}")).unwrap();
+            Experiment::load(&file).unwrap()
+        };
+        run(&load("n = 4\ntrials = 2"), &out, &RunOptions::default(), &Silent).unwrap();
+        let mut experiment = load("n = [4, 5, 6]\ntrials = 5");
+        experiment.points[0].rule = &Faulty;
+        experiment.points[1].failure = Some("no λ₂".to_owned());
+        let Err(Error::Incomplete(message)) = run(&experiment, &out, &RunOptions::default(), &Silent) else {
+            panic!()
+        };
+        assert!(
+            ["n = 4", "no flow", "n = 5", "no λ₂"].iter().all(|part| message.contains(part)),
+            "{message}"
+        );
+        let stored = Results::open(&out).unwrap().points;
+        assert_eq!(
+            Vec::from_iter(stored.iter().map(|(row, trials)| (row.n, trials.len()))),
+            [(4, 2), (6, 5)]
+        );
+    }
 }

@@ -1,6 +1,8 @@
 //! Runs trials on threads, the longest first, while the calling thread takes in their outcomes.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -25,6 +27,16 @@ pub(crate) struct Job {
     pub last_round: u64,
 }
 
+/// By the place of a point: what it is, and why its trials could not all be simulated.
+pub(crate) type Failures = BTreeMap<usize, String>;
+
+/// How a pool has ended.
+pub(crate) struct Ended {
+    /// Whether the observer stopped it before its work was done.
+    pub interrupted: bool,
+    pub failures: Failures,
+}
+
 pub(crate) struct Pool<'a> {
     pub points: &'a [Point],
     pub threads: usize,
@@ -37,7 +49,7 @@ struct Ticket<'a> {
     job: &'a Job,
     cost: Cost,
     trial: u64,
-    instance: Arc<OnceLock<Instance>>,
+    instance: Arc<OnceLock<Result<Instance, String>>>,
 }
 
 /// What the threads share.
@@ -49,6 +61,11 @@ struct Board {
     /// The estimated nanoseconds of what is done.
     work: Mutex<f64>,
     finished: Mutex<Vec<(usize, Outcome)>>,
+    failures: Mutex<Failures>,
+    /// The trials that were given up because their point has failed.
+    given_up: AtomicU64,
+    /// For the observer.
+    notes: Mutex<Vec<String>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -56,12 +73,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Pool<'_> {
-    /// Passes outcomes to `receive`, each with its point. Returns false if the observer stopped it.
+    /// Passes outcomes to `receive`, each with its point. A point that fails does not stop the others.
     pub fn run(
         &self,
         jobs: &[Job],
         mut receive: impl FnMut(Vec<(usize, Outcome)>) -> Result<(), Error>,
-    ) -> Result<bool, Error> {
+    ) -> Result<Ended, Error> {
         let Self { points, checkpoints, observer, .. } = *self;
         let mut jobs: Vec<_> = jobs.iter().map(|job| (job, points[job.point].cost())).collect();
         jobs.sort_by_key(|(_, cost)| Reverse(cost.nanoseconds));
@@ -78,21 +95,21 @@ impl Pool<'_> {
             Error::Failed(format!("cannot start {threads} threads: {error}; ask for fewer with --threads"))
         })?;
 
-        let (board, (alive, failures)) = (&Board::default(), mpsc::channel());
+        let (board, (alive, errors)) = (&Board::default(), mpsc::channel());
         let (mut progress, mut result) =
             (Progress { finished: 0, trials: trials as u64, share: 0.0 }, Ok(()));
         pool.in_place_scope(|scope| {
             for alive in std::iter::repeat_n(alive, threads) {
                 let next = || lock(&tickets).next().filter(|_| !board.stop.load(Relaxed));
                 scope.spawn(move |_| {
-                    let run = |ticket: Ticket| board.run(&points[ticket.job.point], &ticket, checkpoints);
+                    let run = |ticket: Ticket| board.attempt(&points[ticket.job.point], &ticket, checkpoints);
                     if let Err(error) = std::iter::from_fn(next).try_for_each(run) {
                         alive.send(error).expect("the receiver outlives the scope");
                     }
                 });
             }
             loop {
-                let event = failures.recv_timeout(TICK);
+                let event = errors.recv_timeout(TICK);
                 let finished = std::mem::take(&mut *lock(&board.finished));
                 progress.finished += finished.len() as u64;
                 progress.share = *lock(&board.work) / work;
@@ -100,6 +117,7 @@ impl Pool<'_> {
                     .clone()
                     .and_then(|()| receive(finished))
                     .and(event.clone().ok().map_or(Ok(()), Err));
+                std::mem::take(&mut *lock(&board.notes)).iter().for_each(|note| observer.note(note));
                 observer.progress(progress);
                 board.stop.fetch_or(result.is_err() || observer.should_stop(), Relaxed);
                 board.tick.fetch_add(1, Relaxed);
@@ -108,15 +126,66 @@ impl Pool<'_> {
                 }
             }
         });
-        result.map(|()| progress.finished == progress.trials)
+        let interrupted = progress.finished + board.given_up.load(Relaxed) < progress.trials;
+        result.map(|()| Ended { interrupted, failures: std::mem::take(&mut *lock(&board.failures)) })
     }
 }
 
 impl Board {
-    fn run(&self, point: &Point, ticket: &Ticket, checkpoints: Option<&Checkpoints>) -> Result<(), Error> {
-        let instance = ticket.instance.get_or_init(|| point.instance());
+    /// Runs a trial, or records why its point fails. An error is one that would hit every point, such as a full disk.
+    fn attempt(
+        &self,
+        point: &Point,
+        ticket: &Ticket,
+        checkpoints: Option<&Checkpoints>,
+    ) -> Result<(), Error> {
+        let place = ticket.job.point;
+        let run = || {
+            let instance =
+                ticket.instance.get_or_init(|| point.check_memory().and_then(|()| point.instance()));
+            instance
+                .as_ref()
+                .map(|instance| self.run(point, instance, ticket, checkpoints))
+                .map_err(String::clone)
+        };
+        let has_failed = lock(&self.failures).contains_key(&place);
+        if !has_failed {
+            let reason = match catch_unwind(AssertUnwindSafe(run)) {
+                Ok(Ok(result)) => return result,
+                Ok(Err(reason)) => reason,
+                Err(panic) => {
+                    let text = panic
+                        .downcast_ref::<String>()
+                        .map(String::as_str)
+                        .or(panic.downcast_ref::<&str>().copied());
+                    format!("a fault in the program ({}); please report it", text.unwrap_or("no message"))
+                }
+            };
+            lock(&self.failures).insert(place, format!("{}: {reason}", point.describe()));
+        }
+        self.given_up.fetch_add(1, Relaxed);
+        Ok(())
+    }
+
+    fn run(
+        &self,
+        point: &Point,
+        instance: &Instance,
+        ticket: &Ticket,
+        checkpoints: Option<&Checkpoints>,
+    ) -> Result<(), Error> {
         let resumed = checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, ticket.trial));
         let mut simulation = resumed.unwrap_or_else(|| Simulation::start(point, instance, ticket.trial));
+        let tell = |what: &str, round: u64| {
+            lock(&self.notes).push(format!(
+                "trial {} of {} {what} round {round}",
+                ticket.trial,
+                point.describe()
+            ));
+        };
+        if simulation.trial.round() > 0 {
+            tell("goes on from", simulation.trial.round());
+        }
         let (mut seen, mut due, mut credited) = (self.tick.load(Relaxed), None, 0.0);
         let mut credit = |share: f64| {
             *lock(&self.work) +=
@@ -140,6 +209,9 @@ impl Board {
                 let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
                 if stop || Instant::now() >= *due {
                     *due = checkpoints.save(&simulation)?;
+                }
+                if stop {
+                    tell("is saved in", simulation.trial.round());
                 }
             }
             if stop {

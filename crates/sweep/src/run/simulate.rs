@@ -107,14 +107,24 @@ impl<'a> Simulation<'a> {
         outcome
     }
 
+    /// Counted in the final state, so that a lost task would show.
     fn total_weight(&self) -> f64 {
         let (weights, nodes) = (&self.point.weights, 0..self.instance.nodes());
-        let units = match (weights.total_range(), self.trial.state()) {
-            ((least, most), _) if least == most => least,
-            (_, Some(state)) => nodes.map(|node| state.weight(node) as u128).sum(),
-            (_, None) => return nodes.map(|node| self.trial.weight(node)).sum(),
-        };
-        float(&BigRational::new_raw(units.into(), weights.denominator().into()))
+        let exact = |units: u128| float(&BigRational::new_raw(units.into(), weights.denominator().into()));
+        if let Some(state) = self.trial.state() {
+            return exact(
+                nodes
+                    .flat_map(|node| state.tasks(node))
+                    .map(|(units, count)| u128::from(units) * u128::from(count))
+                    .sum(),
+            );
+        }
+        // Divisible load is summed in floats, and only what exceeds their rounding counts as lost.
+        let (counted, (least, most)) =
+            (nodes.map(|node| self.trial.weight(node)).sum::<f64>(), weights.total_range());
+        let rounding =
+            f64::EPSILON * (self.instance.nodes() as f64 + self.trial.round() as f64 + 16.0) * counted;
+        if least == most && (counted - exact(least)).abs() <= rounding { exact(least) } else { counted }
     }
 }
 

@@ -1,0 +1,105 @@
+//! Reads a stored table by the names of its columns, also after a spreadsheet has saved it.
+//!
+//! No cell of ours holds a line break, so each line is parsed alone, and damage stays in its line.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use csv_core::{ReadRecordResult, ReaderBuilder};
+
+/// No row is nearly this long. It keeps a file without line breaks out of memory.
+const LONGEST_LINE: usize = 1 << 16;
+const MAX_COLUMNS: usize = 4096;
+
+pub(crate) struct Lines {
+    file: BufReader<File>,
+    parser: csv_core::Reader,
+    separator: u8,
+    /// Of the last line: its number, its bytes, and its cells without quotes, with their ends.
+    pub number: u64,
+    line: Vec<u8>,
+    cells: Vec<u8>,
+    ends: Vec<usize>,
+    /// Where each wanted column stands.
+    places: Vec<usize>,
+    /// If not, the columns are taken to be in their usual order.
+    pub has_all_columns: bool,
+}
+
+impl Lines {
+    /// Reads the header. `columns` are the wanted ones, separated by commas.
+    pub fn open(path: &Path, columns: &str) -> io::Result<Self> {
+        let mut file = BufReader::with_capacity(LONGEST_LINE, File::open(path)?);
+        let header = file.fill_buf()?.split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let count = |separator: &u8| header.iter().filter(|&byte| byte == separator).count();
+        let separator = [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',');
+        let mut lines = Self {
+            file,
+            parser: ReaderBuilder::new().delimiter(separator).build(),
+            separator,
+            number: 0,
+            line: Vec::new(),
+            cells: vec![0; LONGEST_LINE + 1],
+            ends: vec![0; MAX_COLUMNS],
+            places: Vec::new(),
+            has_all_columns: false,
+        };
+        let width = if lines.advance()? { lines.split().unwrap_or(0) } else { 0 };
+        let place =
+            |name| (0..width).find(|&place| lines.cell(place).is_some_and(|cell| cell.trim() == name));
+        let places: Option<Vec<usize>> = columns.split(',').map(place).collect();
+        lines.has_all_columns = places.is_some();
+        lines.places = places.unwrap_or_else(|| (0..columns.split(',').count()).collect());
+        Ok(lines)
+    }
+
+    /// Goes on to the next line that holds something. False at the end of the file.
+    pub fn advance(&mut self) -> io::Result<bool> {
+        loop {
+            self.line.clear();
+            self.number += 1;
+            if (&mut self.file).take(LONGEST_LINE as u64).read_until(b'\n', &mut self.line)? == 0 {
+                return Ok(false);
+            } else if self.line.iter().any(|&byte| !byte.is_ascii_whitespace() && byte != self.separator) {
+                self.line.push(b'\n');
+                return Ok(true);
+            }
+        }
+    }
+
+    /// The number of cells. The parser drops a byte-order mark.
+    fn split(&mut self) -> Option<usize> {
+        self.parser.reset();
+        let (result, _, _, width) = self.parser.read_record(&self.line, &mut self.cells, &mut self.ends);
+        (result == ReadRecordResult::Record).then_some(width)
+    }
+
+    fn cell(&self, place: usize) -> Option<&str> {
+        let start = place.checked_sub(1).map_or(0, |before| self.ends[before]);
+        str::from_utf8(&self.cells[start..self.ends[place]]).ok()
+    }
+
+    /// The wanted cells of the line, if it has them all.
+    pub fn wanted(&mut self) -> Option<Vec<&str>> {
+        let width = self.split()?;
+        if self.separator != b',' {
+            self.use_decimal_points(width);
+        }
+        // R writes `NA` for an empty cell.
+        let cell = |&place: &usize| {
+            (place < width).then(|| self.cell(place))?.map(|cell| if cell == "NA" { "" } else { cell })
+        };
+        self.places.iter().map(cell).collect()
+    }
+
+    fn use_decimal_points(&mut self, width: usize) {
+        let mut start = 0;
+        for &end in &self.ends[..width] {
+            let cell = &mut self.cells[std::mem::replace(&mut start, end)..end];
+            if cell.iter().all(|byte| b"0123456789,+-eE".contains(byte)) {
+                cell.iter_mut().filter(|byte| **byte == b',').for_each(|comma| *comma = b'.');
+            }
+        }
+    }
+}
