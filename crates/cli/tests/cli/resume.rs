@@ -1,5 +1,6 @@
 //! Kills, damage, failed writes and rivals all end in the bytes of an undisturbed run.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
@@ -52,8 +53,50 @@ fn undisturbed(experiment: &str) -> (Lab, [String; 3]) {
     (lab, tables(&reference))
 }
 
+/// The whole records of all journals.
+fn journalled(lab: &Lab) -> Vec<String> {
+    let journals = lab.list("out/pending").into_iter().filter(|name| name.ends_with(".journal"));
+    let texts: Vec<String> = journals
+        .filter_map(|name| fs::read_to_string(lab.path(&format!("out/pending/{name}"))).ok())
+        .collect();
+    texts
+        .iter()
+        .flat_map(|text| text.split_inclusive('\n'))
+        .filter(|line| line.ends_with('\n'))
+        .map(str::to_owned)
+        .collect()
+}
+
+/// The number after each `words` in a message.
+pub fn rounds_after(words: &str, message: &str) -> Vec<u64> {
+    message
+        .split(words)
+        .skip(1)
+        .map(|rest| rest.split_whitespace().next().unwrap().parse().unwrap())
+        .collect()
+}
+
 #[test]
 fn kills_at_random_moments_lose_nothing() {
+    let (lab, expected) = undisturbed("graph = 'ring'\nn = 48\ntasks = '8*n^3'\ntrace = true\ntrials = 600");
+    let mut kept = 0;
+    for (turn, delay) in numbers(100).take(4).enumerate() {
+        let child = start(&lab, "--threads 1 --checkpoint-every 0");
+        wait_for("a finished trial", || journalled(&lab).len() > kept);
+        sleep(Duration::from_millis(delay as u64));
+        signal(&child, ["KILL", "TERM", "KILL", "INT"][turn]);
+        assert!(!child.wait_with_output().unwrap().status.success(), "no trial was kept before the end");
+        let records = journalled(&lab);
+        assert!(records.len() > kept, "finished trials are gone");
+        assert_eq!(BTreeSet::from_iter(&records).len(), records.len(), "a trial was simulated twice");
+        kept = records.len();
+    }
+    assert_has(&lab.ok(RUN).stdout, &[&format!("{} trials simulated and {kept} reused", 600 - kept)]);
+    assert!(tables(&lab) == expected);
+}
+
+#[test]
+fn kills_at_every_stage_leave_whole_results() {
     let (lab, expected) = undisturbed(SWEEP);
     for (turn, delay) in numbers(600).take(36).enumerate() {
         // Fresh runs go through every stage again, the commit too.
@@ -71,7 +114,7 @@ fn kills_at_random_moments_lose_nothing() {
 #[test]
 fn a_long_trial_goes_on_from_its_checkpoint() {
     let (lab, expected) = undisturbed(LONG);
-    let mut saved = Vec::new();
+    let (mut saved, mut round) = (Vec::new(), Vec::new());
     for _ in 0..3 {
         let journals = lab.list("out/pending").len();
         let child = start(&lab, "--checkpoint-every 0");
@@ -80,10 +123,15 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
             lab.list("out/pending").len() > journals && saved.last() != Some(&lab.bytes(&checkpoint))
         });
         signal(&child, "TERM");
-        assert_has(&expect(1, child.wait_with_output().unwrap()).stderr, &["interrupted", "same command"]);
+        let said = expect(1, child.wait_with_output().unwrap()).stderr;
+        assert_has(&said, &["interrupted", "same command"]);
+        assert_eq!(rounds_after("goes on from round", &said), round);
+        let later = rounds_after("is saved in round", &said);
+        assert!(later > round);
+        round = later;
         saved.push(lab.bytes(&checkpoint));
     }
-    lab.ok(RUN);
+    assert_eq!(rounds_after("goes on from round", &lab.ok(RUN).stderr), round);
     assert!(tables(&lab) == expected);
 
     let mut child = start(&lab, "--fresh --checkpoint-every 0");
@@ -92,7 +140,7 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
     let mut damaged = lab.bytes(&checkpoint);
     *damaged.iter_mut().nth_back(200).unwrap() ^= 4;
     lab.write(&checkpoint, damaged);
-    lab.ok(&format!("{RUN} --fresh"));
+    assert_eq!(rounds_after("goes on from round", &lab.ok(&format!("{RUN} --fresh")).stderr), [0; 0]);
     assert!(tables(&lab) == expected);
 }
 
@@ -184,4 +232,28 @@ fn two_runs_on_one_folder_do_not_corrupt_it() {
     assert_has(&lab.exits(1, RUN).stderr, &["another nashlab"]);
     first.kill().and_then(|()| first.wait()).unwrap();
     assert!(tables(&lab) == expected);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_point_without_enough_memory_does_not_stop_the_others() {
+    let (lab, small) = (Lab::new(), format!("[[sweep]]\n{SMALL}"));
+    lab.write(
+        "e.toml",
+        format!("{small}[[sweep]]\ngraph = 'path'\nn = 2\ntasks = 1e8\nweights = {{ uniform = [0.1, 1] }}"),
+    );
+    lab.write("later.toml", SMALL);
+    let mut limited = Command::new("sh");
+    limited
+        .args(["-c", "ulimit -v 1000000; exec \"$0\" run e.toml later.toml --threads 1", PROGRAM])
+        .current_dir(lab.path(""));
+    assert_has(
+        &expect(1, limited.output().unwrap()).stderr,
+        &["1 of 3 points failed", "(path, n = 2", "memory"],
+    );
+    assert_eq!(
+        [lab.read("results/e/runs.csv"), lab.read("results/later/runs.csv")],
+        [runs_of(SMALL), runs_of(SMALL)]
+    );
+    assert_has(&lab.read("results/e/report.html"), &["Failed", "(path, n = 2"]);
 }

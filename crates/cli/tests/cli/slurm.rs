@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::lab::*;
-use crate::resume::{LONG, pending, wait_for};
+use crate::resume::{LONG, pending, rounds_after, wait_for};
 
 fn slurm(command: &str) -> String {
     let mut words = command.split(' ');
@@ -73,6 +73,11 @@ fn a_requeued_task_goes_on() {
     wait_for("the requeued task", || {
         slurm(&format!("squeue --noheader --format=%T --jobs={task}")).trim() == "PENDING"
     });
+    // The collecting job removes the logs, and a second name keeps this one.
+    std::fs::hard_link(lab.path("out/pending/slurm/shard-1.log"), lab.path("shard.log")).unwrap();
     wait_for_empty_queue();
+    let [saved, resumed] =
+        ["is saved in round", "goes on from round"].map(|words| rounds_after(words, &lab.read("shard.log")));
+    assert!(saved.len() == 1 && saved == resumed, "{}", lab.read("shard.log"));
     assert_eq!(lab.runs(), runs_of(&experiment));
 }
