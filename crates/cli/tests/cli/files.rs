@@ -90,3 +90,107 @@ fn a_disconnected_graph_is_described_and_runs_only_in_part() {
     let row = &rows(&lab.runs())[0];
     assert_eq!([&row["n"], &row["lambda2"], &row["s_max"]], ["3", "1.0", "2.0"]);
 }
+
+#[test]
+fn doubles_printed_in_full_mean_what_was_typed() {
+    let lab = Lab::new();
+    let runs = |speeds: &str, weights: &str| {
+        lab.write("s.txt", speeds);
+        lab.write("w.txt", weights.repeat(10));
+        lab.run("graph = 'path'\nn = 2\nspeeds = { file = 's.txt' }\nweights = { file = 'w.txt' }\nuntil = 'threshold'", "--fresh");
+        lab.runs()
+    };
+    let saved = runs(
+        "1.000000000000000000e+00\n1.100000000000000089e+00\n",
+        "1.000000000000000021e-02\n1.000000000000000000e+00\n",
+    );
+    assert_eq!(saved, runs("1\n1.1\n", "0.01\n1\n"));
+}
+
+#[test]
+fn random_doubles_are_rounded_only_where_they_pass_a_limit() {
+    let lab = Lab::new();
+    let doubles = |count: u32, scale: f64| -> String {
+        (1..=count)
+            .map(|index| format!("{:.18e}\n", scale * (f64::from(index) * 0.618_033_988_749_894_9).fract()))
+            .collect()
+    };
+    lab.write("s.txt", doubles(8, 3.0));
+    lab.write("w.txt", doubles(3000, 1.0));
+    lab.write("few.txt", doubles(200, 1.0));
+    let base = "graph = 'ring'\nn = 8\ntrials = 2\nspeeds = { file = 's.txt' }\nuntil = 'approx-nash'\n";
+    assert_eq!(lab.run(&format!("{base}tasks = 100"), "").stderr, "");
+    for rest in ["weights = { file = 'w.txt' }", "weights = { file = 'few.txt' }\nepsilon = 0.123456"] {
+        assert_has(&lab.run(&format!("{base}{rest}"), "--fresh").stderr, &["rounded to multiples of 10^-9"]);
+        lab.ok("verify out --all");
+    }
+    let exact: f64 = doubles(200, 1.0).lines().map(|line| line.parse::<f64>().unwrap()).sum();
+    assert!((rows(&lab.runs())[0]["total_weight"].parse::<f64>().unwrap() - exact).abs() < 1e-7);
+}
+
+#[test]
+fn a_total_is_no_task() {
+    let (lab, experiment) = (Lab::new(), "graph = 'path'\nn = 2\nweights = { file = 'w.csv' }\ntrials = 1");
+    for last in ["Total,0.6", "GRAND TOTAL:,0.60", "Yhteensä,0.6", ",0.6", "Mean,0.2"] {
+        lab.write("w.csv", format!("job,weight\nj1,0.1\nj2,0.2\nj3,0.3\n{last}\n"));
+        assert_has(&lab.run(experiment, "").stderr, &["skipped line 5"]);
+        assert_eq!(rows(&lab.runs())[0]["tasks"], "3");
+    }
+    lab.write("w.csv", "job,weight\na,0.1\nb,0.2\nTotal,0.9\n");
+    assert_has(&lab.exits(2, "plan e.toml").stderr, &["w.csv:4", "a task or a total"]);
+    lab.write("w.csv", "job,weight\na,0.1\nb,0.2\nc,0.3\n");
+    lab.run(experiment, "--fresh");
+    assert_eq!(rows(&lab.runs())[0]["tasks"], "3");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_tilde_is_the_home_folder_and_a_backslash_gets_a_hint() {
+    let lab = Lab::new();
+    lab.write("home/net.csv", NETWORK);
+    lab.write("e.toml", "graph = { file = '~/net.csv' }\ntasks = 9");
+    expect(
+        0,
+        lab.command("run e.toml --out=~/out --no-report").env("HOME", lab.path("home")).output().unwrap(),
+    );
+    lab.ok("verify home/out");
+    for (path, hint) in [("data\\net.csv", "\"data/net.csv\""), ("data\\x.csv", "forward slashes")] {
+        lab.write("e.toml", format!("graph = {{ file = \"{path}\" }}\ntasks = 9"));
+        assert_has(&lab.exits(2, "plan e.toml").stderr, &["backslash", hint]);
+    }
+}
+
+#[test]
+fn values_and_files_that_differ_look_different() {
+    let lab = Lab::new();
+    lab.write("a/net.txt", "1 2\n2 3\n");
+    lab.write("b/net.txt", "1 2\n1 3\n");
+    let graphs = "graph = [{ file = 'a/net.txt' }, { file = 'b/net.txt' }]\ntasks = 30\ntrials = 3";
+    lab.write(
+        "e.toml",
+        format!("{graphs}\nalpha = [4.001, 4.002]\nuntil = 'approx-nash'\nepsilon = ['1/3', 0.33333]"),
+    );
+    let terminal = lab.ok("run e.toml --out out").stdout;
+    for text in [terminal, lab.read("out/report.html"), lab.read("out/tables/summary.tex")] {
+        assert_has(&text, &["4.001", "4.002", "0.333333", "0.33333", "a/net.txt", "b/net.txt"]);
+    }
+    lab.ok("verify out");
+}
+
+#[test]
+fn the_total_weight_is_what_the_final_state_holds() {
+    let lab = Lab::new();
+    let protocols = "'selfish', 'diffusion-rounded', 'diffusion-randomized', 'diffusion-continuous'";
+    let blocks = format!(
+        "[[sweep]]\nprotocol = [{protocols}]\n[[sweep]]\nweights = {{ values = [0.5, 1] }}\nkernel = ['auto', 'per-task']"
+    );
+    lab.run(
+        &format!(
+            "graph = ['ring', 'complete']\nn = 32\ntasks = 1000\ntrials = 3\nuntil = 'threshold'\n{blocks}"
+        ),
+        "",
+    );
+    for row in rows(&lab.runs()) {
+        assert_eq!(row["total_weight"], if row["weights"] == "unit" { "1000.0" } else { "750.0" });
+    }
+}

@@ -3,6 +3,7 @@
 mod archives;
 mod bad_input;
 mod docs;
+mod edited;
 mod experiments;
 mod files;
 mod growth;
