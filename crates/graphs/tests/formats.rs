@@ -206,10 +206,20 @@ fn other_tables_are_not_taken_for_edge_lists() {
         ("1 2\n2 3\n3 4\n0 0\n", "unlike the edges"),
         ("4 9\n1 2 1\n2 3 1\n3 4 1\n", "cut short"),
         ("Ada,1,0,1,1\nBo,0,1,1,0\nCy,1,1,0,0\n", "make no square"),
+        (",a,b,c,Remarks\na,0,1,0,ok\nb,1,0,1,ok\nc,0,1,0,ok\n", "as in a matrix"),
+        ("c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "as in a matrix"),
+        (",Oslo,Rome,Bern,Riga,Kyiv\n", "looks like a header"),
         ("nodedef>name VARCHAR\na\nedgedef>node1,node2\na,b\n", "GDF"),
     ] {
         assert!(refusal("a.txt", text).contains(cause), "{text}: {}", refusal("a.txt", text));
     }
+}
+
+#[test]
+fn an_unnamed_last_column_shifts_no_heading() {
+    let text = "weight,target,source,\n7,2,1,0\n5,3,1,1\n9,3,2,2\n8,4,3,3\n";
+    let network = Network::read(text, "a.csv", &ReadOptions::default()).unwrap();
+    assert_eq!((network.graph().nodes(), network.graph().edges()), (4, 4));
 }
 
 #[test]

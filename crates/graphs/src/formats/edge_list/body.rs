@@ -43,8 +43,10 @@ pub(super) fn check(
     }
     let is_named =
         top.header.as_ref().is_some_and(|header| super::headings::usual_ends(&header.headings).is_some());
-    if let Some(doubt) =
-        body.other_table(top.header.is_some()).filter(|_| options.format.is_none() && !is_named)
+    if let Some(doubt) = body
+        .labelled_matrix(top)
+        .or_else(|| body.other_table(top.header.is_some()))
+        .filter(|_| options.format.is_none() && !is_named)
     {
         let remedy = format!(
             "if it is another kind of file, set `format = \"adjacency-list\"`, \"sif\", \"metis\" or the like; \
@@ -100,6 +102,21 @@ impl<'a> Body<'a> {
         (are_declared && set_apart(first, last, edge)).then_some((edge.line - 1, first))
     }
 
+    /// A table whose rows are named like its columns, and that no reader of matrices has claimed.
+    fn labelled_matrix(&self, top: &Top) -> Doubt<'a> {
+        let first = *self.rows.first()?;
+        let headings: FxHashSet<&str> = top.header.as_ref()?.written.iter().map(String::as_str).collect();
+        let names_rows = |column: usize| {
+            self.cells.kind(first.get(column)) == Kind::Text
+                && self.mostly(|row| headings.contains(self.cells.text_of(row.get(column))))
+        };
+        let has_row_names = self.rows.len() > 2 && [0, first.width() - 1].into_iter().any(names_rows);
+        has_row_names.then_some((
+            first,
+            "is named like a column, as in a matrix with a column too many or out of place",
+        ))
+    }
+
     /// Signs that the whole table is of another kind.
     fn other_table(&self, has_header: bool) -> Doubt<'a> {
         let (cells, first) = (self.cells, *self.rows.first()?);
@@ -139,6 +156,10 @@ impl<'a> Body<'a> {
             ))
         } else if first.width() > 4.max(2 * self.rows.len()) && all_whole() {
             Some((first, "is one of a few long rows, as if each column were an edge"))
+        } else if self.rows.len() == 1
+            && further(first).filter(|&&word| cells.kind(word) == Kind::Text).count() > 2
+        {
+            Some((first, "is the only row, and looks like a header"))
         } else if widths.len() > 1 {
             let row = self.rows.iter().find(|row| further(row).any(is_name))?;
             Some((row, "names more than two nodes, or has names with blanks"))

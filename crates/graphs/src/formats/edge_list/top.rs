@@ -62,7 +62,17 @@ impl Header {
                 numbered && cells.is_mostly(rows, 1, Kind::Text) && cells.is_mostly(rows, 2, Kind::Text);
             numbered && is_quoted(&rows[0]) || above_names || ends::follow_a_row_number(cells, rows)
         };
-        if usual_width(rows) == self.written.len() + 1 && cells.is_unique(rows, 0) && are_row_names() {
+        // Then it is the last column that has no heading.
+        let ends_with_separator = || {
+            let line = cells.text.lines().nth(self.line - 1).unwrap_or_default();
+            cells.table.separator().is_some() && line.ends_with([',', ';', '\t', '|'])
+        };
+        if usual_width(rows) == self.written.len() + 1
+            && cells.is_unique(rows, 0)
+            && !cells.is_mostly(rows, 0, Kind::Fraction)
+            && !ends_with_separator()
+            && are_row_names()
+        {
             self.written.insert(0, String::new());
             self.headings.insert(0, String::new());
         }
