@@ -5,7 +5,9 @@
 use nashlab_graphs::{Column, Format, Network, ReadOptions, diameter, lambda2};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let formats = Format::NAMES.iter().filter(|(name, format)| format.name() == *name);
+    let formats = Format::NAMES
+        .iter()
+        .filter(|(name, format)| format.name() == *name);
     let mut all = vec![ReadOptions::default(); 5];
     (all[0].header, all[1].header, all[2].skip) = (Some(true), Some(false), 1);
     all[3].columns = Some([Column::Named("a".to_owned()), Column::Numbered(3)]);
@@ -15,7 +17,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         options
     }));
     for options in &all {
-        if let Some(network) = Network::read(text, "net", options).ok().filter(|network| network.graph().nodes() < 200) {
+        if let Some(network) = Network::read(text, "net", options)
+            .ok()
+            .filter(|network| network.graph().nodes() < 200)
+        {
             let part = network.largest_component();
             assert!(diameter(part.graph()).is_some() && lambda2(part.graph()).unwrap() > 0.0);
         }

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{Access, Folder, holds_results, write_derived, write_derived_beside};
+use nashlab_records::internal::{
+    Access, Folder, holds_results, write_derived, write_derived_beside,
+};
 use nashlab_records::{Error, Results};
 use rayon::prelude::*;
 
@@ -31,9 +33,16 @@ impl Report {
     }
 }
 
-fn latex_files<const N: usize>(folder: &str, tables: [(&str, &Table); N]) -> Vec<(String, Vec<u8>)> {
-    let filled = tables.into_iter().filter(|(_, table)| !table.rows.is_empty());
-    filled.map(|(name, table)| (format!("{folder}{name}.tex"), latex::tabular(table))).collect()
+fn latex_files<const N: usize>(
+    folder: &str,
+    tables: [(&str, &Table); N],
+) -> Vec<(String, Vec<u8>)> {
+    let filled = tables
+        .into_iter()
+        .filter(|(_, table)| !table.rows.is_empty());
+    filled
+        .map(|(name, table)| (format!("{folder}{name}.tex"), latex::tabular(table)))
+        .collect()
 }
 
 /// Writes the CSV files, the figures, the LaTeX tables and `report.html` into a result folder.
@@ -43,7 +52,9 @@ fn latex_files<const N: usize>(folder: &str, tables: [(&str, &Table); N]) -> Vec
 /// If the folder is unfinished, damaged or in use, or a write fails.
 pub fn report(folder: &Path) -> Result<Report, Error> {
     // Only what is a result folder already may be locked, since locking would make one.
-    let _held = holds_results(folder).then(|| Folder::lock(folder, Access::Alone)).transpose()?;
+    let _held = holds_results(folder)
+        .then(|| Folder::lock(folder, Access::Alone))
+        .transpose()?;
     let study = Study::of(Results::open(folder)?);
     if study.points.is_empty() {
         return Err(Error::Failed(format!(
@@ -52,8 +63,13 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
         )));
     }
     let (figures, too_many) = figures(&study)?;
-    let mut files: Vec<_> =
-        figures.par_iter().map(Figure::files).collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+    let mut files: Vec<_> = figures
+        .par_iter()
+        .map(Figure::files)
+        .collect::<Result<Vec<_>, _>>()?
+        .into_iter()
+        .flatten()
+        .collect();
     let named = [
         ("summary.csv", csv::summary(&study)),
         ("bounds.csv", csv::bounds(&study)),
@@ -66,11 +82,18 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
         ("summary", &readable::summary(&study)),
         ("bounds", &readable::bounds(&study)),
         ("fits", &readable::fits(&study)),
-        ("table1", &readable::table_1(readable::table_1_trends(&study))),
+        (
+            "table1",
+            &readable::table_1(readable::table_1_trends(&study)),
+        ),
     ];
     files.extend(latex_files("tables/", tables));
     write_derived(folder, &files)?;
-    Ok(Report { folder: folder.to_owned(), study, first_figure: figures.into_iter().next() })
+    Ok(Report {
+        folder: folder.to_owned(),
+        study,
+        first_figure: figures.into_iter().next(),
+    })
 }
 
 /// Writes one page over `reports`, whose folders lie in `parent`, and returns its path.
@@ -80,21 +103,42 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
 pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
     let names: Vec<_> = reports
         .iter()
-        .map(|report| report.folder.file_name().unwrap_or_default().to_string_lossy())
+        .map(|report| {
+            report
+                .folder
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+        })
         .collect();
     let members: Vec<_> = reports
         .iter()
         .zip(&names)
-        .map(|(report, name)| Member { name, study: &report.study, figure: report.first_figure.as_ref() })
+        .map(|(report, name)| Member {
+            name,
+            study: &report.study,
+            figure: report.first_figure.as_ref(),
+        })
         .collect();
-    let tallies = tally(&members.iter().map(|member| (member.name, member.study)).collect::<Vec<_>>());
+    let tallies = tally(
+        &members
+            .iter()
+            .map(|member| (member.name, member.study))
+            .collect::<Vec<_>>(),
+    );
     let trends = main_trends(reports);
     let rows = readable::table_1(trends.iter().map(|(_, trend)| *trend));
     let lemmas = overview::lemmas(&parent.join("audit.csv"));
-    let mut files = latex_files("", [("table1", &rows), ("verdicts", &verdicts::table(&tallies))]);
+    let mut files = latex_files(
+        "",
+        [("table1", &rows), ("verdicts", &verdicts::table(&tallies))],
+    );
     files.push(("table1.csv".to_owned(), csv::table_1(trends.into_iter())));
     files.push(("verdicts.csv".to_owned(), csv::verdicts(&tallies)));
-    files.push((OVERVIEW.to_owned(), overview::render(&members, &tallies, &rows, lemmas.as_ref())));
+    files.push((
+        OVERVIEW.to_owned(),
+        overview::render(&members, &tallies, &rows, lemmas.as_ref()),
+    ));
     write_derived_beside(parent, &files).map(|()| parent.join(OVERVIEW))
 }
 
@@ -103,9 +147,13 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
 fn main_trends(reports: &[Report]) -> Vec<(&Study, &Trend)> {
     let mut chosen: Vec<(&Study, &Trend)> = Vec::new();
     for Report { study, .. } in reports {
-        let plain =
-            |trend: &&Trend| trend.value_of("speeds") == "equal" && trend.value_of("weights") == "unit";
-        for trend in readable::table_1_trends(study).filter(plain).filter(|trend| trend.fitted.len() >= 4) {
+        let plain = |trend: &&Trend| {
+            trend.value_of("speeds") == "equal" && trend.value_of("weights") == "unit"
+        };
+        for trend in readable::table_1_trends(study)
+            .filter(plain)
+            .filter(|trend| trend.fitted.len() >= 4)
+        {
             match chosen.iter_mut().find(|known| known.1.fixed == trend.fixed) {
                 Some(known) if known.1.fitted.len() < trend.fitted.len() => *known = (study, trend),
                 Some(_) => {}
@@ -114,7 +162,10 @@ fn main_trends(reports: &[Report]) -> Vec<(&Study, &Trend)> {
         }
     }
     chosen.sort_by_key(|(_, trend)| {
-        (trend.value_of("until") == "nash", ["until", "tasks", "graph"].map(|key| trend.value_of(key)))
+        (
+            trend.value_of("until") == "nash",
+            ["until", "tasks", "graph"].map(|key| trend.value_of(key)),
+        )
     });
     chosen
 }
@@ -122,5 +173,10 @@ fn main_trends(reports: &[Report]) -> Vec<(&Study, &Trend)> {
 /// The headings and the rows of a short table of results, for a terminal.
 pub fn results_table(report: &Report) -> (Vec<&'static str>, Vec<Vec<String>>) {
     let Table { headings, rows } = readable::brief(&report.study);
-    (headings, rows.iter().map(|row| row.iter().map(Cell::text).collect()).collect())
+    (
+        headings,
+        rows.iter()
+            .map(|row| row.iter().map(Cell::text).collect())
+            .collect(),
+    )
 }

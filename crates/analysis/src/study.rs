@@ -73,14 +73,30 @@ impl Measured {
         let summary = Summary::of(&outcomes);
         let comparisons = Bound::ALL.map(|bound| bound.compare(&row, &outcomes, &summary));
         let claims = claims(&row, &outcomes, &comparisons);
-        Self { row, settings, alpha, outcomes, summary, comparisons, claims, sample: OnceLock::new() }
+        Self {
+            row,
+            settings,
+            alpha,
+            outcomes,
+            summary,
+            comparisons,
+            claims,
+            sample: OnceLock::new(),
+        }
     }
 
     /// Seeded by the point's id, so that a fit does not depend on the rest of the experiment.
     fn sample(&self) -> &Sample {
         self.sample.get_or_init(|| {
-            let rounds: Vec<f64> = self.outcomes.iter().map(|outcome| outcome.rounds as f64).collect();
-            Sample::new(&rounds, u64::from_str_radix(self.row.point.trim_start_matches('p'), 16).unwrap_or(0))
+            let rounds: Vec<f64> = self
+                .outcomes
+                .iter()
+                .map(|outcome| outcome.rounds as f64)
+                .collect();
+            Sample::new(
+                &rounds,
+                u64::from_str_radix(self.row.point.trim_start_matches('p'), 16).unwrap_or(0),
+            )
         })
     }
 }
@@ -88,31 +104,56 @@ impl Measured {
 impl Study {
     pub fn of(results: Results) -> Self {
         let digits = Digits::of(results.points.iter().map(|(row, _)| row));
-        let points: Vec<Measured> =
-            results.points.into_par_iter().map(|point| Measured::new(point, digits)).collect();
-        let places: HashMap<&str, usize> =
-            points.iter().map(|point| point.row.point.as_str()).zip(0..).collect();
-        let trends = results.series.par_iter().map(|series| Trend::new(series, &places, &points)).collect();
-        Self { about: results.about, points, trends, failed: results.failed }
+        let points: Vec<Measured> = results
+            .points
+            .into_par_iter()
+            .map(|point| Measured::new(point, digits))
+            .collect();
+        let places: HashMap<&str, usize> = points
+            .iter()
+            .map(|point| point.row.point.as_str())
+            .zip(0..)
+            .collect();
+        let trends = results
+            .series
+            .par_iter()
+            .map(|series| Trend::new(series, &places, &points))
+            .collect();
+        Self {
+            about: results.about,
+            points,
+            trends,
+            failed: results.failed,
+        }
     }
 }
 
 impl Trend {
     fn new(series: &Series, places: &HashMap<&str, usize>, all: &[Measured]) -> Self {
         let against = series.against;
-        let points: Vec<usize> =
-            series.points.iter().filter_map(|id| places.get(id.as_str()).copied()).collect();
-        let usable =
-            |place: &usize| all[*place].summary.all_reached() && all[*place].summary.rounds.value > 0.0;
+        let points: Vec<usize> = series
+            .points
+            .iter()
+            .filter_map(|id| places.get(id.as_str()).copied())
+            .collect();
+        let usable = |place: &usize| {
+            all[*place].summary.all_reached() && all[*place].summary.rounds.value > 0.0
+        };
         let fitted: Vec<usize> = points.iter().copied().filter(usable).collect();
-        let x: Vec<f64> = fitted.iter().map(|&place| against.of(&all[place].row)).collect();
+        let x: Vec<f64> = fitted
+            .iter()
+            .map(|&place| against.of(&all[place].row))
+            .collect();
         let mut sizes = x.clone();
         sizes.dedup();
         let law_from = |size: f64| {
             let first = x.partition_point(|&x| x < size);
             PowerLaw::fit(
                 &x[first..],
-                &fitted[first..].par_iter().map(|&place| all[place].sample()).collect::<Vec<_>>(),
+                &fitted[first..]
+                    .par_iter()
+                    .map(|&place| all[place].sample())
+                    .collect::<Vec<_>>(),
             )
         };
         let second_largest = sizes.len().checked_sub(2).map(|at| sizes[at]);
@@ -120,7 +161,10 @@ impl Trend {
         let members: Vec<&Measured> = fitted.iter().map(|&place| &all[place]).collect();
         Self {
             against,
-            fixed: KEYS.into_iter().filter_map(|key| Some((key, series.fixed.get(key)?.clone()))).collect(),
+            fixed: KEYS
+                .into_iter()
+                .filter_map(|key| Some((key, series.fixed.get(key)?.clone())))
+                .collect(),
             last_slope: second_largest.map(|size| law_from(size).exponent),
             shapes: fit_shapes(against, &members),
             note: note(law.as_ref(), sizes.len(), points.len() - fitted.len()),
@@ -132,19 +176,37 @@ impl Trend {
 
     /// A fixed key as written; empty if the series has none.
     pub fn value_of(&self, key: &str) -> &str {
-        self.fixed.iter().find(|(name, _)| *name == key).map_or("", |(_, value)| value)
+        self.fixed
+            .iter()
+            .find(|(name, _)| *name == key)
+            .map_or("", |(_, value)| value)
     }
 }
 
 /// A shape is 0 or negative up to m = n, so it is fitted to the points where it is positive.
 fn fit_shapes(against: Axis, fitted: &[&Measured]) -> Vec<ShapeFit> {
     let fit = |(index, shape): (usize, Shape)| {
-        let members: Vec<_> = fitted.iter().filter(|point| shape.at(&point.row) > 0.0).collect();
+        let members: Vec<_> = fitted
+            .iter()
+            .filter(|point| shape.at(&point.row) > 0.0)
+            .collect();
         let x: Vec<f64> = members.iter().map(|point| against.of(&point.row)).collect();
         (x.first()? < x.last()?).then_some(())?;
-        let ln_shape: Vec<f64> = members.iter().map(|point| libm::log(shape.at(&point.row))).collect();
-        let ln_mean: Vec<f64> = members.iter().map(|point| libm::log(point.summary.rounds.value)).collect();
-        let law = PowerLaw::fit(&x, &members.iter().map(|point| point.sample()).collect::<Vec<_>>());
+        let ln_shape: Vec<f64> = members
+            .iter()
+            .map(|point| libm::log(shape.at(&point.row)))
+            .collect();
+        let ln_mean: Vec<f64> = members
+            .iter()
+            .map(|point| libm::log(point.summary.rounds.value))
+            .collect();
+        let law = PowerLaw::fit(
+            &x,
+            &members
+                .iter()
+                .map(|point| point.sample())
+                .collect::<Vec<_>>(),
+        );
         // The shape has no error, so it only shifts the slope and its interval.
         let own = dot(&slope_weights(&x), &ln_shape);
         let constant = libm::exp(average(&ln_mean) - average(&ln_shape));
@@ -155,10 +217,13 @@ fn fit_shapes(against: Axis, fitted: &[&Measured]) -> Vec<ShapeFit> {
             left_over: law.exponent.map(|slope| slope - own),
         })
     };
-    let all = fitted
-        .iter()
-        .take(1)
-        .flat_map(|first| shapes(against, &first.row, has_unit_tasks(&first.row, &first.outcomes)));
+    let all = fitted.iter().take(1).flat_map(|first| {
+        shapes(
+            against,
+            &first.row,
+            has_unit_tasks(&first.row, &first.outcomes),
+        )
+    });
     all.enumerate().filter_map(fit).collect()
 }
 
@@ -168,14 +233,20 @@ fn note(law: Option<&PowerLaw>, sizes: usize, left_out: usize) -> String {
         None => notes.push("too few sizes for a fit".to_owned()),
         Some(_) if sizes == 2 => notes.push("too few sizes to test the power law".to_owned()),
         Some(law) if law.misfit > MISFIT && (!law.within_noise || law.exponent.low.is_none()) => {
-            notes.push(format!("no power law: a mean is {:.0}% off the line", 100.0 * law.misfit));
+            notes.push(format!(
+                "no power law: a mean is {:.0}% off the line",
+                100.0 * law.misfit
+            ));
         }
         Some(_) => {}
     }
     notes.extend(
-        law.filter(|law| law.exponent.low.is_none()).map(|_| "a single trial gives no interval".to_owned()),
+        law.filter(|law| law.exponent.low.is_none())
+            .map(|_| "a single trial gives no interval".to_owned()),
     );
-    notes
-        .extend((left_out > 0).then(|| format!("{left_out} left out: stalled, censored or done in round 0")));
+    notes.extend(
+        (left_out > 0)
+            .then(|| format!("{left_out} left out: stalled, censored or done in round 0")),
+    );
     notes.join("; ")
 }

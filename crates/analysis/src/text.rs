@@ -12,24 +12,36 @@ pub(crate) fn stored(value: f64, digits: usize) -> String {
 /// Three digits or the whole part, and the power of ten if that would be long.
 pub(crate) fn digits_and_power(value: f64) -> (String, Option<i32>) {
     let scientific = format!("{value:.2e}");
-    let (mantissa, power) =
-        scientific.split_once('e').map_or(("", 0), |(digits, power)| (digits, power.parse().unwrap_or(0)));
+    let (mantissa, power) = scientific
+        .split_once('e')
+        .map_or(("", 0), |(digits, power)| {
+            (digits, power.parse().unwrap_or(0))
+        });
     let trimmed = |digits: &str| {
         if digits.contains('.') {
-            digits.trim_end_matches('0').trim_end_matches('.').to_owned()
+            digits
+                .trim_end_matches('0')
+                .trim_end_matches('.')
+                .to_owned()
         } else {
             digits.to_owned()
         }
     };
     match power {
-        -3..=5 => (trimmed(&format!("{value:.*}", (2 - power).max(0) as usize)), None),
+        -3..=5 => (
+            trimmed(&format!("{value:.*}", (2 - power).max(0) as usize)),
+            None,
+        ),
         _ => (trimmed(mantissa), Some(power)),
     }
 }
 
 pub(crate) fn superscript(digits: &str) -> String {
-    let raise =
-        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    let raise = |c: char| {
+        c.to_digit(10)
+            .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+            .unwrap_or('⁻')
+    };
     digits.chars().map(raise).collect()
 }
 
@@ -39,7 +51,11 @@ pub(crate) fn number(value: f64) -> String {
         (digits, None) => digits.replace('-', "−"),
         (digits, Some(power)) if digits == "1" => format!("10{}", superscript(&power.to_string())),
         (digits, Some(power)) => {
-            format!("{}·10{}", digits.replace('-', "−"), superscript(&power.to_string()))
+            format!(
+                "{}·10{}",
+                digits.replace('-', "−"),
+                superscript(&power.to_string())
+            )
         }
     }
 }
@@ -49,16 +65,27 @@ pub(crate) fn telling_digits(values: impl Iterator<Item = f64>, least: usize) ->
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
-    let tells =
-        |digits: &usize| values.windows(2).all(|pair| stored(pair[0], *digits) != stored(pair[1], *digits));
+    let tells = |digits: &usize| {
+        values
+            .windows(2)
+            .all(|pair| stored(pair[0], *digits) != stored(pair[1], *digits))
+    };
     (least..17).find(tells).unwrap_or(17)
 }
 
 /// The value of a key: all of it if it is short, as what was typed is, and else to so many digits.
 fn key_value(value: f64, digits: usize) -> String {
     let rounded = |digits| stored(value, digits).parse().unwrap_or(value);
-    let shown: f64 = if rounded(6) == value { value } else { rounded(digits) };
-    if shown == rounded(3) { number(shown) } else { shown.to_string() }
+    let shown: f64 = if rounded(6) == value {
+        value
+    } else {
+        rounded(digits)
+    };
+    if shown == rounded(3) {
+        number(shown)
+    } else {
+        shown.to_string()
+    }
 }
 
 /// Two decimals, and never `−0.00`.
@@ -71,7 +98,10 @@ pub(crate) fn with_powers(formula: &str, raise: impl Fn(&str) -> String) -> Opti
     let mut parts = formula.split('^').peekable();
     let mut text = parts.next()?.to_owned();
     while let Some(part) = parts.next() {
-        let (digits, rest) = part.split_at(part.find(|c: char| !c.is_ascii_digit()).unwrap_or(part.len()));
+        let (digits, rest) = part.split_at(
+            part.find(|c: char| !c.is_ascii_digit())
+                .unwrap_or(part.len()),
+        );
         if digits.is_empty() || rest.starts_with('.') || rest.is_empty() && parts.peek().is_some() {
             return None;
         }
@@ -113,8 +143,8 @@ pub(crate) fn axis_names(axis: Axis) -> (&'static str, &'static str) {
 
 /// The keys that tell points and series apart, in the order in which they are told.
 pub(crate) const KEYS: [&str; 12] = [
-    "graph", "n", "tasks", "until", "epsilon", "protocol", "speeds", "weights", "start", "alpha", "instance",
-    "kernel",
+    "graph", "n", "tasks", "until", "epsilon", "protocol", "speeds", "weights", "start", "alpha",
+    "instance", "kernel",
 ];
 
 /// The digits of α and ε that tell the points of a study apart.
@@ -123,7 +153,12 @@ pub(crate) struct Digits(usize);
 
 impl Digits {
     pub fn of<'a>(points: impl Iterator<Item = &'a PointRow>) -> Self {
-        Self(telling_digits(points.flat_map(|point| [Some(point.alpha), point.epsilon]).flatten(), 3))
+        Self(telling_digits(
+            points
+                .flat_map(|point| [Some(point.alpha), point.epsilon])
+                .flatten(),
+            3,
+        ))
     }
 
     pub fn show(self, value: f64) -> String {
@@ -133,14 +168,20 @@ impl Digits {
 
 /// A point's value for each of [`KEYS`] that it has.
 pub(crate) fn settings(point: &PointRow, digits: Digits) -> Vec<(&'static str, String)> {
-    let alpha =
-        if point.alpha == 4.0 * point.s_max { "4*s_max".to_owned() } else { digits.show(point.alpha) };
+    let alpha = if point.alpha == 4.0 * point.s_max {
+        "4*s_max".to_owned()
+    } else {
+        digits.show(point.alpha)
+    };
     let values = [
         point.graph.clone(),
         point.n.to_string(),
         point.tasks.to_string(),
         point.until.clone(),
-        point.epsilon.map(|epsilon| digits.show(epsilon)).unwrap_or_default(),
+        point
+            .epsilon
+            .map(|epsilon| digits.show(epsilon))
+            .unwrap_or_default(),
         point.protocol.clone(),
         point.speeds.clone(),
         point.weights.clone(),
@@ -149,7 +190,10 @@ pub(crate) fn settings(point: &PointRow, digits: Digits) -> Vec<(&'static str, S
         point.instance.to_string(),
         point.kernel.clone(),
     ];
-    KEYS.into_iter().zip(values).filter(|(_, value)| !value.is_empty()).collect()
+    KEYS.into_iter()
+        .zip(values)
+        .filter(|(_, value)| !value.is_empty())
+        .collect()
 }
 
 /// Whether a reader may take this value for granted.
@@ -180,8 +224,12 @@ pub(crate) fn setting(key: &str, value: &str) -> String {
 
 /// The settings that are not defaults.
 pub(crate) fn describe(settings: &[(&str, String)]) -> String {
-    let told = settings.iter().filter(|(key, value)| !is_default(key, value));
-    told.map(|(key, value)| setting(key, value)).collect::<Vec<_>>().join(", ")
+    let told = settings
+        .iter()
+        .filter(|(key, value)| !is_default(key, value));
+    told.map(|(key, value)| setting(key, value))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// For a file name or a column heading.
@@ -200,11 +248,26 @@ mod tests {
     #[test]
     fn numbers_and_formulas_read_well() {
         let numbers = [0.0, 0.000_123_4, 0.5, 12.34, 999.9, 15_104.4, 1e6, 2.5e15].map(number);
-        assert_eq!(numbers, ["0", "1.23·10⁻⁴", "0.5", "12.3", "1000", "15104", "10⁶", "2.5·10¹⁵"]);
+        assert_eq!(
+            numbers,
+            [
+                "0",
+                "1.23·10⁻⁴",
+                "0.5",
+                "12.3",
+                "1000",
+                "15104",
+                "10⁶",
+                "2.5·10¹⁵"
+            ]
+        );
         assert_eq!(
             ["8*n^3", "2^3^2", "n^1.5", "1000001"].map(formula),
             ["8·n³", "2^3^2", "n^1.5", "1000001"]
         );
-        assert_eq!([exponent(-0.001), stored(0.1 + 0.2, 12), stored(3.0, 12)], ["0.00", "0.3", "3.0"]);
+        assert_eq!(
+            [exponent(-0.001), stored(0.1 + 0.2, 12), stored(3.0, 12)],
+            ["0.00", "0.3", "3.0"]
+        );
     }
 }

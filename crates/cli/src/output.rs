@@ -8,7 +8,10 @@ use nashlab_records::Error;
 /// A reader that has left, such as `head`, is no error, and the work goes on.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(text.as_ref())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::Failed(format!("cannot write the output: {error}")))
         }
@@ -25,7 +28,10 @@ pub fn print_csv(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Res
 /// Aligned columns, with a line end.
 pub fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(headings).add_rows(rows);
+    table
+        .load_style(presets::NOTHING)
+        .set_header(headings)
+        .add_rows(rows);
     table.trim_fmt() + "\n"
 }
 

@@ -21,7 +21,11 @@ pub fn complain(label: &str, message: &str) {
         && unset("NO_COLOR")
         && std::env::var("TERM").is_ok_and(|term| term != "dumb");
     let colour = if label == "error" { 31 } else { 33 };
-    let label = if coloured { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.to_owned() };
+    let label = if coloured {
+        format!("\x1b[1;{colour}m{label}\x1b[0m")
+    } else {
+        label.to_owned()
+    };
     let message = message.replace(|c: char| c.is_control() && c != '\n', " ");
     let _ = writeln!(io::stderr(), "{label}: {message}");
 }
@@ -37,7 +41,11 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new(quiet: bool) -> Self {
-        let terminal = Self { quiet, stop: Arc::default(), unguarded: Arc::new(AtomicBool::new(true)) };
+        let terminal = Self {
+            quiet,
+            stop: Arc::default(),
+            unguarded: Arc::new(AtomicBool::new(true)),
+        };
         for &signal in TERM_SIGNALS {
             // The first signal during trials asks them to stop. Any other ends the program.
             let _ = flag::register_conditional_default(signal, terminal.unguarded.clone());
@@ -69,8 +77,13 @@ impl Terminal {
 
     /// Follows one piece of work. The bar shows only on a terminal.
     pub fn watch(&self, name: &str) -> Watch<'_> {
-        let target = if self.quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-        let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}").expect("a valid template");
+        let target = if self.quiet {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr()
+        };
+        let style =
+            ProgressStyle::with_template("{prefix} {wide_bar} {msg}").expect("a valid template");
         Watch {
             terminal: self,
             bar: ProgressBar::with_draw_target(Some(STEPS as u64), target)
@@ -90,12 +103,26 @@ impl Observer for Watch<'_> {
         self.bar.suspend(|| self.terminal.note(note));
     }
 
-    fn progress(&self, Progress { finished, trials, share, .. }: Progress) {
-        self.terminal.unguarded.store(finished == trials || self.should_stop(), Ordering::Relaxed);
+    fn progress(
+        &self,
+        Progress {
+            finished,
+            trials,
+            share,
+            ..
+        }: Progress,
+    ) {
+        self.terminal
+            .unguarded
+            .store(finished == trials || self.should_stop(), Ordering::Relaxed);
         // By estimated work: counting trials would mislead, since the long ones come first.
-        let left = (share > 0.002).then(|| self.bar.elapsed().mul_f64((1.0 / share - 1.0).max(0.0)));
-        let left = left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default();
-        self.bar.set_message(format!("{finished}/{trials} trials{left}"));
+        let left =
+            (share > 0.002).then(|| self.bar.elapsed().mul_f64((1.0 / share - 1.0).max(0.0)));
+        let left = left
+            .map(|left| format!(", about {} left", HumanDuration(left)))
+            .unwrap_or_default();
+        self.bar
+            .set_message(format!("{finished}/{trials} trials{left}"));
         self.bar.set_position((share * STEPS) as u64);
     }
 

@@ -52,11 +52,19 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         let mut onward = successors(instance, &space, number, &state);
         onward.retain(|next| next.0 != number);
         pending.extend(
-            onward.iter().map(|next| next.0).filter(|&next| !std::mem::replace(&mut seen[next], true)),
+            onward
+                .iter()
+                .map(|next| next.0)
+                .filter(|&next| !std::mem::replace(&mut seen[next], true)),
         );
         if !onward.is_empty() {
             let escape = onward.iter().map(|next| next.1).sum();
-            transients.push(Transient { number, psi0: Measures::of(instance, &state).psi0, onward, escape });
+            transients.push(Transient {
+                number,
+                psi0: Measures::of(instance, &state).psi0,
+                onward,
+                escape,
+            });
         }
     }
     // The process runs downhill, so a sweep from the bottom mostly meets final values.
@@ -67,12 +75,16 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
     let means = accumulate(&transients, zeros(), |_| 1.0)?;
     // The variance that one round adds: a sum of squares, where E[T²] − E[T]² would cancel.
     let variances = accumulate(&transients, zeros(), |state| {
-        let surprise =
-            |&(next, chance): &(usize, f64)| chance * (1.0 + means[next] - means[state.number]).powi(2);
+        let surprise = |&(next, chance): &(usize, f64)| {
+            chance * (1.0 + means[next] - means[state.number]).powi(2)
+        };
         state.onward.iter().map(surprise).sum::<f64>() + (1.0 - state.escape).max(0.0)
     })?;
     let expect = |value: &dyn Fn(usize) -> f64| {
-        starts.iter().map(|&(number, chance)| chance * value(number)).sum::<f64>()
+        starts
+            .iter()
+            .map(|&(number, chance)| chance * value(number))
+            .sum::<f64>()
     };
     let mean = expect(&|number| means[number]);
     let variance = expect(&|number| variances[number] + (means[number] - mean).powi(2));
@@ -95,7 +107,10 @@ fn accumulate(
     for _ in 0..BUDGET / work.max(1) {
         let mut settled = true;
         for (state, reward) in transients.iter().zip(&rewards) {
-            let value = state.onward.iter().fold(*reward, |sum, &(next, chance)| sum + chance * values[next])
+            let value = state
+                .onward
+                .iter()
+                .fold(*reward, |sum, &(next, chance)| sum + chance * values[next])
                 / state.escape;
             // The values only rise, also after rounding, so they come to rest.
             settled &= value - values[state.number] <= 1e-15 * value;

@@ -27,7 +27,16 @@ impl Check {
     /// `terms` is the size of whatever was added and subtracted to get the two sides.
     fn new(lemma: &'static str, larger: f64, smaller: f64, terms: f64) -> Self {
         let size = larger.abs().max(smaller.abs()).max(terms);
-        Self { lemma, larger, smaller, slack: if size == 0.0 { 0.0 } else { (larger - smaller) / size } }
+        Self {
+            lemma,
+            larger,
+            smaller,
+            slack: if size == 0.0 {
+                0.0
+            } else {
+                (larger - smaller) / size
+            },
+        }
     }
 
     /// Whether the lemma holds within [`TOLERANCE`].
@@ -89,7 +98,10 @@ impl<'a> Lemmas<'a> {
     pub fn new(instance: &'a Instance, lambda2: f64) -> Self {
         let setup = instance.setup();
         let usual_alpha = setup.speeds.max() * BigRational::from_integer(4.into());
-        let (s_max, g) = (float(&setup.speeds.max()), float(&setup.speeds.granularity()));
+        let (s_max, g) = (
+            float(&setup.speeds.max()),
+            float(&setup.speeds.granularity()),
+        );
         let degree = setup.graph.degree_range().1 as f64;
         Self {
             instance,
@@ -106,21 +118,42 @@ impl<'a> Lemmas<'a> {
     pub fn evaluate(&self, state: &State) -> Vec<Check> {
         let setup = self.instance.setup();
         let (sums, measures) = (self.sums(state), Measures::of(self.instance, state));
-        let mut checks = if self.selfish { self.drops(state, &sums, measures.psi0) } else { Vec::new() };
+        let mut checks = if self.selfish {
+            self.drops(state, &sums, measures.psi0)
+        } else {
+            Vec::new()
+        };
         if let Some((_, i, j)) = sums.tightest.filter(|_| setup.weights.are_unit()) {
             let g = setup.speeds.granularity();
             let speed = |node| &g * BigRational::from_integer(setup.speeds.multiple(node).into());
             let load = |node| BigRational::from_integer(state.weight(node).into()) / speed(node);
             let least = speed(j).recip() + &g / (speed(i) * speed(j));
-            checks.push(Check::new("granular-gap", float(&(load(i) - load(j))), float(&least), 0.0));
+            checks.push(Check::new(
+                "granular-gap",
+                float(&(load(i) - load(j))),
+                float(&least),
+                0.0,
+            ));
         }
-        let Measures { psi0, psi1, max_load_difference, .. } = measures;
+        let Measures {
+            psi0,
+            psi1,
+            max_load_difference,
+            ..
+        } = measures;
         let n = self.instance.nodes() as f64;
-        let harmonic: f64 = (0..self.instance.nodes()).map(|node| 1.0 / setup.speeds.of(node)).sum();
+        let harmonic: f64 = (0..self.instance.nodes())
+            .map(|node| 1.0 / setup.speeds.of(node))
+            .sum();
         let ceiling = psi0 + (psi0 * harmonic).sqrt() + (harmonic - n * n / self.capacity) / 4.0;
         checks.extend([
             Check::new("psi0-above", psi0, max_load_difference.powi(2), 0.0),
-            Check::new("psi0-below", self.capacity * max_load_difference.powi(2), psi0, 0.0),
+            Check::new(
+                "psi0-below",
+                self.capacity * max_load_difference.powi(2),
+                psi0,
+                0.0,
+            ),
             // The definition's form, which unlike the stored sum of squares could come out negative.
             Check::new(
                 "psi1-above",
@@ -145,16 +178,30 @@ impl<'a> Lemmas<'a> {
     fn load_gap(&self, state: &State, i: usize, j: usize) -> f64 {
         let setup = self.instance.setup();
         self.instance.gap(state, i, j) as f64
-            / (setup.weights.denominator() as f64 * setup.speeds.of(i) * setup.speeds.multiple(j) as f64)
+            / (setup.weights.denominator() as f64
+                * setup.speeds.of(i)
+                * setup.speeds.multiple(j) as f64)
     }
 
     fn sums(&self, state: &State) -> Sums {
-        let (instance, speeds, alpha) = (self.instance, &self.instance.setup().speeds, self.instance.alpha());
+        let (instance, speeds, alpha) = (
+            self.instance,
+            &self.instance.setup().speeds,
+            self.instance.alpha(),
+        );
         let mut sums = Sums::default();
         for i in 0..instance.nodes() {
-            for j in instance.setup().graph.neighbours(i).filter(|&j| instance.gap(state, i, j) > 0) {
+            for j in instance
+                .setup()
+                .graph
+                .neighbours(i)
+                .filter(|&j| instance.gap(state, i, j) > 0)
+            {
                 let gap = self.load_gap(state, i, j);
-                let (d, h) = (instance.arc_degree(i, j) as f64, 1.0 / speeds.of(i) + 1.0 / speeds.of(j));
+                let (d, h) = (
+                    instance.arc_degree(i, j) as f64,
+                    1.0 / speeds.of(i) + 1.0 / speeds.of(j),
+                );
                 let f = gap / (alpha * d * h);
                 sums.quadratic += f * gap;
                 if instance.is_active(state, i, j) {
@@ -163,7 +210,11 @@ impl<'a> Lemmas<'a> {
                     sums.lambda += f * (2.0 * alpha - 2.0) * d * h * f;
                     sums.tilt += f * (1.0 / speeds.of(i) - 1.0 / speeds.of(j));
                     sums.flow += f;
-                    let arc = (instance.gap(state, i, j) - i128::from(speeds.multiple(i)), i, j);
+                    let arc = (
+                        instance.gap(state, i, j) - i128::from(speeds.multiple(i)),
+                        i,
+                        j,
+                    );
                     sums.tightest = Some(sums.tightest.map_or(arc, |tightest| tightest.min(arc)));
                 }
             }
@@ -190,8 +241,19 @@ impl<'a> Lemmas<'a> {
         let (unit, moving) = (setup.weights.are_unit(), sums.tightest.is_some());
         let penalty = if unit { sums.noise } else { 2.0 * sums.flow };
         let checks = [
-            (moving, Check::new("drop-phi0", drop, sums.lambda - penalty, terms)),
-            (moving && unit, Check::new("drop-phi1", drop_phi1, sums.lambda + sums.tilt - sums.noise, terms)),
+            (
+                moving,
+                Check::new("drop-phi0", drop, sums.lambda - penalty, terms),
+            ),
+            (
+                moving && unit,
+                Check::new(
+                    "drop-phi1",
+                    drop_phi1,
+                    sums.lambda + sums.tilt - sums.noise,
+                    terms,
+                ),
+            ),
             (moving, Check::new("variance", sums.noise, variance, 0.0)),
             (
                 self.damped,
@@ -202,9 +264,23 @@ impl<'a> Lemmas<'a> {
                     terms.max(loss),
                 ),
             ),
-            (self.damped, Check::new("drop-spectral", drop, 2.0 / self.gamma * psi0 - loss, terms.max(loss))),
-            (moving && unit && self.nash_alpha, Check::new("drop-psi1", drop_phi1, self.least_drop, terms)),
+            (
+                self.damped,
+                Check::new(
+                    "drop-spectral",
+                    drop,
+                    2.0 / self.gamma * psi0 - loss,
+                    terms.max(loss),
+                ),
+            ),
+            (
+                moving && unit && self.nash_alpha,
+                Check::new("drop-psi1", drop_phi1, self.least_drop, terms),
+            ),
         ];
-        checks.into_iter().filter_map(|(applies, check)| applies.then_some(check)).collect()
+        checks
+            .into_iter()
+            .filter_map(|(applies, check)| applies.then_some(check))
+            .collect()
     }
 }

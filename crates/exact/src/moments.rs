@@ -16,7 +16,10 @@ impl Moments {
     /// O(edges + m), or O(m·Δ) where each task has its own threshold.
     pub fn of(instance: &Instance, state: &State) -> Self {
         let setup = instance.setup();
-        let mut moments = Self { drift: vec![0.0; instance.nodes()], variance: vec![0.0; instance.nodes()] };
+        let mut moments = Self {
+            drift: vec![0.0; instance.nodes()],
+            variance: vec![0.0; instance.nodes()],
+        };
         let unit = 1.0 / setup.weights.denominator() as f64;
         for i in 0..instance.nodes() {
             // Tasks with the same chances: one of them, and their Σw and Σw².
@@ -27,7 +30,10 @@ impl Moments {
             let kinds: Vec<_> = if setup.rule.traits().own_threshold {
                 kinds.collect()
             } else {
-                kinds.reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2)).into_iter().collect()
+                kinds
+                    .reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
+                    .into_iter()
+                    .collect()
             };
             for (task, weight, square) in kinds {
                 let mut leaving = 0.0;

@@ -34,7 +34,12 @@ pub fn count_states(instance: &Instance) -> Result<u64, Unsolvable> {
         return Err(Unsolvable::Continuous);
     }
     let mut states = 1;
-    for (_, tasks) in instance.setup().weights.histogram().ok_or(Unsolvable::RandomWeights)? {
+    for (_, tasks) in instance
+        .setup()
+        .weights
+        .histogram()
+        .ok_or(Unsolvable::RandomWeights)?
+    {
         for node in 1..instance.nodes() as u128 {
             states = states * (u128::from(tasks) + node) / node;
             if states > MAX_STATES.into() {
@@ -58,7 +63,10 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(instance: &Instance) -> Result<Self, Unsolvable> {
         count_states(instance)?;
-        let (nodes, classes) = (instance.nodes(), instance.setup().weights.histogram().unwrap_or_default());
+        let (nodes, classes) = (
+            instance.nodes(),
+            instance.setup().weights.histogram().unwrap_or_default(),
+        );
         let mut space = Self {
             nodes,
             classes,
@@ -75,13 +83,17 @@ impl Space {
                 .collect();
         }
         let code = |counts: &Vec<u16>| {
-            (0..)
-                .zip(counts)
-                .fold(0u128, |code, (cell, &count)| code.wrapping_add(tag(cell).wrapping_mul(count.into())))
+            (0..).zip(counts).fold(0u128, |code, (cell, &count)| {
+                code.wrapping_add(tag(cell).wrapping_mul(count.into()))
+            })
         };
         space.codes = space.counts.iter().map(code).collect();
         space.numbers = space.codes.iter().copied().zip(0..).collect();
-        assert_eq!(space.numbers.len(), space.codes.len(), "128-bit codes of a few thousand states differ");
+        assert_eq!(
+            space.numbers.len(),
+            space.codes.len(),
+            "128-bit codes of a few thousand states differ"
+        );
         Ok(space)
     }
 
@@ -115,22 +127,39 @@ impl Space {
     /// is equally likely, so a state's probability goes with `1 / Π count!`.
     pub fn starts(&self, start: &Start) -> Vec<(usize, f64)> {
         let on = |number, node| {
-            (0..self.classes.len()).map(|class| u64::from(self.count(number, class, node))).sum::<u64>()
+            (0..self.classes.len())
+                .map(|class| u64::from(self.count(number, class, node)))
+                .sum::<u64>()
         };
         let allowed = |&number: &usize| match start {
-            Start::Node(node) => on(number, *node) == self.classes.iter().map(|class| class.1).sum::<u64>(),
-            Start::Counts(counts) => {
-                counts.iter().enumerate().all(|(node, &count)| on(number, node) == count)
+            Start::Node(node) => {
+                on(number, *node) == self.classes.iter().map(|class| class.1).sum::<u64>()
             }
+            Start::Counts(counts) => counts
+                .iter()
+                .enumerate()
+                .all(|(node, &count)| on(number, node) == count),
             _ => true,
         };
-        let ln_weight =
-            |number: usize| -self.counts[number].iter().map(|&count| ln_factorial(count)).sum::<f64>();
-        let weighted: Vec<_> =
-            (0..self.len()).filter(allowed).map(|number| (number, ln_weight(number))).collect();
-        let top = weighted.iter().map(|state| state.1).fold(f64::MIN, f64::max);
+        let ln_weight = |number: usize| {
+            -self.counts[number]
+                .iter()
+                .map(|&count| ln_factorial(count))
+                .sum::<f64>()
+        };
+        let weighted: Vec<_> = (0..self.len())
+            .filter(allowed)
+            .map(|number| (number, ln_weight(number)))
+            .collect();
+        let top = weighted
+            .iter()
+            .map(|state| state.1)
+            .fold(f64::MIN, f64::max);
         let total: f64 = weighted.iter().map(|state| libm::exp(state.1 - top)).sum();
-        weighted.into_iter().map(|(number, ln_weight)| (number, libm::exp(ln_weight - top) / total)).collect()
+        weighted
+            .into_iter()
+            .map(|(number, ln_weight)| (number, libm::exp(ln_weight - top) / total))
+            .collect()
     }
 }
 

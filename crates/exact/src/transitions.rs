@@ -21,23 +21,32 @@ pub(crate) fn successors(
 ) -> Vec<(usize, f64)> {
     let mut law = vec![(number, 1.0)];
     let mut sums = vec![0.0; space.len()];
-    for (class, node) in
-        (0..space.classes.len()).flat_map(|class| (0..instance.nodes()).map(move |node| (class, node)))
+    for (class, node) in (0..space.classes.len())
+        .flat_map(|class| (0..instance.nodes()).map(move |node| (class, node)))
     {
         let count = space.count(number, class, node);
         if count == 0 {
             continue;
         }
-        let arcs = instance.setup().graph.neighbours(node).map(|to| (to, space.shift(class, node, to)));
+        let arcs = instance
+            .setup()
+            .graph
+            .neighbours(node)
+            .map(|to| (to, space.shift(class, node, to)));
         let (outcomes, floor) = match instance.setup().rule.traits().motion {
             Motion::Independent => {
-                let chances =
-                    arcs.map(|(to, shift)| (shift, instance.chance(state, node, to, space.classes[class].0)));
+                let chances = arcs.map(|(to, shift)| {
+                    (
+                        shift,
+                        instance.chance(state, node, to, space.classes[class].0),
+                    )
+                });
                 multinomial(count, &chances.filter(|arc| arc.1 > 0.0).collect())
             }
             motion => (
                 rounded(
-                    arcs.map(|(to, shift)| (shift, instance.split_flow(state, node, to))).collect(),
+                    arcs.map(|(to, shift)| (shift, instance.split_flow(state, node, to)))
+                        .collect(),
                     motion,
                 ),
                 0.0,
@@ -45,13 +54,19 @@ pub(crate) fn successors(
         };
         let mut reached = Vec::new();
         for &(from, before) in &law {
-            for &(shift, chance) in outcomes.iter().take_while(|outcome| before * outcome.1 > floor) {
+            for &(shift, chance) in outcomes
+                .iter()
+                .take_while(|outcome| before * outcome.1 > floor)
+            {
                 let to = space.number(space.codes[from].wrapping_add(shift));
                 reached.extend((sums[to] == 0.0).then_some(to));
                 sums[to] += before * chance;
             }
         }
-        law = reached.into_iter().map(|to| (to, std::mem::take(&mut sums[to]))).collect();
+        law = reached
+            .into_iter()
+            .map(|to| (to, std::mem::take(&mut sums[to])))
+            .collect();
     }
     law
 }
@@ -74,12 +89,22 @@ fn multinomial(count: u16, arcs: &Outcomes) -> (Outcomes, f64) {
                 )
             })
         };
-        partial = partial.iter().flat_map(extend).filter(|outcome| outcome.1 > floor).collect();
+        partial = partial
+            .iter()
+            .flat_map(extend)
+            .filter(|outcome| outcome.1 > floor)
+            .collect();
     }
     partial.sort_by(|a, b| b.1.total_cmp(&a.1));
     // The masses share the rounding error of ln(count!), which this takes out.
     let total: f64 = partial.iter().map(|outcome| outcome.1).sum();
-    (partial.into_iter().map(|(code, chance, _)| (code, chance / total)).collect(), floor)
+    (
+        partial
+            .into_iter()
+            .map(|(code, chance, _)| (code, chance / total))
+            .collect(),
+        floor,
+    )
 }
 
 fn binomial_mass(n: u16, p: f64, k: u16) -> f64 {
@@ -94,16 +119,32 @@ fn binomial_mass(n: u16, p: f64, k: u16) -> f64 {
 fn rounded(flows: Vec<(u128, (f64, f64))>, motion: Motion) -> Outcomes {
     let mut ends = vec![0.0];
     for (_, (_, fraction)) in &flows {
-        ends.push(ends[ends.len() - 1] + if motion == Motion::RoundedDown { 0.0 } else { *fraction });
+        ends.push(
+            ends[ends.len() - 1]
+                + if motion == Motion::RoundedDown {
+                    0.0
+                } else {
+                    *fraction
+                },
+        );
     }
-    let mut flips: Vec<f64> = ends.iter().map(|end| 1.0 - end.fract()).chain([0.0]).collect();
+    let mut flips: Vec<f64> = ends
+        .iter()
+        .map(|end| 1.0 - end.fract())
+        .chain([0.0])
+        .collect();
     flips.sort_by(f64::total_cmp);
     flips.dedup();
     let outcome = |range: &[f64]| {
         let offset = range[0].midpoint(range[1]);
-        let carried = flows.iter().zip(ends.windows(2)).map(|((shift, (whole, _)), piece)| {
-            shift.wrapping_mul((whole + (piece[1] + offset).floor() - (piece[0] + offset).floor()) as u128)
-        });
+        let carried = flows
+            .iter()
+            .zip(ends.windows(2))
+            .map(|((shift, (whole, _)), piece)| {
+                shift.wrapping_mul(
+                    (whole + (piece[1] + offset).floor() - (piece[0] + offset).floor()) as u128,
+                )
+            });
         (carried.fold(0, u128::wrapping_add), range[1] - range[0])
     };
     flips.windows(2).map(outcome).collect()

@@ -23,8 +23,12 @@ impl Rule for Capped {
 /// Five standard errors: a false alarm has probability below 10⁻⁵.
 #[test]
 fn both_kernels_agree_with_the_exact_chain() {
-    let mut setup = Setup::new(Family::Path.with_nodes(3).unwrap().build(|_| 0), Weights::unit(24).unwrap());
-    let uncapped = nashlab_exact::solve(&Instance::new(setup.clone()).unwrap(), Goal::Nash).unwrap();
+    let mut setup = Setup::new(
+        Family::Path.with_nodes(3).unwrap().build(|_| 0),
+        Weights::unit(24).unwrap(),
+    );
+    let uncapped =
+        nashlab_exact::solve(&Instance::new(setup.clone()).unwrap(), Goal::Nash).unwrap();
     setup.rule = &Capped;
     for method in [Method::Auto, Method::PerTask] {
         setup.method = method;
@@ -35,7 +39,10 @@ fn both_kernels_agree_with_the_exact_chain() {
             trial.run_to(u64::MAX);
             trial.round() as f64
         };
-        let (mean, margin) = ((0..2500).map(rounds).sum::<f64>() / 2500.0, 5.0 * law.sd / 50.0);
+        let (mean, margin) = (
+            (0..2500).map(rounds).sum::<f64>() / 2500.0,
+            5.0 * law.sd / 50.0,
+        );
         assert!((mean - law.mean).abs() < margin && mean > uncapped.mean + margin);
     }
 }

@@ -38,7 +38,9 @@ fn search(graph: &Graph, source: usize, distances: &mut [u32]) -> Vec<u32> {
 /// The hops from `node` to the furthest node of its component. O(n + m).
 pub(crate) fn eccentricity(graph: &Graph, node: usize) -> u64 {
     let mut distances = vec![UNSEEN; graph.nodes()];
-    search(graph, node, &mut distances).last().map_or(0, |&furthest| distances[furthest as usize].into())
+    search(graph, node, &mut distances)
+        .last()
+        .map_or(0, |&furthest| distances[furthest as usize].into())
 }
 
 /// The nodes of each component, the largest component first and then by first node. O(n log n + m).
@@ -65,7 +67,9 @@ pub fn diameter(graph: &Graph) -> Option<Diameter> {
     let mut at_least = 0;
     for turn in 0..(BUDGET / (2 * n as u64 + 2 * graph.edges() + 1)).max(4) {
         let chosen = if turn % 2 == 0 {
-            candidates.iter().min_by_key(|&&(node, low, _)| (low, Reverse(graph.degree(node))))
+            candidates
+                .iter()
+                .min_by_key(|&&(node, low, _)| (low, Reverse(graph.degree(node))))
         } else {
             candidates.iter().max_by_key(|&&(_, _, high)| high)
         };
@@ -75,11 +79,20 @@ pub fn diameter(graph: &Graph) -> Option<Diameter> {
         let eccentricity = distances[*reached.get(n - 1)? as usize];
         at_least = at_least.max(eccentricity);
         candidates.retain_mut(|(node, low, high)| {
-            *low = (*low).max(distances[*node]).max(eccentricity - distances[*node]);
+            *low = (*low)
+                .max(distances[*node])
+                .max(eccentricity - distances[*node]);
             *high = (*high).min(eccentricity + distances[*node]);
             *high > at_least
         });
     }
-    let at_most = candidates.iter().map(|candidate| candidate.2).max().unwrap_or(at_least);
-    Some(Diameter { at_least: at_least.into(), at_most: at_most.into() })
+    let at_most = candidates
+        .iter()
+        .map(|candidate| candidate.2)
+        .max()
+        .unwrap_or(at_least);
+    Some(Diameter {
+        at_least: at_least.into(),
+        at_most: at_most.into(),
+    })
 }

@@ -15,17 +15,28 @@ pub struct GraphError {
 
 impl GraphError {
     pub(crate) fn new(problem: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { problem: problem.into(), remedy: remedy.into(), line: None }
+        Self {
+            problem: problem.into(),
+            remedy: remedy.into(),
+            line: None,
+        }
     }
 
     /// Line 0 stands for none.
     pub(crate) fn at(self, line: usize) -> Self {
-        Self { line: (line > 0).then_some(line), ..self }
+        Self {
+            line: (line > 0).then_some(line),
+            ..self
+        }
     }
 }
 
 /// A user's word in quotes, cut short if it would flood the message.
 pub(crate) fn quoted(word: &str) -> String {
     let start: String = word.chars().take(40).collect();
-    format!("`{}{}`", start.replace(char::is_control, " "), if start.len() < word.len() { "…" } else { "" })
+    format!(
+        "`{}{}`",
+        start.replace(char::is_control, " "),
+        if start.len() < word.len() { "…" } else { "" }
+    )
 }

@@ -86,43 +86,70 @@ impl Family {
             Self::RandomRegular(degree) => u64::from(degree) + 1,
         };
         let refuse = |need: &str, remedy: String| {
-            Err(GraphError::new(format!("a {name} needs {need}, and {n} is not one"), remedy))
+            Err(GraphError::new(
+                format!("a {name} needs {need}, and {n} is not one"),
+                remedy,
+            ))
         };
         let sides = match self {
             Self::RandomRegular(..3) => {
                 let problem = "a random regular graph needs a degree of at least 3";
-                return Err(GraphError::new(problem, "raise `degree`, or use a ring for degree 2"));
+                return Err(GraphError::new(
+                    problem,
+                    "raise `degree`, or use a ring for degree 2",
+                ));
             }
             _ if n < least => {
-                let problem = format!("the smallest {name} graph has {least} nodes, and {n} is less");
+                let problem =
+                    format!("the smallest {name} graph has {least} nodes, and {n} is less");
                 return Err(GraphError::new(problem, format!("use {least} or more")));
             }
             Self::Mesh | Self::Torus if n.isqrt().pow(2) != n => {
                 let mut remedy = format!("use {} or {}", n.isqrt().pow(2), (n.isqrt() + 1).pow(2));
-                if let Some(side) = (least.isqrt()..=n.isqrt()).rfind(|side| n.is_multiple_of(*side)) {
-                    remedy +=
-                        &format!(", or graph = {{ family = \"{name}\", sides = [{side}, {}] }}", n / side);
+                if let Some(side) =
+                    (least.isqrt()..=n.isqrt()).rfind(|side| n.is_multiple_of(*side))
+                {
+                    remedy += &format!(
+                        ", or graph = {{ family = \"{name}\", sides = [{side}, {}] }}",
+                        n / side
+                    );
                 }
                 return refuse("a square number of nodes", remedy);
             }
             Self::Hypercube if !n.is_power_of_two() => {
-                let remedy = format!("use {} or {}", n.next_power_of_two() / 2, n.next_power_of_two());
+                let remedy = format!(
+                    "use {} or {}",
+                    n.next_power_of_two() / 2,
+                    n.next_power_of_two()
+                );
                 return refuse("a number of nodes that is a power of two", remedy);
             }
             Self::Barbell if n % 2 == 1 => {
-                return refuse("an even number of nodes", format!("use {} or {}", n - 1, n + 1));
+                return refuse(
+                    "an even number of nodes",
+                    format!("use {} or {}", n - 1, n + 1),
+                );
             }
             Self::RandomRegular(degree) if n % 2 == 1 && degree % 2 == 1 => {
-                let problem =
-                    format!("no graph has an odd degree ({degree}) and an odd number of nodes ({n})");
-                return Err(GraphError::new(problem, format!("use {} nodes, or an even degree", n + 1)));
+                let problem = format!(
+                    "no graph has an odd degree ({degree}) and an odd number of nodes ({n})"
+                );
+                return Err(GraphError::new(
+                    problem,
+                    format!("use {} nodes, or an even degree", n + 1),
+                ));
             }
             Self::Ring | Self::Path => vec![n],
             Self::Mesh | Self::Torus => vec![n.isqrt(); 2],
             Self::Hypercube => vec![2; n.ilog2() as usize],
             Self::Complete | Self::Star | Self::Barbell | Self::RandomRegular(_) => Vec::new(),
         };
-        Shape { family: self, nodes: n, sides }.within_limits()
+        Shape {
+            family: self,
+            nodes: n,
+            sides,
+        }
+        .within_limits()
     }
 
     /// The mesh or torus with these side lengths. The last side varies fastest in the numbering.
@@ -133,25 +160,47 @@ impl Family {
         let least = match self {
             Self::Mesh => 1,
             Self::Torus => 3,
-            _ => return Err(GraphError::new(format!("a {} has no sides", self.name()), "give `n` instead")),
+            _ => {
+                return Err(GraphError::new(
+                    format!("a {} has no sides", self.name()),
+                    "give `n` instead",
+                ));
+            }
         };
         if let Some(side) = sides.iter().find(|&&side| side < least) {
             let problem = format!("a {} cannot have a side of {side}", self.name());
-            return Err(GraphError::new(problem, format!("make every side at least {least}")));
+            return Err(GraphError::new(
+                problem,
+                format!("make every side at least {least}"),
+            ));
         }
-        let nodes = sides.iter().fold(1u128, |nodes, &side| nodes.saturating_mul(side.into()));
+        let nodes = sides
+            .iter()
+            .fold(1u128, |nodes, &side| nodes.saturating_mul(side.into()));
         check_size(nodes, 0)?;
         if nodes < 2 {
-            return Err(GraphError::new("these sides give a single node", "a graph needs at least 2"));
+            return Err(GraphError::new(
+                "these sides give a single node",
+                "a graph needs at least 2",
+            ));
         }
         let sides = sides.iter().copied().filter(|&side| side > 1).collect();
-        Shape { family: self, nodes: nodes as u64, sides }.within_limits()
+        Shape {
+            family: self,
+            nodes: nodes as u64,
+            sides,
+        }
+        .within_limits()
     }
 }
 
 impl Shape {
     fn within_limits(self) -> Result<Self, GraphError> {
-        let stored = if self.family == Family::Complete { 0 } else { self.edges() };
+        let stored = if self.family == Family::Complete {
+            0
+        } else {
+            self.edges()
+        };
         check_size(self.nodes.into(), stored.into()).map(|()| self)
     }
 
@@ -177,7 +226,11 @@ impl Shape {
             Family::Star => n - 1,
             Family::Barbell => 2 * pairs(n / 2) + 1,
             Family::RandomRegular(degree) => n * u64::from(degree) / 2,
-            _ => self.sides.iter().map(|side| if self.wraps() { n } else { n - n / side }).sum(),
+            _ => self
+                .sides
+                .iter()
+                .map(|side| if self.wraps() { n } else { n - n / side })
+                .sum(),
         }
     }
 
@@ -195,7 +248,11 @@ impl Shape {
             Family::RandomRegular(_) => return None,
             _ => {
                 let longest = *self.sides.iter().max()? as f64;
-                let sine = libm::sin(if self.wraps() { PI / longest } else { PI / (2.0 * longest) });
+                let sine = libm::sin(if self.wraps() {
+                    PI / longest
+                } else {
+                    PI / (2.0 * longest)
+                });
                 4.0 * sine * sine
             }
         };
@@ -209,7 +266,12 @@ impl Shape {
             Family::Star => Some(2),
             Family::Barbell => Some(3),
             Family::RandomRegular(_) => None,
-            _ => Some(self.sides.iter().map(|side| if self.wraps() { side / 2 } else { side - 1 }).sum()),
+            _ => Some(
+                self.sides
+                    .iter()
+                    .map(|side| if self.wraps() { side / 2 } else { side - 1 })
+                    .sum(),
+            ),
         }
     }
 
@@ -222,14 +284,16 @@ impl Shape {
             Family::RandomRegular(degree) => return random_regular(n, degree, below),
             _ => {}
         }
-        Graph::from_lists(n as usize, self.edges() as usize, |node, list| match self.family {
-            Family::Star => list.extend(if node == 0 { 1..n } else { 0..1 }),
-            Family::Barbell => {
-                let clique = if node < half { 0..half } else { half..n };
-                list.extend(clique.filter(|&other| other != node));
-                list.extend((node + 1 == half || node == half).then_some(n - 1 - node));
+        Graph::from_lists(n as usize, self.edges() as usize, |node, list| {
+            match self.family {
+                Family::Star => list.extend(if node == 0 { 1..n } else { 0..1 }),
+                Family::Barbell => {
+                    let clique = if node < half { 0..half } else { half..n };
+                    list.extend(clique.filter(|&other| other != node));
+                    list.extend((node + 1 == half || node == half).then_some(n - 1 - node));
+                }
+                _ => self.lattice_neighbours(node, list),
             }
-            _ => self.lattice_neighbours(node, list),
         })
     }
 
@@ -239,7 +303,11 @@ impl Shape {
         for side in self.sides.iter().rev().map(|&side| side as u32) {
             let position = node / stride % side;
             let across = (side - 1) * stride;
-            list.extend(if position > 0 { Some(node - stride) } else { self.wraps().then(|| node + across) });
+            list.extend(if position > 0 {
+                Some(node - stride)
+            } else {
+                self.wraps().then(|| node + across)
+            });
             list.extend(if position < side - 1 {
                 Some(node + stride)
             } else {
@@ -257,7 +325,15 @@ impl fmt::Display for Shape {
         match self.family {
             Family::RandomRegular(degree) => write!(f, "({degree})"),
             Family::Mesh | Family::Torus if !matches!(self.sides[..], [a, b] if a == b) => {
-                write!(f, "({})", self.sides.iter().map(u64::to_string).collect::<Vec<_>>().join("x"))
+                write!(
+                    f,
+                    "({})",
+                    self.sides
+                        .iter()
+                        .map(u64::to_string)
+                        .collect::<Vec<_>>()
+                        .join("x")
+                )
             }
             _ => Ok(()),
         }

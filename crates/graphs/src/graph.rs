@@ -24,7 +24,9 @@ impl Graph {
     pub fn from_edges(nodes: usize, mut edges: Vec<(u32, u32)>) -> Result<Self, GraphError> {
         check_size(nodes as u128, edges.len() as u128)?;
         edges.retain(|(i, j)| i != j);
-        edges.iter_mut().for_each(|edge| *edge = (edge.0.min(edge.1), edge.0.max(edge.1)));
+        edges
+            .iter_mut()
+            .for_each(|edge| *edge = (edge.0.min(edge.1), edge.0.max(edge.1)));
         edges.sort_unstable();
         edges.dedup();
         if let Some((_, j)) = edges.iter().find(|edge| edge.1 as usize >= nodes) {
@@ -47,22 +49,38 @@ impl Graph {
             targets[next[from as usize] as usize] = to;
             next[from as usize] += 1;
         }
-        Ok(Self { nodes, offsets, targets })
+        Ok(Self {
+            nodes,
+            offsets,
+            targets,
+        })
     }
 
     pub(crate) fn complete(nodes: usize) -> Self {
-        Self { nodes, offsets: Vec::new(), targets: Vec::new() }
+        Self {
+            nodes,
+            offsets: Vec::new(),
+            targets: Vec::new(),
+        }
     }
 
     /// `list` appends the neighbours of a node, and must be symmetric.
-    pub(crate) fn from_lists(nodes: usize, edges: usize, mut list: impl FnMut(u32, &mut Vec<u32>)) -> Self {
+    pub(crate) fn from_lists(
+        nodes: usize,
+        edges: usize,
+        mut list: impl FnMut(u32, &mut Vec<u32>),
+    ) -> Self {
         let mut offsets = vec![0];
         let mut targets = Vec::with_capacity(2 * edges);
         for node in 0..nodes as u32 {
             list(node, &mut targets);
             offsets.push(targets.len() as u32);
         }
-        Self { nodes, offsets, targets }
+        Self {
+            nodes,
+            offsets,
+            targets,
+        }
     }
 
     /// n.
@@ -72,7 +90,11 @@ impl Graph {
 
     /// The number of edges.
     pub fn edges(&self) -> u64 {
-        if self.offsets.is_empty() { pairs(self.nodes as u64) } else { self.targets.len() as u64 / 2 }
+        if self.offsets.is_empty() {
+            pairs(self.nodes as u64)
+        } else {
+            self.targets.len() as u64 / 2
+        }
     }
 
     /// Whether every two nodes are neighbours.
@@ -119,7 +141,11 @@ impl Graph {
 
     /// Every edge once, the smaller node first.
     pub fn edge_list(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        (0..self.nodes).flat_map(|i| self.neighbours(i).filter(move |&j| i < j).map(move |j| (i, j)))
+        (0..self.nodes).flat_map(|i| {
+            self.neighbours(i)
+                .filter(move |&j| i < j)
+                .map(move |j| (i, j))
+        })
     }
 }
 

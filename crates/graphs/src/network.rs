@@ -24,7 +24,14 @@ impl Network {
     /// # Errors
     /// If the text is malformed, cut short, ambiguous or past a limit.
     pub fn parse(text: &str, file_name: &str, format: Option<Format>) -> Result<Self, GraphError> {
-        Self::read(text, file_name, &ReadOptions { format, ..ReadOptions::default() })
+        Self::read(
+            text,
+            file_name,
+            &ReadOptions {
+                format,
+                ..ReadOptions::default()
+            },
+        )
     }
 
     /// The same with all the options that settle an ambiguous file.
@@ -32,7 +39,8 @@ impl Network {
     /// # Errors
     /// If the text is malformed, cut short, still ambiguous or past a limit.
     pub fn read(text: &str, file_name: &str, options: &ReadOptions) -> Result<Self, GraphError> {
-        let (format, mut draft) = formats::read(text.trim_start_matches('\u{feff}'), file_name, options)?;
+        let (format, mut draft) =
+            formats::read(text.trim_start_matches('\u{feff}'), file_name, options)?;
         let listed = draft.edges.len();
         let loops = draft.edges.iter().filter(|(i, j)| i == j).count();
         let graph = Graph::from_edges(draft.nodes, std::mem::take(&mut draft.edges))?;
@@ -42,7 +50,15 @@ impl Network {
                 "check that it is the right file, and whole",
             ));
         }
-        let Draft { names, labels, weighted, directed, mut notes, details, .. } = draft;
+        let Draft {
+            names,
+            labels,
+            weighted,
+            directed,
+            mut notes,
+            details,
+            ..
+        } = draft;
         let skipped = (options.skip > 0).then(|| format!("from line {}", options.skip + 1));
         let reading = [format.title().to_owned()]
             .into_iter()
@@ -64,7 +80,14 @@ impl Network {
         if !counted.is_empty() {
             notes.push(format!("dropped {}", counted.join(", ")));
         }
-        Ok(Self { graph, format, names, labels, notes, reading })
+        Ok(Self {
+            graph,
+            format,
+            names,
+            labels,
+            notes,
+            reading,
+        })
     }
 
     /// The graph.
@@ -84,12 +107,18 @@ impl Network {
 
     /// What the file calls `node` in its edges.
     pub fn name(&self, node: usize) -> String {
-        self.names.get(node).cloned().unwrap_or_else(|| (node + 1).to_string())
+        self.names
+            .get(node)
+            .cloned()
+            .unwrap_or_else(|| (node + 1).to_string())
     }
 
     /// The label that the file gives `node` beside its id. Labels need not be unique.
     pub fn label(&self, node: usize) -> Option<&str> {
-        self.labels.get(node).map(String::as_str).filter(|label| !label.is_empty())
+        self.labels
+            .get(node)
+            .map(String::as_str)
+            .filter(|label| !label.is_empty())
     }
 
     /// What was dropped or skipped, for the user to read.
@@ -101,13 +130,24 @@ impl Network {
     #[must_use]
     pub fn largest_component(&self) -> Self {
         let kept = components(&self.graph).swap_remove(0);
-        let renumber = |node: usize| kept.binary_search(&(node as u32)).ok().map(|new| new as u32);
-        let edges = self.graph.edge_list().filter_map(|(i, j)| renumber(i).zip(renumber(j))).collect();
+        let renumber = |node: usize| {
+            kept.binary_search(&(node as u32))
+                .ok()
+                .map(|new| new as u32)
+        };
+        let edges = self
+            .graph
+            .edge_list()
+            .filter_map(|(i, j)| renumber(i).zip(renumber(j)))
+            .collect();
         Self {
             graph: Graph::from_edges(kept.len(), edges).expect("a part of a valid graph"),
             format: self.format,
             names: kept.iter().map(|&node| self.name(node as usize)).collect(),
-            labels: kept.iter().filter_map(|&node| self.labels.get(node as usize).cloned()).collect(),
+            labels: kept
+                .iter()
+                .filter_map(|&node| self.labels.get(node as usize).cloned())
+                .collect(),
             notes: self.notes.clone(),
             reading: self.reading.clone(),
         }

@@ -12,11 +12,15 @@ pub(crate) fn random_regular(n: u32, degree: u32, mut below: impl FnMut(u64) -> 
     // Pairing gets stuck in dense graphs, so those are drawn through their complement.
     let dense = 2 * degree >= n;
     loop {
-        let Some(drawn) = pair_up(n, if dense { n - 1 - degree } else { degree }, &mut below) else {
+        let Some(drawn) = pair_up(n, if dense { n - 1 - degree } else { degree }, &mut below)
+        else {
             continue;
         };
         let edges = if dense {
-            (0..n).flat_map(|j| (0..j).map(move |i| (i, j))).filter(|edge| !drawn.contains(edge)).collect()
+            (0..n)
+                .flat_map(|j| (0..j).map(move |i| (i, j)))
+                .filter(|edge| !drawn.contains(edge))
+                .collect()
         } else {
             drawn.into_iter().collect()
         };
@@ -28,13 +32,22 @@ pub(crate) fn random_regular(n: u32, degree: u32, mut below: impl FnMut(u64) -> 
 }
 
 /// Joins random free ends unless that makes a loop or a double edge. `None` if it gets stuck.
-fn pair_up(n: u32, degree: u32, below: &mut impl FnMut(u64) -> u64) -> Option<FxHashSet<(u32, u32)>> {
+fn pair_up(
+    n: u32,
+    degree: u32,
+    below: &mut impl FnMut(u64) -> u64,
+) -> Option<FxHashSet<(u32, u32)>> {
     const PATIENCE: u32 = 1000;
-    let mut ends: Vec<u32> = (0..n).flat_map(|node| (0..degree).map(move |_| node)).collect();
+    let mut ends: Vec<u32> = (0..n)
+        .flat_map(|node| (0..degree).map(move |_| node))
+        .collect();
     let mut edges = FxHashSet::default();
     let mut failures = 0;
     while !ends.is_empty() {
-        let (a, b) = (below(ends.len() as u64) as usize, below(ends.len() as u64) as usize);
+        let (a, b) = (
+            below(ends.len() as u64) as usize,
+            below(ends.len() as u64) as usize,
+        );
         if ends[a] != ends[b] && edges.insert((ends[a].min(ends[b]), ends[a].max(ends[b]))) {
             ends.swap_remove(a.max(b));
             ends.swap_remove(a.min(b));

@@ -7,28 +7,61 @@ use proptest::test_runner::RngSeed;
 /// A triangle with a tail, in every format and many spellings.
 const SPELLINGS: &[(&str, &str)] = &[
     ("a.txt", "1 2\n1 3\n2 3\n3 4\n"),
-    ("gaps.txt", "# Nodes: 4 Edges: 5\r\n10\t20\r\n10\t300\r\n20\t300\r\n300\t4000\r\n4000\t300\r\n"),
-    ("bom.csv", "\u{feff}Source,Target\nC#,F#\nC#,Go\nF#,Go\nGo,\"Rust, 2024\"\n"),
-    ("title.csv", "My \"net\" work;;\n;;\nId;TO;From;Weight\n1;2;1;0,5\n2;3;1;1,5\n\n3;3;2;2\n4;4;3;1\n"),
+    (
+        "gaps.txt",
+        "# Nodes: 4 Edges: 5\r\n10\t20\r\n10\t300\r\n20\t300\r\n300\t4000\r\n4000\t300\r\n",
+    ),
+    (
+        "bom.csv",
+        "\u{feff}Source,Target\nC#,F#\nC#,Go\nF#,Go\nGo,\"Rust, 2024\"\n",
+    ),
+    (
+        "title.csv",
+        "My \"net\" work;;\n;;\nId;TO;From;Weight\n1;2;1;0,5\n2;3;1;1,5\n\n3;3;2;2\n4;4;3;1\n",
+    ),
     ("unknown-header.csv", "here,there\n1,2\n1,3\n2,3\n3.0,04\n"),
     ("not-a-header.csv", "u,v\nu,w\nv,w\nw,x\n"),
     ("commas.txt", "a b 0,5\na c 1,5\nb c 2,5\nc d 3,5\n"),
-    ("out.mixed", "% sym positive\n% 4 4 4\n1 2\t7\n1 3\t7\n2 3\t7\n3 4\t7\n"),
+    (
+        "out.mixed",
+        "% sym positive\n% 4 4 4\n1 2\t7\n1 3\t7\n2 3\t7\n3 4\t7\n",
+    ),
     ("counts.txt", "4 4\n1\t2\t9\n1\t3\t9\n2\t3\t9\n3\t4\t9\n"),
     ("two-counts.txt", "4\n4\n0 1\n0 2\n1 2\n2 3\n"),
     ("no-banner.txt", "4 4 4\n2 1\n3 1\n3 2\n4 3\n"),
     ("count-words.txt", "Nodes 4\n1 2\n1 3\n2 3\n3 4\n"),
-    ("numbered-title.txt", "Graph 2 of the survey\n1 2\n1 3\n2 3\n3 4\n"),
-    ("joined.csv", "source,target\na,b\na,c\nsource,target\nb,c\nc,d\n"),
-    ("times.csv", "person1,person2,start,end\na,b,1,2\na,c,2,3\nb,c,3,4\nc,d,4,5\n"),
-    ("year-first.csv", "year,Foo,Bar\n2001,a,b\n2001,a,c\n2002,b,c\n2002,c,d\n"),
-    ("commented-header.txt", "# time src dst\n5 1 2\n5 1 3\n6 2 3\n7 3 4\n"),
+    (
+        "numbered-title.txt",
+        "Graph 2 of the survey\n1 2\n1 3\n2 3\n3 4\n",
+    ),
+    (
+        "joined.csv",
+        "source,target\na,b\na,c\nsource,target\nb,c\nc,d\n",
+    ),
+    (
+        "times.csv",
+        "person1,person2,start,end\na,b,1,2\na,c,2,3\nb,c,3,4\nc,d,4,5\n",
+    ),
+    (
+        "year-first.csv",
+        "year,Foo,Bar\n2001,a,b\n2001,a,c\n2002,b,c\n2002,c,d\n",
+    ),
+    (
+        "commented-header.txt",
+        "# time src dst\n5 1 2\n5 1 3\n6 2 3\n7 3 4\n",
+    ),
     ("margin.csv", ",,\n,a,b\n,a,c\n,b,c\n,c,d\n"),
     ("arrows.txt", "a -> b\na -> c\nb -> c\nc -> d\n"),
     ("remarks.txt", "a b # the c road\na c\nb c\nc d # to a\n"),
-    ("printed.txt", "('a', 'b')\n('a', 'c')\n('b', 'c')\n('c', 'd')\n"),
+    (
+        "printed.txt",
+        "('a', 'b')\n('a', 'c')\n('b', 'c')\n('c', 'd')\n",
+    ),
     ("matrix.txt", "4\n0 2 3 0\n2 0 5 0\n3 5 0 7\n0 0 7 0\n"),
-    ("shuffled.csv", ",d,c,b,a\na,,1,1,\nb,,1,,1\nc,1,,1,1\nd,,1,,\n"),
+    (
+        "shuffled.csv",
+        ",d,c,b,a\na,,1,1,\nb,,1,,1\nc,1,,1,1\nd,,1,,\n",
+    ),
     (
         "r-matrix.txt",
         "\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 0 1 1 0\n\"2\" 1 0 1 0\n\"3\" 1 1 0 1\n\"4\" 0 0 1 0\n",
@@ -42,7 +75,10 @@ const SPELLINGS: &[(&str, &str)] = &[
         "a.paj",
         "*Network x\n*Vertices 4\n*Matrix\n0 1 1 0\n0 0 1 0\n0 0 0 1\n0 0 0 0\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
     ),
-    ("dot.txt", "digraph { graph [a=b] subgraph s { b:n; \"\" + \"c\" } a -> subgraph s {} b -> c -> <d> }"),
+    (
+        "dot.txt",
+        "digraph { graph [a=b] subgraph s { b:n; \"\" + \"c\" } a -> subgraph s {} b -> c -> <d> }",
+    ),
     (
         "places.json",
         r#"{"nodes":[{"name":"a"},{"name":"b"},{"name":"c","x":NaN},{"name":"a"}],
@@ -62,17 +98,29 @@ const SPELLINGS: &[(&str, &str)] = &[
     ),
     ("graph6.txt", "Cx\n"),
     ("digraph6.txt", "&CW`?\n"),
-    ("late-removal.konect", "% sym dynamic\n1 4 -1 9\n1 4 +1 1\n1 2 +1 2\n1 3 +1 3\n2 3 +1 4\n3 4 +1 5\n"),
+    (
+        "late-removal.konect",
+        "% sym dynamic\n1 4 -1 9\n1 4 +1 1\n1 2 +1 2\n1 3 +1 3\n2 3 +1 4\n3 4 +1 5\n",
+    ),
     ("a.graph", "% comment\n4 4\n2 3\n1 3\n1 2 4\n3"),
     ("metis.txt", "4 4\n2 3\n1 3\n1 2 4\n3\n\n"),
-    ("node-weights.graph", "4 4 011 2\n9 9 2 5 3 5\n9 9 1 5 3 5\n9 9 1 5 2 5 4 5\n9 9 3 5\n"),
+    (
+        "node-weights.graph",
+        "4 4 011 2\n9 9 2 5 3 5\n9 9 1 5 3 5\n9 9 1 5 2 5 4 5\n9 9 3 5\n",
+    ),
     (
         "one-percent.txt",
         "%MatrixMarket matrix coordinate pattern symmetric\n4 4 5\n2 1\n3 1\n3 2\n4 3\n4 4\n",
     ),
     ("bare.mtx", "%%MatrixMarket\n4 4 4\n2 1\n3 1\n3 2\n4 3\n"),
-    ("dense.mtx", "%%MatrixMarket matrix array real symmetric\n4 4\n0\n1\n1\n0\n0\n1\n0\n0\n1\n0.0\n"),
-    ("dimacs.txt", "c comment\np edge 4 4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
+    (
+        "dense.mtx",
+        "%%MatrixMarket matrix array real symmetric\n4 4\n0\n1\n1\n0\n0\n1\n0\n0\n1\n0.0\n",
+    ),
+    (
+        "dimacs.txt",
+        "c comment\np edge 4 4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n",
+    ),
     (
         "a.gml",
         "Creator \"x [\"\ngraph [ node [ id 5 label \"A\" g [ id 9 ] ] node [ id 6 label \"A\" ] node [ id 7 ] node [ id 8 ]\n\
@@ -94,7 +142,8 @@ fn refusal(name: &str, text: &str) -> String {
 #[test]
 fn every_spelling_gives_the_same_graph() {
     for (name, text) in SPELLINGS {
-        let network = Network::parse(text, name, None).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let network =
+            Network::parse(text, name, None).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(network.graph().nodes(), 4, "{name}");
         let mut degrees: Vec<_> = (0..4).map(|node| network.graph().degree(node)).collect();
         degrees.sort_unstable();
@@ -105,9 +154,15 @@ fn every_spelling_gives_the_same_graph() {
 #[test]
 fn names_and_labels_survive() {
     let network = Network::parse(SPELLINGS[2].1, "bom.csv", None).unwrap();
-    assert_eq!([0, 1, 3].map(|node| network.name(node)), ["C#", "F#", "Rust, 2024"]);
+    assert_eq!(
+        [0, 1, 3].map(|node| network.name(node)),
+        ["C#", "F#", "Rust, 2024"]
+    );
     let (name, text) = SPELLINGS[SPELLINGS.len() - 1];
-    assert_eq!(Network::parse(text, name, None).unwrap().label(0), Some("R&D"));
+    assert_eq!(
+        Network::parse(text, name, None).unwrap().label(0),
+        Some("R&D")
+    );
 }
 
 #[test]
@@ -131,7 +186,10 @@ fn the_largest_component_keeps_its_names() {
     let network = Network::parse("5 3\n\n5\n4\n3 5\n2 4\n", "a.graph", None).unwrap();
     assert_eq!(network.graph().nodes(), 5);
     let largest = network.largest_component();
-    assert_eq!((largest.graph().nodes(), largest.name(0)), (4, "2".to_owned()));
+    assert_eq!(
+        (largest.graph().nodes(), largest.name(0)),
+        (4, "2".to_owned())
+    );
 }
 
 #[test]
@@ -141,22 +199,33 @@ fn a_header_that_promises_more_is_refused() {
         ("out.x", "% sym\n% 9 3 3\n1 2\n2 3\n"),
         ("a.graph", "9 2\n2\n1 3\n2\n"),
         ("a.graph", "3 9\n2\n1 3\n2\n"),
-        ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n3 3 9\n1 2\n"),
+        (
+            "a.mtx",
+            "%%MatrixMarket matrix coordinate pattern general\n3 3 9\n1 2\n",
+        ),
         ("a.col", "p edge 3 9\ne 1 2\n"),
     ] {
-        assert!(refusal(name, text).contains("the header promises 9"), "{name}");
+        assert!(
+            refusal(name, text).contains("the header promises 9"),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn refusals_name_the_line_and_the_cause() {
-    assert!(refusal("a.mtx", "%%MatrixMarket matrix coordinate real general\n").contains("nothing follows"));
+    assert!(
+        refusal("a.mtx", "%%MatrixMarket matrix coordinate real general\n")
+            .contains("nothing follows")
+    );
     assert!(
         refusal("a.col", "p edge 1000000000000000 1\n")
             .starts_with("line 1: 1000000000000000 nodes are past")
     );
     assert!(refusal("a.col", "p edge 2 1\ne 0 1\n").starts_with("line 2: there is no node 0"));
-    assert!(refusal("a.csv", "a,b\nb,c\nc\nc,d\nd,e\n").starts_with("line 3: an edge needs two nodes"));
+    assert!(
+        refusal("a.csv", "a,b\nb,c\nc\nc,d\nd,e\n").starts_with("line 3: an edge needs two nodes")
+    );
     assert!(refusal("a.csv", "a,#b\n#b,c\n").contains("comment or name"));
     assert!(refusal("a.csv", "0,1,1,0\n1,0,1,0\n1,1,0,1\n").contains("make no square"));
     assert!(refusal("a.dot", &format!("graph {}", "{".repeat(100_000))).contains("limit"));
@@ -174,23 +243,50 @@ fn where_two_readings_fit_the_key_that_is_named_settles_it() {
     let second_and_third: Settle = |options| options.columns = Some([2, 3].map(Column::Numbered));
     let first_two: Settle = |options| options.columns = Some([1, 2].map(Column::Numbered));
     let cases: [(&str, &str, Settle); 8] = [
-        ("4 4\n1 2\n1 3\n2 3\n3 4\n", "skip = 1", |options| options.skip = 1),
-        ("Foo,Bar\na,b\na,c\nb,c\nc,d\n", "header = true", |options| options.header = Some(true)),
-        ("0,0,1\n1,0,2\n2,1,2\n3,2,3\n", "columns = [2, 3]", second_and_third),
-        ("100 1 2\n100 1 3\n120 2 3\n140 3 4\n", "columns = [2, 3]", second_and_third),
-        ("1 2 3\n2 3\n3 4\n", "format = \"adjacency-list\"", |options| {
-            options.format = Some(Format::AdjacencyList)
+        ("4 4\n1 2\n1 3\n2 3\n3 4\n", "skip = 1", |options| {
+            options.skip = 1
         }),
-        ("1 a\n2 b\n3 c\n4 d\n#\n1 2\n1 3\n2 3\n3 4\n", "skip = 5", |options| options.skip = 5),
+        (
+            "Foo,Bar\na,b\na,c\nb,c\nc,d\n",
+            "header = true",
+            |options| options.header = Some(true),
+        ),
+        (
+            "0,0,1\n1,0,2\n2,1,2\n3,2,3\n",
+            "columns = [2, 3]",
+            second_and_third,
+        ),
+        (
+            "100 1 2\n100 1 3\n120 2 3\n140 3 4\n",
+            "columns = [2, 3]",
+            second_and_third,
+        ),
+        (
+            "1 2 3\n2 3\n3 4\n",
+            "format = \"adjacency-list\"",
+            |options| options.format = Some(Format::AdjacencyList),
+        ),
+        (
+            "1 a\n2 b\n3 c\n4 d\n#\n1 2\n1 3\n2 3\n3 4\n",
+            "skip = 5",
+            |options| options.skip = 5,
+        ),
         ("1,2\n1,3\n2,3\n3,NA\n", "columns = [1, 2]", first_two),
         ("1,2\n1,3\n2,3\nTotal,3\n", "columns = [1, 2]", first_two),
     ];
     for (text, key, settle) in cases {
-        assert!(refusal("a.txt", text).contains(&format!("`{key}`")), "{text}");
+        assert!(
+            refusal("a.txt", text).contains(&format!("`{key}`")),
+            "{text}"
+        );
         let mut options = ReadOptions::default();
         settle(&mut options);
         let network = Network::read(text, "a.txt", &options).unwrap();
-        assert_eq!((network.graph().nodes(), network.graph().edges()), (4, 4), "{text}");
+        assert_eq!(
+            (network.graph().nodes(), network.graph().edges()),
+            (4, 4),
+            "{text}"
+        );
     }
 }
 
@@ -199,19 +295,32 @@ fn other_tables_are_not_taken_for_edge_lists() {
     for (text, cause) in [
         ("Id,Label\n1,Oslo\n2,Rome\n3,Bern\n", "list of nodes"),
         ("0.5 0.25\n0.125 0.75\n0.1 0.2\n", "no name comes twice"),
-        ("New York Boston\nBoston Los Angeles\nBoston Salem\nSalem New York\n", "names with blanks"),
+        (
+            "New York Boston\nBoston Los Angeles\nBoston Salem\nSalem New York\n",
+            "names with blanks",
+        ),
         ("0 1 2 3 4 5\n1 2 3 4 5 6\n", "long rows"),
         ("a 2\nb {}\nc {}\nb 1\nc {}\n", "attributes"),
-        ("a b\nb c\nc d\nExported by the ministry\n", "unlike the edges"),
+        (
+            "a b\nb c\nc d\nExported by the ministry\n",
+            "unlike the edges",
+        ),
         ("1 2\n2 3\n3 4\n0 0\n", "unlike the edges"),
         ("4 9\n1 2 1\n2 3 1\n3 4 1\n", "cut short"),
         ("Ada,1,0,1,1\nBo,0,1,1,0\nCy,1,1,0,0\n", "make no square"),
-        (",a,b,c,Remarks\na,0,1,0,ok\nb,1,0,1,ok\nc,0,1,0,ok\n", "as in a matrix"),
+        (
+            ",a,b,c,Remarks\na,0,1,0,ok\nb,1,0,1,ok\nc,0,1,0,ok\n",
+            "as in a matrix",
+        ),
         ("c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "as in a matrix"),
         (",Oslo,Rome,Bern,Riga,Kyiv\n", "looks like a header"),
         ("nodedef>name VARCHAR\na\nedgedef>node1,node2\na,b\n", "GDF"),
     ] {
-        assert!(refusal("a.txt", text).contains(cause), "{text}: {}", refusal("a.txt", text));
+        assert!(
+            refusal("a.txt", text).contains(cause),
+            "{text}: {}",
+            refusal("a.txt", text)
+        );
     }
 }
 
@@ -231,7 +340,10 @@ fn counts_keep_the_nodes_that_have_no_edge() {
 #[test]
 fn the_reading_is_told_in_one_line() {
     let network = Network::parse("Ferries\n\nKm,From,To\n3,a,b\n4,b,c\n", "a.csv", None).unwrap();
-    assert_eq!(network.reading(), "edge list, title down to line 1, header on line 3, columns From and To");
+    assert_eq!(
+        network.reading(),
+        "edge list, title down to line 1, header on line 3, columns From and To"
+    );
 }
 
 proptest! {
@@ -283,5 +395,8 @@ proptest! {
 #[test]
 fn names_that_differ_only_in_case_get_a_note() {
     let network = Network::parse("Oslo,Rome\nrome,Bern\n", "net.csv", None).unwrap();
-    assert_eq!(network.notes(), ["took `Rome` and `rome` for different nodes"]);
+    assert_eq!(
+        network.notes(),
+        ["took `Rome` and `rome` for different nodes"]
+    );
 }

@@ -8,7 +8,9 @@ use proptest::test_runner::RngSeed;
 fn build(shape: &Shape) -> Graph {
     let mut state = 1u64;
     shape.build(|bound| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         (state >> 33) % bound
     })
 }
@@ -18,7 +20,9 @@ fn dense_lambda2(graph: &Graph, speed: impl Fn(usize) -> f64) -> f64 {
     let mut laplacian = DMatrix::<f64>::zeros(graph.nodes(), graph.nodes());
     for i in 0..graph.nodes() {
         laplacian[(i, i)] = graph.degree(i) as f64 / speed(i);
-        graph.neighbours(i).for_each(|j| laplacian[(i, j)] = -1.0 / (speed(i) * speed(j)).sqrt());
+        graph
+            .neighbours(i)
+            .for_each(|j| laplacian[(i, j)] = -1.0 / (speed(i) * speed(j)).sqrt());
     }
     let mut values: Vec<f64> = laplacian.symmetric_eigenvalues().iter().copied().collect();
     values.sort_by(f64::total_cmp);
@@ -26,22 +30,37 @@ fn dense_lambda2(graph: &Graph, speed: impl Fn(usize) -> f64) -> f64 {
 }
 
 fn assert_close(ours: f64, theirs: f64, what: &dyn std::fmt::Debug) {
-    assert!((ours - theirs).abs() <= 1e-8 * theirs, "{what:?}: {ours} against {theirs}");
+    assert!(
+        (ours - theirs).abs() <= 1e-8 * theirs,
+        "{what:?}: {ours} against {theirs}"
+    );
 }
 
 #[test]
 fn closed_forms_match_the_built_graphs() {
-    let sized = Family::ALL.iter().flat_map(|family| (2..=36).filter_map(|n| family.with_nodes(n).ok()));
-    let sided = [Family::Mesh.with_sides(&[2, 7, 1]), Family::Torus.with_sides(&[3, 5, 4])];
+    let sized = Family::ALL
+        .iter()
+        .flat_map(|family| (2..=36).filter_map(|n| family.with_nodes(n).ok()));
+    let sided = [
+        Family::Mesh.with_sides(&[2, 7, 1]),
+        Family::Torus.with_sides(&[3, 5, 4]),
+    ];
     for shape in sized.chain(sided.map(Result::unwrap)) {
         let graph = build(&shape);
         let dense = dense_lambda2(&graph, |_| 1.0);
         assert_close(lambda2(&graph).unwrap(), dense, &shape);
-        assert_eq!((graph.nodes() as u64, graph.edge_list().count() as u64), (shape.nodes(), shape.edges()));
+        assert_eq!(
+            (graph.nodes() as u64, graph.edge_list().count() as u64),
+            (shape.nodes(), shape.edges())
+        );
         if let Some((closed, across)) = shape.lambda2().zip(shape.diameter()) {
             assert_close(closed, dense, &shape);
             let found = diameter(&graph).unwrap();
-            assert_eq!((found.at_least, found.at_most), (across, across), "{shape:?}");
+            assert_eq!(
+                (found.at_least, found.at_most),
+                (across, across),
+                "{shape:?}"
+            );
         }
     }
 }
@@ -54,7 +73,11 @@ fn large_graphs_thin_and_thick() {
         Family::Torus.with_sides(&[12, 14, 30]),
     ];
     for shape in shapes.map(Result::unwrap) {
-        assert_close(lambda2(&build(&shape)).unwrap(), shape.lambda2().unwrap(), &shape);
+        assert_close(
+            lambda2(&build(&shape)).unwrap(),
+            shape.lambda2().unwrap(),
+            &shape,
+        );
     }
 }
 
@@ -64,18 +87,33 @@ fn large_graphs_thin_and_thick() {
 fn a_random_core_with_a_long_tail_converges() {
     let (core, tail) = (10_000, 80_000);
     let random = build(&Family::RandomRegular(6).with_nodes(core.into()).unwrap());
-    let edges =
-        random.edge_list().map(|(i, j)| (i as u32, j as u32)).chain((core..core + tail).map(|i| (i - 1, i)));
-    let found = lambda2(&Graph::from_edges((core + tail) as usize, edges.collect()).unwrap()).unwrap();
+    let edges = random
+        .edge_list()
+        .map(|(i, j)| (i as u32, j as u32))
+        .chain((core..core + tail).map(|i| (i - 1, i)));
+    let found =
+        lambda2(&Graph::from_edges((core + tail) as usize, edges.collect()).unwrap()).unwrap();
     let (mass, length) = (f64::from(core), f64::from(tail));
     let mut k = 3.0 / length;
     (0..50).for_each(|_| k = (std::f64::consts::PI - (mass * k).atan()) / length);
-    assert!((found / (k * k) - 1.0).abs() < 1e-5, "{found} against {}", k * k);
+    assert!(
+        (found / (k * k) - 1.0).abs() < 1e-5,
+        "{found} against {}",
+        k * k
+    );
 }
 
 #[test]
 fn random_regular_graphs_are_regular_and_connected() {
-    for (n, degree) in [(4, 3), (10, 3), (11, 4), (12, 5), (12, 6), (40, 37), (500, 20)] {
+    for (n, degree) in [
+        (4, 3),
+        (10, 3),
+        (11, 4),
+        (12, 5),
+        (12, 6),
+        (40, 37),
+        (500, 20),
+    ] {
         let graph = build(&Family::RandomRegular(degree).with_nodes(n).unwrap());
         assert_eq!(graph.degree_range(), (degree as usize, degree as usize));
         assert_eq!(components(&graph).len(), 1);
@@ -85,22 +123,42 @@ fn random_regular_graphs_are_regular_and_connected() {
 #[test]
 fn impossible_sizes_come_with_a_remedy() {
     let error = Family::Torus.with_nodes(50).unwrap_err();
-    assert_eq!(error.remedy, "use 49 or 64, or graph = { family = \"torus\", sides = [5, 10] }");
-    assert_eq!(Family::Hypercube.with_nodes(12).unwrap_err().remedy, "use 8 or 16");
-    assert!(Family::Ring.with_nodes(10u64.pow(12)).unwrap_err().problem.contains("limit"));
+    assert_eq!(
+        error.remedy,
+        "use 49 or 64, or graph = { family = \"torus\", sides = [5, 10] }"
+    );
+    assert_eq!(
+        Family::Hypercube.with_nodes(12).unwrap_err().remedy,
+        "use 8 or 16"
+    );
+    assert!(
+        Family::Ring
+            .with_nodes(10u64.pow(12))
+            .unwrap_err()
+            .problem
+            .contains("limit")
+    );
     assert!(Family::Mesh.with_sides(&[u64::MAX; 5]).is_err());
 }
 
 /// A random tree with further random edges.
 fn connected_graph() -> impl Strategy<Value = Graph> {
-    (prop::collection::vec(any::<u32>(), 1..20), prop::collection::vec(any::<(u32, u32)>(), 0..25)).prop_map(
-        |(parents, extra)| {
-            let n = parents.len() as u32 + 1;
-            let tree = (1..n).zip(parents).map(|(node, parent)| (node, parent % node));
-            Graph::from_edges(n as usize, tree.chain(extra.iter().map(|(i, j)| (i % n, j % n))).collect())
-                .unwrap()
-        },
+    (
+        prop::collection::vec(any::<u32>(), 1..20),
+        prop::collection::vec(any::<(u32, u32)>(), 0..25),
     )
+        .prop_map(|(parents, extra)| {
+            let n = parents.len() as u32 + 1;
+            let tree = (1..n)
+                .zip(parents)
+                .map(|(node, parent)| (node, parent % node));
+            Graph::from_edges(
+                n as usize,
+                tree.chain(extra.iter().map(|(i, j)| (i % n, j % n)))
+                    .collect(),
+            )
+            .unwrap()
+        })
 }
 
 proptest! {

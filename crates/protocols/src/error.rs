@@ -18,5 +18,9 @@ pub(crate) fn refuse<T>(
     problem: impl Into<String>,
     remedy: impl Into<String>,
 ) -> Result<T, ModelError> {
-    Err(ModelError { key, problem: problem.into(), remedy: remedy.into() })
+    Err(ModelError {
+        key,
+        problem: problem.into(),
+        remedy: remedy.into(),
+    })
 }

@@ -28,9 +28,11 @@ impl Goal {
     /// If ε or λ₂ is out of range, or the comparisons would outgrow 127 bits.
     pub fn check(self, instance: &Instance) -> Result<(), ModelError> {
         match self {
-            Self::ApproxNash(above, below) if above == 0 || above >= below => {
-                refuse("epsilon", "ε must lie between 0 and 1", "use a value such as 0.1")
-            }
+            Self::ApproxNash(above, below) if above == 0 || above >= below => refuse(
+                "epsilon",
+                "ε must lie between 0 and 1",
+                "use a value such as 0.1",
+            ),
             Self::ApproxNash(_, below) => instance.check_width(below, "epsilon"),
             Self::Potential(lambda2) if !(1e-30..1e30).contains(&lambda2) => {
                 refuse("graph", "λ₂ must be positive", "use a connected graph")
@@ -41,7 +43,11 @@ impl Goal {
 
     /// Whether loads of these weights and speeds can be compared exactly, within 127 bits.
     pub fn fits(self, weights: &Weights, speeds: &Speeds) -> bool {
-        let factor = if let Self::ApproxNash(_, below) = self { below } else { 1 };
+        let factor = if let Self::ApproxNash(_, below) = self {
+            below
+        } else {
+            1
+        };
         is_narrow(largest_product(weights, speeds), factor)
     }
 
@@ -68,14 +74,21 @@ struct PotentialWatch {
 
 impl Watch {
     pub fn new(goal: Goal, instance: &Instance, state: &State) -> Self {
-        let level =
-            if let Goal::Potential(lambda2) = goal { critical_level(instance, lambda2) } else { None };
+        let level = if let Goal::Potential(lambda2) = goal {
+            critical_level(instance, lambda2)
+        } else {
+            None
+        };
         let potential = level.map(|level| PotentialWatch {
             balance: Balance::new(instance, state),
             level,
             safe_until: 0,
         });
-        Self { goal, witness: None, potential }
+        Self {
+            goal,
+            witness: None,
+            potential,
+        }
     }
 
     /// `moves` counts from the trial's start. `suspects` are the nodes to search first.
@@ -95,8 +108,12 @@ impl Watch {
         self.witness = self.witness.filter(breaks).or_else(|| {
             if graph.is_complete() {
                 let (highest, lowest) = extremes(instance, state);
-                let sources = highest.into_iter().chain((0..graph.nodes()).filter(|_| goal == Goal::Nash));
-                sources.flat_map(|i| lowest.iter().map(move |&j| (i, j))).find(breaks)
+                let sources = highest
+                    .into_iter()
+                    .chain((0..graph.nodes()).filter(|_| goal == Goal::Nash));
+                sources
+                    .flat_map(|i| lowest.iter().map(move |&j| (i, j)))
+                    .find(breaks)
             } else {
                 suspects()
                     .chain(0..graph.nodes())
@@ -131,7 +148,11 @@ fn extremes(instance: &Instance, state: &State) -> (Vec<usize>, Vec<usize>) {
         highest[level] = highest[level].max(entry);
         lowest[level] = lowest[level].min(entry);
     }
-    highest.into_iter().zip(lowest).map(|(high, low)| (high.1, low.1)).unzip()
+    highest
+        .into_iter()
+        .zip(lowest)
+        .map(|(high, low)| (high.1, low.1))
+        .unzip()
 }
 
 impl PotentialWatch {
@@ -141,8 +162,11 @@ impl PotentialWatch {
         if moves < self.safe_until {
             return false;
         }
-        let psi0 =
-            Measures::from_deviations(&instance.setup.speeds, self.balance.deviations(instance, state)).psi0;
+        let psi0 = Measures::from_deviations(
+            &instance.setup.speeds,
+            self.balance.deviations(instance, state),
+        )
+        .psi0;
         let level = self.level.1;
         if (psi0 - level).abs() <= NEAR * level {
             return exact_psi0(instance, state) <= self.level.0;

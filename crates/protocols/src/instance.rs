@@ -93,7 +93,11 @@ pub struct Instance {
 }
 
 pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
-    weights.total_range().1.max(weights.denominator().into()).saturating_mul(speeds.top().into())
+    weights
+        .total_range()
+        .1
+        .max(weights.denominator().into())
+        .saturating_mul(speeds.top().into())
 }
 
 /// Whether `product` times `factor` leaves room for a sum of two in an `i128`.
@@ -105,7 +109,10 @@ impl Instance {
     /// # Errors
     /// If the parts do not fit together, or a comparison of loads could outgrow 127 bits.
     pub fn new(setup: Setup) -> Result<Self, ModelError> {
-        let exact_alpha = setup.alpha.clone().unwrap_or_else(|| setup.speeds.max() * BigInt::from(4));
+        let exact_alpha = setup
+            .alpha
+            .clone()
+            .unwrap_or_else(|| setup.speeds.max() * BigInt::from(4));
         let alpha = exact_alpha.to_f64().unwrap_or(f64::INFINITY);
         if exact_alpha < BigRational::one() || alpha > MAX_ALPHA {
             return refuse(
@@ -135,7 +142,11 @@ impl Instance {
             return Ok(());
         }
         let problem = "comparing these loads exactly is past the limit of 126 bits";
-        refuse(key, problem, "use fewer tasks, or fewer digits in the speeds, weights and ε")
+        refuse(
+            key,
+            problem,
+            "use fewer tasks, or fewer digits in the speeds, weights and ε",
+        )
     }
 
     fn check_start(&self) -> Result<(), ModelError> {
@@ -170,24 +181,42 @@ impl Instance {
     }
 
     fn check_rule(&self) -> Result<(), ModelError> {
-        let Setup { graph, speeds, weights, rule, method, .. } = &self.setup;
+        let Setup {
+            graph,
+            speeds,
+            weights,
+            rule,
+            method,
+            ..
+        } = &self.setup;
         let (name, motion) = (rule.name(), self.traits.motion);
         let in_linear_time = graph.is_complete() && self.traits.linear.is_some();
         if self.traits.identical_machines
             && !(graph.is_complete() && speeds.are_equal() && weights.are_unit())
         {
-            let problem = format!("`{name}` is defined for unit tasks on a complete graph with equal speeds");
+            let problem =
+                format!("`{name}` is defined for unit tasks on a complete graph with equal speeds");
             refuse("protocol", problem, "give it a [[sweep]] block of its own")
-        } else if matches!(motion, Motion::RoundedDown | Motion::RoundedRandomly) && !weights.are_unit() {
+        } else if matches!(motion, Motion::RoundedDown | Motion::RoundedRandomly)
+            && !weights.are_unit()
+        {
             refuse(
                 "protocol",
                 format!("`{name}` is defined for unit tasks"),
                 "leave `weights` out, or give it a [[sweep]] block of its own",
             )
         } else if *method != Method::Auto && motion != Motion::Independent {
-            refuse("kernel", format!("under `{name}` the tasks toss no coins"), "use kernel = \"auto\"")
+            refuse(
+                "kernel",
+                format!("under `{name}` the tasks toss no coins"),
+                "use kernel = \"auto\"",
+            )
         } else if *method == Method::Complete && !in_linear_time {
-            refuse("kernel", "this kernel needs a complete graph and a linear rule", "use kernel = \"auto\"")
+            refuse(
+                "kernel",
+                "this kernel needs a complete graph and a linear rule",
+                "use kernel = \"auto\"",
+            )
         } else if *method == Method::PerTask && weights.tasks() > MAX_SINGLE_TASKS {
             refuse(
                 "kernel",
@@ -227,7 +256,12 @@ impl Instance {
 
     pub(crate) fn layout(&self) -> &Layout {
         self.layout.get_or_init(|| {
-            Layout::new(&self.setup.graph, &self.setup.speeds, self.traits.linear, self.alpha)
+            Layout::new(
+                &self.setup.graph,
+                &self.setup.speeds,
+                self.traits.linear,
+                self.alpha,
+            )
         })
     }
 
@@ -256,7 +290,11 @@ impl Instance {
     /// The `w` in the rule's threshold `w/sⱼ` for a task of this weight; both in units.
     #[inline]
     pub(crate) fn threshold(&self, task: u64) -> u64 {
-        if self.traits.own_threshold { task } else { self.setup.weights.denominator() }
+        if self.traits.own_threshold {
+            task
+        } else {
+            self.setup.weights.denominator()
+        }
     }
 
     /// Whether the rule lets a task of this weight take the arc.
@@ -271,15 +309,27 @@ impl Instance {
             return 0.0;
         }
         let unit = 1.0 / self.setup.weights.denominator() as f64;
-        let load_gap = float(self.gap(state, i, j)) * unit / (self.setup.speeds.of(i) * float(self.speed(j)));
+        let load_gap =
+            float(self.gap(state, i, j)) * unit / (self.setup.speeds.of(i) * float(self.speed(j)));
         let weight_gap = float(state.weight(i) - state.weight(j)) * unit;
         let weight = float(state.weight(i)) * unit;
         let chance = self.flow(i, j, load_gap, weight_gap, weight) / weight;
-        if chance > 0.0 { chance.min(1.0 / self.setup.graph.degree(i) as f64) } else { 0.0 }
+        if chance > 0.0 {
+            chance.min(1.0 / self.setup.graph.degree(i) as f64)
+        } else {
+            0.0
+        }
     }
 
     #[inline]
-    pub(crate) fn flow(&self, i: usize, j: usize, load_gap: f64, weight_gap: f64, source_weight: f64) -> f64 {
+    pub(crate) fn flow(
+        &self,
+        i: usize,
+        j: usize,
+        load_gap: f64,
+        weight_gap: f64,
+        source_weight: f64,
+    ) -> f64 {
         self.setup.rule.flow(&ActiveArc {
             load_gap,
             weight_gap,
@@ -303,15 +353,24 @@ impl Instance {
         if !self.is_active(state, i, j) {
             return (0.0, 0.0);
         }
-        let (gap, divisor) =
-            (self.gap(state, i, j), self.arc_degree(i, j) as i128 * (self.speed(i) + self.speed(j)));
+        let (gap, divisor) = (
+            self.gap(state, i, j),
+            self.arc_degree(i, j) as i128 * (self.speed(i) + self.speed(j)),
+        );
         let (numerator, denominator) = (self.exact_alpha.numer(), self.exact_alpha.denom());
-        let narrow =
-            || Some((gap.checked_mul(denominator.to_i128()?)?, divisor.checked_mul(numerator.to_i128()?)?));
+        let narrow = || {
+            Some((
+                gap.checked_mul(denominator.to_i128()?)?,
+                divisor.checked_mul(numerator.to_i128()?)?,
+            ))
+        };
         if let Some((above, below)) = narrow() {
             return (float(above / below), float(above % below) / float(below));
         }
         let flow = BigRational::new(gap * denominator, divisor * numerator);
-        (flow.trunc().to_f64().unwrap_or(0.0), flow.fract().to_f64().unwrap_or(0.0))
+        (
+            flow.trunc().to_f64().unwrap_or(0.0),
+            flow.fract().to_f64().unwrap_or(0.0),
+        )
     }
 }

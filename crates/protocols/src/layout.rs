@@ -55,7 +55,9 @@ impl Targets<'_> {
     pub fn load<S: Simd>(self, simd: S, by_node: &[f64]) -> f64x8<S> {
         match self {
             Self::From(first) => f64x8::from_slice(simd, &by_node[first..first + LANES]),
-            Self::Swapped(first, bit) => swap(f64x8::from_slice(simd, &by_node[first..first + LANES]), bit),
+            Self::Swapped(first, bit) => {
+                swap(f64x8::from_slice(simd, &by_node[first..first + LANES]), bit)
+            }
             Self::One(node) => f64x8::splat(simd, by_node[node]),
             Self::Each(nodes) => f64x8::from_fn(
                 simd,
@@ -72,9 +74,10 @@ impl Targets<'_> {
             Self::From(first) => add_at(by_node, first, values),
             Self::Swapped(first, bit) => add_at(by_node, first, swap(values, bit)),
             Self::One(node) => by_node[node] += values.reduce_sum(),
-            Self::Each(nodes) => {
-                nodes.iter().zip(values.to_array()).for_each(|(&node, value)| by_node[node as usize] += value)
-            }
+            Self::Each(nodes) => nodes
+                .iter()
+                .zip(values.to_array())
+                .for_each(|(&node, value)| by_node[node as usize] += value),
         }
     }
 }
@@ -118,25 +121,41 @@ impl Layout {
     pub fn new(graph: &Graph, speeds: &Speeds, linear: Option<Linear>, alpha: f64) -> Self {
         let n = graph.nodes();
         let hub_degree = HUB_DEGREE.max(8 * graph.edges() as usize / n);
-        let mut layout = Self { blocks: n.div_ceil(LANES), first_rows: vec![0], ..Self::default() };
+        let mut layout = Self {
+            blocks: n.div_ceil(LANES),
+            first_rows: vec![0],
+            ..Self::default()
+        };
         let degree = |node: usize| if node < n { graph.degree(node) } else { 0 };
-        let target = |node, slot, degree| if slot < degree { graph.neighbour(node, slot) } else { node };
+        let target = |node, slot, degree| {
+            if slot < degree {
+                graph.neighbour(node, slot)
+            } else {
+                node
+            }
+        };
         for first in (0..n).step_by(LANES) {
             let degrees: [usize; LANES] = array::from_fn(|lane| degree(first + lane));
-            layout
-                .hubs
-                .extend((first as u32..).zip(degrees).filter(|hub| hub.1 >= hub_degree).map(|hub| hub.0));
+            layout.hubs.extend(
+                (first as u32..)
+                    .zip(degrees)
+                    .filter(|hub| hub.1 >= hub_degree)
+                    .map(|hub| hub.0),
+            );
             let degrees = degrees.map(|degree| if degree < hub_degree { degree } else { 0 });
             let rows = degrees.into_iter().max().unwrap_or(0);
             layout.push_block(
-                (0..rows).map(|slot| array::from_fn(|lane| target(first + lane, slot, degrees[lane]))),
+                (0..rows)
+                    .map(|slot| array::from_fn(|lane| target(first + lane, slot, degrees[lane]))),
             );
         }
         for hub in layout.hubs.clone().into_iter().map(|hub| hub as usize) {
             layout.with_hub.resize(hub / LANES + 1, false);
             layout.with_hub[hub / LANES] = true;
             let slots = (0..degree(hub)).step_by(LANES);
-            layout.push_block(slots.map(|slot| array::from_fn(|lane| target(hub, slot + lane, degree(hub)))));
+            layout.push_block(
+                slots.map(|slot| array::from_fn(|lane| target(hub, slot + lane, degree(hub)))),
+            );
         }
         if let Some(linear) = linear {
             let scale = |i, j| {
@@ -154,7 +173,9 @@ impl Layout {
                 layout.by_arc(scale)
             };
             if !speeds.are_equal() {
-                let lanes = |block| array::from_fn(|lane| speeds.multiple(layout.source(block, lane)) as f64);
+                let lanes = |block| {
+                    array::from_fn(|lane| speeds.multiple(layout.source(block, lane)) as f64)
+                };
                 layout.speeds = (0..layout.all_blocks()).map(lanes).collect();
                 layout.target_speeds = layout.by_arc(|_, j| speeds.multiple(j) as f64);
             }
@@ -181,7 +202,8 @@ impl Layout {
     }
 
     fn by_arc(&self, value: impl Fn(usize, usize) -> f64) -> Vec<Lanes> {
-        let rows = (0..self.all_blocks()).flat_map(|block| self.rows(block).map(move |row| (block, row)));
+        let rows =
+            (0..self.all_blocks()).flat_map(|block| self.rows(block).map(move |row| (block, row)));
         rows.map(|(block, row)| {
             array::from_fn(|lane| value(self.source(block, lane), self.targets(row).node(lane)))
         })
@@ -219,7 +241,11 @@ impl Layout {
     /// The node whose arcs lie in this lane of the block.
     #[inline(always)]
     pub fn source(&self, block: usize, lane: usize) -> usize {
-        if block < self.blocks { block * LANES + lane } else { self.hubs[block - self.blocks] as usize }
+        if block < self.blocks {
+            block * LANES + lane
+        } else {
+            self.hubs[block - self.blocks] as usize
+        }
     }
 
     #[inline(always)]
@@ -230,8 +256,13 @@ impl Layout {
     /// The hubs among the nodes of `block`, each as its lane there and its own block.
     #[inline(always)]
     pub fn hubs_in(&self, block: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let first = self.hubs.partition_point(|&hub| (hub as usize) < block * LANES);
-        let here = self.hubs[first..].iter().take_while(move |&&hub| hub as usize / LANES == block);
-        here.map(|&hub| hub as usize % LANES).zip(self.blocks + first..)
+        let first = self
+            .hubs
+            .partition_point(|&hub| (hub as usize) < block * LANES);
+        let here = self.hubs[first..]
+            .iter()
+            .take_while(move |&&hub| hub as usize / LANES == block);
+        here.map(|&hub| hub as usize % LANES)
+            .zip(self.blocks + first..)
     }
 }

@@ -34,8 +34,13 @@ impl Measures {
     }
 
     pub(crate) fn from_deviations(speeds: &Speeds, deviations: impl Iterator<Item = f64>) -> Self {
-        let mean_speed = speeds.sum_of_multiples() as f64 / speeds.levels()[0] as f64 / speeds.nodes() as f64;
-        let mut measures = Self { psi0: 0.0, psi1: 0.0, max_load_difference: 0.0 };
+        let mean_speed =
+            speeds.sum_of_multiples() as f64 / speeds.levels()[0] as f64 / speeds.nodes() as f64;
+        let mut measures = Self {
+            psi0: 0.0,
+            psi1: 0.0,
+            max_load_difference: 0.0,
+        };
         for (node, e) in deviations.enumerate() {
             let speed = speeds.of(node);
             // Since Σ eᵢ = 0, Ψ₁ is a sum of squares too, about its own minimum.
@@ -90,15 +95,19 @@ pub(crate) fn exact_psi0(instance: &Instance, state: &State) -> BigRational {
         .zip(speeds.levels())
         .map(|(sum, &speed)| BigRational::new(sum, speed.into()))
         .sum();
-    let least = BigRational::new(BigInt::from(state.total_weight()).pow(2), speeds.sum_of_multiples().into());
+    let least = BigRational::new(
+        BigInt::from(state.total_weight()).pow(2),
+        speeds.sum_of_multiples().into(),
+    );
     (phi - least) / speeds.granularity() / BigInt::from(instance.setup.weights.denominator()).pow(2)
 }
 
 /// `4ψ_c = 64·n·Δ·s_max/λ₂`, exactly and rounded. `None` unless λ₂ is positive.
 pub(crate) fn critical_level(instance: &Instance, lambda2: f64) -> Option<(BigRational, f64)> {
-    let factor = BigInt::from(64 * instance.nodes() as u64 * instance.setup.graph.degree_range().1 as u64);
-    let level =
-        instance.setup.speeds.max() * factor / BigRational::from_float(lambda2).filter(|_| lambda2 > 0.0)?;
+    let factor =
+        BigInt::from(64 * instance.nodes() as u64 * instance.setup.graph.degree_range().1 as u64);
+    let level = instance.setup.speeds.max() * factor
+        / BigRational::from_float(lambda2).filter(|_| lambda2 > 0.0)?;
     let rounded = level.to_f64()?;
     Some((level, rounded))
 }
@@ -109,13 +118,24 @@ pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
     let nodes = 0..instance.nodes();
     if !graph.is_complete() {
         return nodes
-            .map(|i| graph.neighbours(i).filter(|&j| instance.is_active(state, i, j)).count() as u64)
+            .map(|i| {
+                graph
+                    .neighbours(i)
+                    .filter(|&j| instance.is_active(state, i, j))
+                    .count() as u64
+            })
             .sum();
     }
     let mut sorted: Vec<usize> = nodes.clone().collect();
     sorted.sort_unstable_by_key(|&node| (speeds.level(node), state.weight(node)));
     let into = |level: &[usize]| {
-        nodes.clone().map(|i| level.partition_point(|&j| instance.is_active(state, i, j)) as u64).sum::<u64>()
+        nodes
+            .clone()
+            .map(|i| level.partition_point(|&j| instance.is_active(state, i, j)) as u64)
+            .sum::<u64>()
     };
-    sorted.chunk_by(|&a, &b| speeds.level(a) == speeds.level(b)).map(into).sum()
+    sorted
+        .chunk_by(|&a, &b| speeds.level(a) == speeds.level(b))
+        .map(into)
+        .sum()
 }

@@ -21,7 +21,12 @@ pub struct Speeds {
 impl Speeds {
     /// All 1.
     pub fn equal(nodes: usize) -> Self {
-        Self { nodes, levels: vec![1], level_of: Vec::new(), sum: nodes as u128 }
+        Self {
+            nodes,
+            levels: vec![1],
+            level_of: Vec::new(),
+            sum: nodes as u128,
+        }
     }
 
     /// Node `i` gets `values[choice(i)]`.
@@ -34,24 +39,39 @@ impl Speeds {
         choice: impl FnMut(usize) -> usize,
     ) -> Result<Self, ModelError> {
         if values.is_empty() || !values.iter().all(Signed::is_positive) {
-            return refuse("speeds", "a speed must be greater than 0", "give each node a positive speed");
+            return refuse(
+                "speeds",
+                "a speed must be greater than 0",
+                "give each node a positive speed",
+            );
         }
         let relative: Vec<BigRational> = values.iter().map(|value| value / &values[0]).collect();
         let Some((multiples, _)) = common_denominator(&relative) else {
             let problem = "the fastest speed is past the limit of 2^63 times the granularity";
             return refuse("speeds", problem, "round the speeds to fewer digits");
         };
-        let chosen: Vec<u64> = (0..nodes).map(choice).map(|index| multiples[index]).collect();
+        let chosen: Vec<u64> = (0..nodes)
+            .map(choice)
+            .map(|index| multiples[index])
+            .collect();
         let mut levels = chosen.clone();
         levels.sort_unstable();
         levels.dedup();
         if levels.len() <= 1 {
             return Ok(Self::equal(nodes));
         }
-        let level_of = chosen.iter().map(|a| levels.partition_point(|level| level < a) as u32).collect();
+        let level_of = chosen
+            .iter()
+            .map(|a| levels.partition_point(|level| level < a) as u32)
+            .collect();
         let unit = levels.iter().fold(0, |gcd, level| level.gcd(&gcd));
         levels.iter_mut().for_each(|level| *level /= unit);
-        Ok(Self { nodes, levels, level_of, sum: chosen.iter().map(|&a| u128::from(a / unit)).sum() })
+        Ok(Self {
+            nodes,
+            levels,
+            level_of,
+            sum: chosen.iter().map(|&a| u128::from(a / unit)).sum(),
+        })
     }
 
     /// Whether all are the same.
@@ -88,7 +108,10 @@ impl Speeds {
 
     /// The first of the slowest nodes.
     pub fn slowest_node(&self) -> usize {
-        self.level_of.iter().position(|&level| level == 0).unwrap_or(0)
+        self.level_of
+            .iter()
+            .position(|&level| level == 0)
+            .unwrap_or(0)
     }
 
     fn scaled(&self, multiple: u128) -> BigRational {

@@ -28,7 +28,11 @@ impl Start {
         };
         let mut left: Vec<f64> = classes.iter().map(|&(_, count)| count as f64).collect();
         State::with_classes(nodes, classes, |node, counts| {
-            let mut wanted = if let Self::Counts(wanted) = self { wanted[node] as f64 } else { 0.0 };
+            let mut wanted = if let Self::Counts(wanted) = self {
+                wanted[node] as f64
+            } else {
+                0.0
+            };
             let mut others: f64 = left.iter().sum();
             for (count, left) in counts.iter_mut().zip(&mut left) {
                 others -= *left;
@@ -53,9 +57,9 @@ impl Start {
         let mut piles = vec![Vec::new(); nodes];
         match self {
             Self::Node(home) => piles[*home] = tasks,
-            Self::Random => {
-                tasks.into_iter().for_each(|task| piles[stream.below(nodes as u64) as usize].push(task))
-            }
+            Self::Random => tasks
+                .into_iter()
+                .for_each(|task| piles[stream.below(nodes as u64) as usize].push(task)),
             Self::Counts(counts) => {
                 stream.shuffle(&mut tasks);
                 for (pile, &count) in piles.iter_mut().zip(counts.iter()) {
@@ -97,15 +101,20 @@ mod tests {
     #[test]
     fn hypergeometric_draws_have_the_right_moments() {
         let mut stream = Stream::new(Key::new(1));
-        for (marked, others, wanted) in [(3.0, 4.0, 5.0), (100.0, 9900.0, 100.0), (1e15, 3e15, 2e15)] {
+        for (marked, others, wanted) in
+            [(3.0, 4.0, 5.0), (100.0, 9900.0, 100.0), (1e15, 3e15, 2e15)]
+        {
             let all: f64 = marked + others;
             let mean = wanted * marked / all;
             let variance = mean * others / all * (all - wanted) / (all - 1.0);
             let size = 40_000;
             let scores: Vec<f64> = (0..size)
-                .map(|_| (hypergeometric(marked, others, wanted, &mut stream) - mean) / variance.sqrt())
+                .map(|_| {
+                    (hypergeometric(marked, others, wanted, &mut stream) - mean) / variance.sqrt()
+                })
                 .collect();
-            let moment = |power| scores.iter().map(|z| z.powi(power)).sum::<f64>() / f64::from(size);
+            let moment =
+                |power| scores.iter().map(|z| z.powi(power)).sum::<f64>() / f64::from(size);
             assert!(moment(1).abs() < 5.0 / f64::from(size).sqrt());
             assert!((moment(2) - 1.0).abs() < 5.0 * ((moment(4) - 1.0) / f64::from(size)).sqrt());
         }

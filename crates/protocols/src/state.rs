@@ -43,7 +43,11 @@ impl State {
         let mut counts = vec![0.0; classes.len()];
         for node in 0..nodes {
             fill(node, &mut counts);
-            state.layers.iter_mut().zip(&counts).for_each(|(layer, &count)| layer[node] = count);
+            state
+                .layers
+                .iter_mut()
+                .zip(&counts)
+                .for_each(|(layer, &count)| layer[node] = count);
             state.settle(node);
         }
         state
@@ -53,7 +57,11 @@ impl State {
         let mut state = Self::empty(piles.len(), Vec::new());
         for (node, tasks) in piles.into_iter().enumerate() {
             let total = tasks.iter().map(|&task| i128::from(task)).sum();
-            state.piles.push(Pile { tasks, total, ..Pile::default() });
+            state.piles.push(Pile {
+                tasks,
+                total,
+                ..Pile::default()
+            });
             state.settle(node);
         }
         state
@@ -63,15 +71,27 @@ impl State {
         let zeros = || vec![0.0; nodes.next_multiple_of(LANES)];
         let layers = (0..classes.len().max(1)).map(|_| zeros()).collect();
         let totals = if classes == [1] { Vec::new() } else { zeros() };
-        Self { nodes, layers, classes, piles: Vec::new(), totals }
+        Self {
+            nodes,
+            layers,
+            classes,
+            piles: Vec::new(),
+            totals,
+        }
     }
 
     /// The tasks on `node`, as weights with their numbers.
     pub fn tasks(&self, node: usize) -> impl Iterator<Item = (u64, u64)> + '_ {
-        let counted =
-            self.classes.iter().zip(&self.layers).map(move |(&units, layer)| (units, layer[node] as u64));
-        let piled =
-            self.piles.get(node).into_iter().flat_map(|pile| pile.tasks.iter().map(|&units| (units, 1)));
+        let counted = self
+            .classes
+            .iter()
+            .zip(&self.layers)
+            .map(move |(&units, layer)| (units, layer[node] as u64));
+        let piled = self
+            .piles
+            .get(node)
+            .into_iter()
+            .flat_map(|pile| pile.tasks.iter().map(|&units| (units, 1)));
         counted.filter(|class| class.1 > 0).chain(piled)
     }
 
@@ -127,13 +147,20 @@ impl State {
     }
 
     pub(crate) fn totals(&self) -> &[f64] {
-        if self.totals.is_empty() { &self.layers[0] } else { &self.totals }
+        if self.totals.is_empty() {
+            &self.layers[0]
+        } else {
+            &self.totals
+        }
     }
 
     /// Lifts a uniformly chosen task off a pile. Its weight counts there until it [lands](Self::land).
     #[inline]
     pub(crate) fn lift_any(&mut self, node: usize, stream: &mut Stream) -> u64 {
-        self.lift(node, stream.below(self.piles[node].tasks.len() as u64) as usize)
+        self.lift(
+            node,
+            stream.below(self.piles[node].tasks.len() as u64) as usize,
+        )
     }
 
     /// Lifts the task at `index` of the pile; the last task takes its place.
@@ -164,7 +191,11 @@ impl State {
             // A pile of c tasks loses its lightest once in c moves, so the search is O(1) a move.
             if pile.copies == 0 {
                 pile.lightest = pile.tasks.iter().copied().min().unwrap_or(u64::MAX);
-                pile.copies = pile.tasks.iter().filter(|&&task| task == pile.lightest).count();
+                pile.copies = pile
+                    .tasks
+                    .iter()
+                    .filter(|&&task| task == pile.lightest)
+                    .count();
             }
             self.layers[0][node] = pile.tasks.len() as f64;
         }

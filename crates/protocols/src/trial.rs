@@ -46,18 +46,36 @@ impl<'a> Trial<'a> {
     ///
     /// # Errors
     /// If the goal fails [`Goal::check`].
-    pub fn new(instance: &'a Instance, goal: Goal, tasks: Key, moves: Key) -> Result<Self, ModelError> {
+    pub fn new(
+        instance: &'a Instance,
+        goal: Goal,
+        tasks: Key,
+        moves: Key,
+    ) -> Result<Self, ModelError> {
         goal.check(instance)?;
         let setup = instance.setup();
-        let state = setup.start.place(instance.nodes(), &setup.weights, &mut Stream::new(tasks));
-        let clock = Clock { round: 0, next_busy: None, random: Random::new(moves) };
-        Ok(Self { process: process::start(instance, goal, state), clock })
+        let state = setup
+            .start
+            .place(instance.nodes(), &setup.weights, &mut Stream::new(tasks));
+        let clock = Clock {
+            round: 0,
+            next_busy: None,
+            random: Random::new(moves),
+        };
+        Ok(Self {
+            process: process::start(instance, goal, state),
+            clock,
+        })
     }
 
     /// Goes on to the next round in which something may move, but not past `last_round`.
     /// Returns the status if the trial cannot go on. A censored trial can, with a later limit.
     pub fn advance(&mut self, last_round: u64) -> Option<Status> {
-        let Clock { round, next_busy, random } = &mut self.clock;
+        let Clock {
+            round,
+            next_busy,
+            random,
+        } = &mut self.clock;
         if self.process.reached() {
             return Some(Status::Reached);
         }
@@ -66,7 +84,9 @@ impl<'a> Trial<'a> {
             _ if *round >= last_round => return Some(Status::Censored),
             (_, Some(drawn)) => drawn,
             (Pace::Busy, None) => *round + 1,
-            (Pace::Quiet { hazard }, None) => (*round + 1).saturating_add(random.single.geometric(hazard)),
+            (Pace::Quiet { hazard }, None) => {
+                (*round + 1).saturating_add(random.single.geometric(hazard))
+            }
         };
         *round = busy.min(last_round);
         *next_busy = (busy > last_round).then_some(busy);
@@ -132,6 +152,9 @@ impl<'a> Trial<'a> {
     #[doc(hidden)]
     pub fn resume(instance: &'a Instance, goal: Goal, checkpoint: &[u8]) -> Option<Self> {
         let (clock, rest) = postcard::take_from_bytes(checkpoint).ok()?;
-        Some(Self { process: process::restore(instance, goal, rest)?, clock })
+        Some(Self {
+            process: process::restore(instance, goal, rest)?,
+            clock,
+        })
     }
 }

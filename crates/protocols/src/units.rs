@@ -14,7 +14,9 @@ pub(crate) fn common_denominator(values: &[BigRational]) -> Option<(Vec<u64>, u6
         denominator = denominator.lcm(value.denom());
         fits(&denominator)?;
     }
-    let numerators = values.iter().map(|value| fits(&(value.numer() * (&denominator / value.denom()))));
+    let numerators = values
+        .iter()
+        .map(|value| fits(&(value.numer() * (&denominator / value.denom()))));
     Some((numerators.collect::<Option<_>>()?, fits(&denominator)?))
 }
 

@@ -56,26 +56,48 @@ impl Weights {
     }
 
     /// Weights with their shares. The tasks are split by largest remainder, ties to the lighter.
-    pub fn classes(tasks: u64, shares: &BTreeMap<BigRational, BigRational>) -> Result<Self, ModelError> {
+    pub fn classes(
+        tasks: u64,
+        shares: &BTreeMap<BigRational, BigRational>,
+    ) -> Result<Self, ModelError> {
         let total: BigRational = shares.values().sum();
-        if shares.len() > MAX_CLASSES || !total.is_positive() || shares.values().any(Signed::is_negative) {
-            let problem =
-                format!("`values` takes 1 to {MAX_CLASSES} weights, with shares that are not negative");
+        if shares.len() > MAX_CLASSES
+            || !total.is_positive()
+            || shares.values().any(Signed::is_negative)
+        {
+            let problem = format!(
+                "`values` takes 1 to {MAX_CLASSES} weights, with shares that are not negative"
+            );
             return refuse("weights", problem, "list more weights in a file");
         }
         check_range(shares.keys())?;
-        let quotas: Vec<BigRational> =
-            shares.values().map(|share| share / &total * BigRational::from_integer(tasks.into())).collect();
-        let mut counts: Vec<u64> =
-            quotas.iter().map(|quota| quota.to_integer().to_u64().unwrap_or(0)).collect();
+        let quotas: Vec<BigRational> = shares
+            .values()
+            .map(|share| share / &total * BigRational::from_integer(tasks.into()))
+            .collect();
+        let mut counts: Vec<u64> = quotas
+            .iter()
+            .map(|quota| quota.to_integer().to_u64().unwrap_or(0))
+            .collect();
         let mut order: Vec<usize> = (0..counts.len()).collect();
         order.sort_by_key(|&class| Reverse(quotas[class].fract()));
         let left = tasks - counts.iter().sum::<u64>();
-        order.iter().take(left as usize).for_each(|&class| counts[class] += 1);
-        let (values, counts): (Vec<_>, Vec<_>) =
-            shares.keys().cloned().zip(counts).filter(|class| class.1 > 0).unzip();
+        order
+            .iter()
+            .take(left as usize)
+            .for_each(|&class| counts[class] += 1);
+        let (values, counts): (Vec<_>, Vec<_>) = shares
+            .keys()
+            .cloned()
+            .zip(counts)
+            .filter(|class| class.1 > 0)
+            .unzip();
         let (units, denominator) = in_units(&values)?;
-        Self::checked(tasks, denominator, Law::Classes(units.into_iter().zip(counts).collect()))
+        Self::checked(
+            tasks,
+            denominator,
+            Law::Classes(units.into_iter().zip(counts).collect()),
+        )
     }
 
     /// One task for each value. Their order does not matter.
@@ -84,15 +106,21 @@ impl Weights {
         let (mut units, denominator) = in_units(values)?;
         units.sort_unstable();
         let classes: Vec<_> = runs(&units).take(FEW_CLASSES + 1).collect();
-        let law =
-            if classes.len() <= FEW_CLASSES { Law::Classes(classes) } else { Law::Listed(units.into()) };
+        let law = if classes.len() <= FEW_CLASSES {
+            Law::Classes(classes)
+        } else {
+            Law::Listed(units.into())
+        };
         Self::checked(values.len() as u64, denominator, law)
     }
 
     /// Each weight uniform on the multiples of 10⁻⁶ from `low` to `high`.
     pub fn uniform(tasks: u64, low: &BigRational, high: &BigRational) -> Result<Self, ModelError> {
         check_range([low, high])?;
-        let (low, high) = (on_grid(low, BigRational::ceil), on_grid(high, BigRational::floor));
+        let (low, high) = (
+            on_grid(low, BigRational::ceil),
+            on_grid(high, BigRational::floor),
+        );
         if low > high {
             return refuse(
                 "weights",
@@ -107,22 +135,46 @@ impl Weights {
     pub fn pareto(tasks: u64, shape: f64, min: &BigRational) -> Result<Self, ModelError> {
         check_range([min])?;
         if !(1e-9..=1e9).contains(&shape) {
-            return refuse("weights", "the Pareto exponent must be positive", "use a value such as 1.5");
+            return refuse(
+                "weights",
+                "the Pareto exponent must be positive",
+                "use a value such as 1.5",
+            );
         }
-        Self::checked(tasks, GRID, Law::Pareto { shape, low: on_grid(min, BigRational::ceil) })
+        Self::checked(
+            tasks,
+            GRID,
+            Law::Pareto {
+                shape,
+                low: on_grid(min, BigRational::ceil),
+            },
+        )
     }
 
     fn checked(tasks: u64, denominator: u64, law: Law) -> Result<Self, ModelError> {
         match law {
             _ if tasks == 0 => refuse("tasks", "there is no task", "use at least 1"),
-            _ if tasks > MAX_TASKS => {
-                refuse("tasks", format!("{tasks} tasks are past the limit of 2^53"), "use fewer")
+            _ if tasks > MAX_TASKS => refuse(
+                "tasks",
+                format!("{tasks} tasks are past the limit of 2^53"),
+                "use fewer",
+            ),
+            Law::Listed(_) | Law::Uniform { .. } | Law::Pareto { .. }
+                if tasks > MAX_OWN_WEIGHTS =>
+            {
+                let problem =
+                    format!("{tasks} tasks with weights of their own are past the limit of 10^8");
+                refuse(
+                    "tasks",
+                    problem,
+                    "use fewer, or weight classes: { values = [0.25, 1] }",
+                )
             }
-            Law::Listed(_) | Law::Uniform { .. } | Law::Pareto { .. } if tasks > MAX_OWN_WEIGHTS => {
-                let problem = format!("{tasks} tasks with weights of their own are past the limit of 10^8");
-                refuse("tasks", problem, "use fewer, or weight classes: { values = [0.25, 1] }")
-            }
-            law => Ok(Self { tasks, denominator, law }),
+            law => Ok(Self {
+                tasks,
+                denominator,
+                law,
+            }),
         }
     }
 
@@ -143,7 +195,11 @@ impl Weights {
 
     /// The weight in units and the number of tasks of each class; `None` for weights of their own.
     pub fn as_classes(&self) -> Option<&[(u64, u64)]> {
-        if let Law::Classes(classes) = &self.law { Some(classes) } else { None }
+        if let Law::Classes(classes) = &self.law {
+            Some(classes)
+        } else {
+            None
+        }
     }
 
     /// Each different weight in units, with its number of tasks; `None` if the weights are drawn.
@@ -160,9 +216,12 @@ impl Weights {
         let each = |units: u64| u128::from(units) * u128::from(self.tasks);
         let fixed = |total| (total, total);
         match &self.law {
-            Law::Classes(classes) => {
-                fixed(classes.iter().map(|&(units, count)| u128::from(units) * u128::from(count)).sum())
-            }
+            Law::Classes(classes) => fixed(
+                classes
+                    .iter()
+                    .map(|&(units, count)| u128::from(units) * u128::from(count))
+                    .sum(),
+            ),
             Law::Listed(units) => fixed(units.iter().map(|&units| u128::from(units)).sum()),
             Law::Uniform { low, high } => (each(*low), each(*high)),
             Law::Pareto { low, .. } => (each(*low), each(GRID)),
@@ -175,24 +234,35 @@ impl Weights {
         match self.law {
             Law::Classes(_) => Vec::new(),
             Law::Listed(ref units) => units.to_vec(),
-            Law::Uniform { low, high } => tasks.map(|_| low + stream.below(high - low + 1)).collect(),
+            Law::Uniform { low, high } => {
+                tasks.map(|_| low + stream.below(high - low + 1)).collect()
+            }
             Law::Pareto { shape, low } => {
                 // ln(w/min) is exponential with rate `shape`.
                 let limit = shape * libm::log(GRID as f64 / low as f64);
-                let draw =
-                    |_| (low as f64 * libm::exp(stream.exponential_below(limit) / shape)).round() as u64;
-                tasks.map(draw).map(|units| units.clamp(low, GRID)).collect()
+                let draw = |_| {
+                    (low as f64 * libm::exp(stream.exponential_below(limit) / shape)).round() as u64
+                };
+                tasks
+                    .map(draw)
+                    .map(|units| units.clamp(low, GRID))
+                    .collect()
             }
         }
     }
 }
 
 fn runs(sorted: &[u64]) -> impl Iterator<Item = (u64, u64)> {
-    sorted.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u64))
+    sorted
+        .chunk_by(|a, b| a == b)
+        .map(|run| (run[0], run.len() as u64))
 }
 
 fn check_range<'a>(values: impl IntoIterator<Item = &'a BigRational>) -> Result<(), ModelError> {
-    match values.into_iter().find(|value| !value.is_positive() || **value > BigRational::one()) {
+    match values
+        .into_iter()
+        .find(|value| !value.is_positive() || **value > BigRational::one())
+    {
         Some(value) => refuse(
             "weights",
             format!("the weight {value} is outside (0, 1]"),
@@ -204,10 +274,21 @@ fn check_range<'a>(values: impl IntoIterator<Item = &'a BigRational>) -> Result<
 
 fn in_units(values: &[BigRational]) -> Result<(Vec<u64>, u64), ModelError> {
     let problem = "the weights' common denominator is past the limit of 2^63";
-    common_denominator(values)
-        .map_or_else(|| refuse("weights", problem, "round them to at most 18 decimal places"), Ok)
+    common_denominator(values).map_or_else(
+        || {
+            refuse(
+                "weights",
+                problem,
+                "round them to at most 18 decimal places",
+            )
+        },
+        Ok,
+    )
 }
 
 fn on_grid(value: &BigRational, round: fn(&BigRational) -> BigRational) -> u64 {
-    round(&(value * BigRational::from_integer(GRID.into()))).to_integer().to_u64().unwrap_or(0)
+    round(&(value * BigRational::from_integer(GRID.into())))
+        .to_integer()
+        .to_u64()
+        .unwrap_or(0)
 }

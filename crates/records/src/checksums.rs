@@ -47,15 +47,18 @@ pub(crate) fn has_checksum(path: &Path, expected: &str) -> io::Result<bool> {
         let mut block = [&held_back, block].concat();
         held_back = block.pop_if(|last| *last == b'\r').into_iter().collect();
         for line in block.split_inclusive(|&byte| byte == b'\n') {
-            let bare = line.strip_suffix(b"\r\n").or_else(|| line.strip_suffix(b"\n"));
+            let bare = line
+                .strip_suffix(b"\r\n")
+                .or_else(|| line.strip_suffix(b"\n"));
             for (hasher, line_end) in &mut hashers {
                 hasher.update(bare.unwrap_or(line));
                 hasher.update(if bare.is_some() { *line_end } else { b"" });
             }
         }
     })?;
-    let matches =
-        |(hasher, _): (Sha256, _)| hex::encode(hasher.chain_update(&held_back).finalize()) == expected;
+    let matches = |(hasher, _): (Sha256, _)| {
+        hex::encode(hasher.chain_update(&held_back).finalize()) == expected
+    };
     Ok(is_text && hashers.into_iter().any(matches))
 }
 
@@ -66,14 +69,22 @@ pub(crate) fn mismatches(root: &Path, checksums: &Checksums) -> Vec<(String, Str
     {
         None => Some("lies outside the folder".to_owned()),
         Some(Ok(matches)) => (!matches).then(|| "does not match its checksum".to_owned()),
-        Some(Err(error)) if error.kind() == io::ErrorKind::NotFound => Some("is missing".to_owned()),
+        Some(Err(error)) if error.kind() == io::ErrorKind::NotFound => {
+            Some("is missing".to_owned())
+        }
         Some(Err(error)) => Some(format!("cannot be read: {error}")),
     };
-    checksums.iter().filter_map(|(name, expected)| Some((name.clone(), reason(name, expected)?))).collect()
+    checksums
+        .iter()
+        .filter_map(|(name, expected)| Some((name.clone(), reason(name, expected)?)))
+        .collect()
 }
 
 pub(crate) fn to_list(checksums: &Checksums) -> String {
-    checksums.iter().map(|(name, checksum)| format!("{checksum}  {name}\n")).collect()
+    checksums
+        .iter()
+        .map(|(name, checksum)| format!("{checksum}  {name}\n"))
+        .collect()
 }
 
 /// The list in a file; empty if there is none. A line without a name counts as one.

@@ -16,7 +16,8 @@ use crate::folder::Folder;
 use crate::index::Index;
 use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
 use crate::names::{
-    EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES, is_enclosed,
+    EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
+    is_enclosed,
 };
 use crate::results::{Inspection, Results};
 use crate::rows;
@@ -66,7 +67,9 @@ fn write_experiment(
     experiment: &[u8],
     inputs: &BTreeMap<String, Vec<u8>>,
 ) -> Result<(), Error> {
-    inputs.iter().try_for_each(|(name, bytes)| write_atomically(&folder.join(INPUTS).join(name), bytes))?;
+    inputs
+        .iter()
+        .try_for_each(|(name, bytes)| write_atomically(&folder.join(INPUTS).join(name), bytes))?;
     write_atomically(&folder.join(EXPERIMENT), experiment)
 }
 
@@ -101,10 +104,18 @@ impl Folder {
         let pending = self.pending();
         fs::create_dir_all(&pending).at("write to", &pending)?;
         // What a killed commit has left may be taking the room that this one needs.
-        let is_stage =
-            |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(STAGE));
-        entries(&pending).into_iter().filter(is_stage).for_each(|stale| drop(fs::remove_dir_all(stale)));
-        let stage = tempfile::Builder::new().prefix(STAGE).tempdir_in(&pending).at("write to", &pending)?;
+        let is_stage = |path: &PathBuf| {
+            path.file_name()
+                .is_some_and(|name| name.to_string_lossy().starts_with(STAGE))
+        };
+        entries(&pending)
+            .into_iter()
+            .filter(is_stage)
+            .for_each(|stale| drop(fs::remove_dir_all(stale)));
+        let stage = tempfile::Builder::new()
+            .prefix(STAGE)
+            .tempdir_in(&pending)
+            .at("write to", &pending)?;
         write_experiment(stage.path(), experiment, inputs)?;
         let checksums = rows::write(stage.path(), stream_version, &results.points)?;
         let index = Index {
@@ -118,24 +129,42 @@ impl Folder {
             let path = stage.path().join(&name);
             Ok((name, sha256_of_file(&path).at("read", &path)?))
         };
-        let sha256: Checksums = walk(stage.path()).into_iter().map(hash).collect::<Result<_, Error>>()?;
+        let sha256: Checksums = walk(stage.path())
+            .into_iter()
+            .map(hash)
+            .collect::<Result<_, Error>>()?;
 
         let old = Inspection::of(self.path()).ok();
-        let old_sums = old.as_ref().map(|old| old.manifest.sha256.clone()).unwrap_or_default();
-        let is_sound =
-            old.is_some_and(|old| old.faults.is_empty() && old.manifest.stream_version == stream_version);
+        let old_sums = old
+            .as_ref()
+            .map(|old| old.manifest.sha256.clone())
+            .unwrap_or_default();
+        let is_sound = old.is_some_and(|old| {
+            old.faults.is_empty() && old.manifest.stream_version == stream_version
+        });
         let is_listed_in = |sums: &Checksums, name: &str| {
-            sums.get(name).is_some_and(|sum| has_checksum(&self.path().join(name), sum).unwrap_or(false))
+            sums.get(name)
+                .is_some_and(|sum| has_checksum(&self.path().join(name), sum).unwrap_or(false))
         };
         let change = match self.path().join(RUNS).exists() {
             false => Change::New,
-            true if is_sound && old_sums[RUNS] == sha256[RUNS] || is_listed_in(&sha256, RUNS) => Change::Same,
+            true if is_sound && old_sums[RUNS] == sha256[RUNS] || is_listed_in(&sha256, RUNS) => {
+                Change::Same
+            }
             true => Change::Different,
         };
-        let mut kept: Vec<PathBuf> =
-            damaged_journals.iter().map(|path| self.keep(path)).collect::<Result<_, _>>()?;
-        if !(is_sound && old_sums.len() == sha256.len() && mismatches(stage.path(), &old_sums).is_empty()) {
-            for name in TABLES.into_iter().filter(|name| self.path().join(name).is_file()) {
+        let mut kept: Vec<PathBuf> = damaged_journals
+            .iter()
+            .map(|path| self.keep(path))
+            .collect::<Result<_, _>>()?;
+        if !(is_sound
+            && old_sums.len() == sha256.len()
+            && mismatches(stage.path(), &old_sums).is_empty())
+        {
+            for name in TABLES
+                .into_iter()
+                .filter(|name| self.path().join(name).is_file())
+            {
                 if (was_damaged || !is_listed_in(&old_sums, name)) && !is_listed_in(&sha256, name) {
                     kept.push(self.keep(&self.path().join(name))?);
                 }
@@ -164,8 +193,14 @@ impl Folder {
 
     /// Copies a file aside, under a name that only the same content shares.
     fn keep(&self, path: &Path) -> Result<PathBuf, Error> {
-        let (name, checksum) = (path.file_name().unwrap_or_default(), sha256_of_file(path).at("read", path)?);
-        let copy = self.path().join(KEPT).join(format!("{}-{}", &checksum[..8], name.display()));
+        let (name, checksum) = (
+            path.file_name().unwrap_or_default(),
+            sha256_of_file(path).at("read", path)?,
+        );
+        let copy = self
+            .path()
+            .join(KEPT)
+            .join(format!("{}-{}", &checksum[..8], name.display()));
         write_atomically(&copy, &fs::read(path).at("read", path)?).map(|()| copy)
     }
 
@@ -174,14 +209,22 @@ impl Folder {
         if let Some(new) = Manifest::read(&ready)? {
             // A report of the old trials must not stand beside the new ones.
             write_derived(root, &[])?;
-            let old = Manifest::read(root)?.map(|old| old.sha256).unwrap_or_default();
-            let inputs =
-                old.keys().map(String::as_str).filter(|name| name.starts_with(INPUTS) && is_enclosed(name));
-            let mut outdated =
-                inputs.chain([TRACES, SNAPSHOTS]).filter(|name| !new.sha256.contains_key(*name));
+            let old = Manifest::read(root)?
+                .map(|old| old.sha256)
+                .unwrap_or_default();
+            let inputs = old
+                .keys()
+                .map(String::as_str)
+                .filter(|name| name.starts_with(INPUTS) && is_enclosed(name));
+            let mut outdated = inputs
+                .chain([TRACES, SNAPSHOTS])
+                .filter(|name| !new.sha256.contains_key(*name));
             outdated.try_for_each(|name| remove(root, name))?;
-            for name in
-                walk(&ready).iter().map(String::as_str).filter(|&name| name != MANIFEST).chain([MANIFEST])
+            for name in walk(&ready)
+                .iter()
+                .map(String::as_str)
+                .filter(|&name| name != MANIFEST)
+                .chain([MANIFEST])
             {
                 let place = root.join(name);
                 fs::create_dir_all(parent(&place))
@@ -190,6 +233,10 @@ impl Folder {
             }
             sync_folder(root);
         }
-        if ready.exists() { fs::remove_dir_all(&ready).at("remove", &ready) } else { Ok(()) }
+        if ready.exists() {
+            fs::remove_dir_all(&ready).at("remove", &ready)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -12,9 +12,13 @@ use crate::names::{DERIVED, TEMPORARY, is_enclosed};
 /// Whatever the user has added or changed under other names stays.
 pub fn write_derived(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
     let list = folder.join(DERIVED);
-    let new: Checksums = files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect();
-    for (name, checksum) in
-        read_list(&list).iter().filter(|(name, _)| !new.contains_key(*name) && is_enclosed(name))
+    let new: Checksums = files
+        .iter()
+        .map(|(name, bytes)| (name.clone(), sha256(bytes)))
+        .collect();
+    for (name, checksum) in read_list(&list)
+        .iter()
+        .filter(|(name, _)| !new.contains_key(*name) && is_enclosed(name))
     {
         if has_checksum(&folder.join(name), checksum).unwrap_or(false) {
             remove(folder, name)?;
@@ -39,10 +43,16 @@ pub fn write_derived(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), E
 /// Before any write, if a file of that name is there and no report wrote it.
 pub fn write_derived_beside(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
     let ours = read_list(&folder.join(DERIVED));
-    match files.iter().find(|(name, _)| folder.join(name).exists() && !ours.contains_key(name)) {
+    match files
+        .iter()
+        .find(|(name, _)| folder.join(name).exists() && !ours.contains_key(name))
+    {
         Some((name, _)) => {
             let problem = "exists and is not nashlab's, so no overview is written; move it away";
-            Err(Error::BadInput(format!("{} {problem}", folder.join(name).display())))
+            Err(Error::BadInput(format!(
+                "{} {problem}",
+                folder.join(name).display()
+            )))
         }
         None => {
             remove_leftovers(folder, TEMPORARY);

@@ -31,10 +31,15 @@ impl<T> At<T> for io::Result<T> {
                 ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
                     "make room and run the same command again; finished trials are kept"
                 }
-                ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => "check the permissions",
+                ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                    "check the permissions"
+                }
                 _ => "check the path",
             };
-            Error::Failed(format!("cannot {action} {}: {error}; {remedy}", path.display()))
+            Error::Failed(format!(
+                "cannot {action} {}: {error}; {remedy}",
+                path.display()
+            ))
         })
     }
 }

@@ -43,11 +43,17 @@ pub fn result_folders(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let found: Vec<_> = if holds_results(path) {
         vec![path.to_owned()]
     } else {
-        entries(path).into_iter().filter(|inner| holds_results(inner)).collect()
+        entries(path)
+            .into_iter()
+            .filter(|inner| holds_results(inner))
+            .collect()
     };
     if found.is_empty() {
-        let problem =
-            if path.exists() { format!("has no {MANIFEST} of nashlab") } else { "does not exist".to_owned() };
+        let problem = if path.exists() {
+            format!("has no {MANIFEST} of nashlab")
+        } else {
+            "does not exist".to_owned()
+        };
         return Err(Error::BadInput(format!(
             "{} {problem}; name a folder that `nashlab run` wrote",
             path.display()
@@ -90,17 +96,28 @@ impl Folder {
             .at("write to", path)?;
         // A process that has just ended, or a submission, lets go within moments.
         for _ in 0..20 {
-            let attempt = if access == Access::Alone { lock.try_lock() } else { lock.try_lock_shared() };
+            let attempt = if access == Access::Alone {
+                lock.try_lock()
+            } else {
+                lock.try_lock_shared()
+            };
             if let Err(TryLockError::WouldBlock) = attempt {
                 std::thread::sleep(Duration::from_millis(50));
                 continue;
             }
             // Some cluster file systems have no locks. Unique names and renames keep those safe.
-            let folder = Self { path: path.to_owned(), _lock: lock };
+            let folder = Self {
+                path: path.to_owned(),
+                _lock: lock,
+            };
             if access == Access::Alone {
                 folder.complete_commit()?;
-                let inner = entries(path).into_iter().filter(|inner| !inner.is_symlink());
-                inner.chain([path.to_owned()]).for_each(|place| remove_leftovers(&place, TEMPORARY));
+                let inner = entries(path)
+                    .into_iter()
+                    .filter(|inner| !inner.is_symlink());
+                inner
+                    .chain([path.to_owned()])
+                    .for_each(|place| remove_leftovers(&place, TEMPORARY));
             }
             return Ok(folder);
         }

@@ -36,7 +36,11 @@ pub struct Pending {
 impl Pending {
     /// Touches no file.
     pub fn new(folder: &Path, fresh: bool, stream_version: u64) -> Self {
-        Self { path: folder.join(PENDING), prefix: if fresh { FRESH } else { "" }, stream_version }
+        Self {
+            path: folder.join(PENDING),
+            prefix: if fresh { FRESH } else { "" },
+            stream_version,
+        }
     }
 
     /// Passes each sound record to `found` with its point. Returns the journals that hold others too.
@@ -48,7 +52,10 @@ impl Pending {
             if !(name.starts_with(self.prefix) && name.ends_with(JOURNAL)) {
                 continue;
             }
-            let (mut reader, mut line) = (BufReader::new(File::open(&path).at("read", &path)?), Vec::new());
+            let (mut reader, mut line) = (
+                BufReader::new(File::open(&path).at("read", &path)?),
+                Vec::new(),
+            );
             while reader.read_until(b'\n', &mut line).at("read", &path)? > 0 {
                 match decode(line.trim_ascii_end()) {
                     Some(record) if record.stream == self.stream_version => {
@@ -67,24 +74,42 @@ impl Pending {
     /// Starts a new journal.
     pub fn journal(&self) -> Result<Journal, Error> {
         let made = unique_file(&self.path, &format!("{}trials-", self.prefix), JOURNAL);
-        let (file, path) =
-            made.and_then(|file| file.keep().map_err(Into::into)).at("write to", &self.path)?;
+        let (file, path) = made
+            .and_then(|file| file.keep().map_err(Into::into))
+            .at("write to", &self.path)?;
         sync_folder(&self.path);
-        Ok(Journal { file, path, stream_version: self.stream_version })
+        Ok(Journal {
+            file,
+            path,
+            stream_version: self.stream_version,
+        })
     }
 
     fn checkpoint_path(&self, point: &str, trial: u64) -> PathBuf {
-        self.path.join(format!("{}{point}-{trial}.checkpoint", self.prefix))
+        self.path
+            .join(format!("{}{point}-{trial}.checkpoint", self.prefix))
     }
 
     /// Covers the trial's name and the program's version too: the encoding is private to a version.
     fn seal(&self, point: &str, trial: u64, bytes: &[u8]) -> [u8; 32] {
-        let name = format!("{} {} {point} {trial}\n", env!("CARGO_PKG_VERSION"), self.stream_version);
-        Sha256::new_with_prefix(name).chain_update(bytes).finalize().into()
+        let name = format!(
+            "{} {} {point} {trial}\n",
+            env!("CARGO_PKG_VERSION"),
+            self.stream_version
+        );
+        Sha256::new_with_prefix(name)
+            .chain_update(bytes)
+            .finalize()
+            .into()
     }
 
     /// Replaces the checkpoint of a trial.
-    pub fn save_checkpoint(&self, point: &str, trial: u64, mut bytes: Vec<u8>) -> Result<(), Error> {
+    pub fn save_checkpoint(
+        &self,
+        point: &str,
+        trial: u64,
+        mut bytes: Vec<u8>,
+    ) -> Result<(), Error> {
         bytes.extend(self.seal(point, trial, &bytes));
         write_atomically(&self.checkpoint_path(point, trial), &bytes)
     }
@@ -99,7 +124,11 @@ impl Pending {
     /// The point and trial of each checkpoint.
     pub fn checkpoints(&self) -> Vec<(String, u64)> {
         let parse = |path: &PathBuf| {
-            let name = path.file_name()?.to_str()?.strip_prefix(self.prefix)?.strip_suffix(".checkpoint")?;
+            let name = path
+                .file_name()?
+                .to_str()?
+                .strip_prefix(self.prefix)?
+                .strip_suffix(".checkpoint")?;
             let (point, trial) = name.split_once('-')?;
             Some((point.to_owned(), trial.parse().ok()?))
         };
@@ -133,7 +162,11 @@ impl Journal {
     ) -> Result<(), Error> {
         let mut text = String::new();
         for (point, outcome) in trials {
-            let record = Record { stream: self.stream_version, point, outcome };
+            let record = Record {
+                stream: self.stream_version,
+                point,
+                outcome,
+            };
             let json = serde_json::to_string(&record).expect("keys are strings");
             text += &format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()));
         }
@@ -154,8 +187,13 @@ mod tests {
     fn no_flipped_bit_and_no_cut_gives_a_wrong_record() {
         let folder = tempfile::tempdir().unwrap();
         let pending = Pending::new(folder.path(), false, 1);
-        let outcome =
-            Outcome { trial: 7, rounds: 120, moves: 1 << 70, psi0: 0.1 + 0.2, ..Outcome::default() };
+        let outcome = Outcome {
+            trial: 7,
+            rounds: 120,
+            moves: 1 << 70,
+            psi0: 0.1 + 0.2,
+            ..Outcome::default()
+        };
         let mut journal = pending.journal().unwrap();
         journal.append([("p1", &outcome)]).unwrap();
         let line = fs::read(&journal.path).unwrap().trim_ascii_end().to_vec();
@@ -174,9 +212,19 @@ mod tests {
         pending.save_checkpoint("p1", 3, vec![1, 2, 3]).unwrap();
         assert_eq!(pending.checkpoints(), [("p1".to_owned(), 3)]);
         assert_eq!(pending.load_checkpoint("p1", 3), Some(vec![1, 2, 3]));
-        assert_eq!(Pending::new(folder.path(), false, 2).load_checkpoint("p1", 3), None);
-        assert_eq!(Pending::new(folder.path(), true, 1).load_checkpoint("p1", 3), None);
-        fs::copy(pending.checkpoint_path("p1", 3), pending.checkpoint_path("p1", 4)).unwrap();
+        assert_eq!(
+            Pending::new(folder.path(), false, 2).load_checkpoint("p1", 3),
+            None
+        );
+        assert_eq!(
+            Pending::new(folder.path(), true, 1).load_checkpoint("p1", 3),
+            None
+        );
+        fs::copy(
+            pending.checkpoint_path("p1", 3),
+            pending.checkpoint_path("p1", 4),
+        )
+        .unwrap();
         assert_eq!(pending.load_checkpoint("p1", 4), None);
     }
 }

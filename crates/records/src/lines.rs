@@ -31,9 +31,16 @@ impl Lines {
     /// Reads the header. `columns` are the wanted ones, separated by commas.
     pub fn open(path: &Path, columns: &str) -> io::Result<Self> {
         let mut file = BufReader::with_capacity(LONGEST_LINE, File::open(path)?);
-        let header = file.fill_buf()?.split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let header = file
+            .fill_buf()?
+            .split(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default();
         let count = |separator: &u8| header.iter().filter(|&byte| byte == separator).count();
-        let separator = [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',');
+        let separator = [b'\t', b';', b',']
+            .into_iter()
+            .max_by_key(count)
+            .unwrap_or(b',');
         let mut lines = Self {
             file,
             parser: ReaderBuilder::new().delimiter(separator).build(),
@@ -45,9 +52,14 @@ impl Lines {
             places: Vec::new(),
             has_all_columns: false,
         };
-        let width = if lines.advance()? { lines.split().unwrap_or(0) } else { 0 };
-        let place =
-            |name| (0..width).find(|&place| lines.cell(place).is_some_and(|cell| cell.trim() == name));
+        let width = if lines.advance()? {
+            lines.split().unwrap_or(0)
+        } else {
+            0
+        };
+        let place = |name| {
+            (0..width).find(|&place| lines.cell(place).is_some_and(|cell| cell.trim() == name))
+        };
         let places: Option<Vec<usize>> = columns.split(',').map(place).collect();
         lines.has_all_columns = places.is_some();
         lines.places = places.unwrap_or_else(|| (0..columns.split(',').count()).collect());
@@ -59,9 +71,17 @@ impl Lines {
         loop {
             self.line.clear();
             self.number += 1;
-            if (&mut self.file).take(LONGEST_LINE as u64).read_until(b'\n', &mut self.line)? == 0 {
+            if (&mut self.file)
+                .take(LONGEST_LINE as u64)
+                .read_until(b'\n', &mut self.line)?
+                == 0
+            {
                 return Ok(false);
-            } else if self.line.iter().any(|&byte| !byte.is_ascii_whitespace() && byte != self.separator) {
+            } else if self
+                .line
+                .iter()
+                .any(|&byte| !byte.is_ascii_whitespace() && byte != self.separator)
+            {
                 self.line.push(b'\n');
                 return Ok(true);
             }
@@ -71,7 +91,9 @@ impl Lines {
     /// The number of cells. The parser drops a byte-order mark.
     fn split(&mut self) -> Option<usize> {
         self.parser.reset();
-        let (result, _, _, width) = self.parser.read_record(&self.line, &mut self.cells, &mut self.ends);
+        let (result, _, _, width) =
+            self.parser
+                .read_record(&self.line, &mut self.cells, &mut self.ends);
         (result == ReadRecordResult::Record).then_some(width)
     }
 
@@ -88,7 +110,9 @@ impl Lines {
         }
         // R writes `NA` for an empty cell.
         let cell = |&place: &usize| {
-            (place < width).then(|| self.cell(place))?.map(|cell| if cell == "NA" { "" } else { cell })
+            (place < width)
+                .then(|| self.cell(place))?
+                .map(|cell| if cell == "NA" { "" } else { cell })
         };
         self.places.iter().map(cell).collect()
     }
@@ -98,7 +122,9 @@ impl Lines {
         for &end in &self.ends[..width] {
             let cell = &mut self.cells[std::mem::replace(&mut start, end)..end];
             if cell.iter().all(|byte| b"0123456789,+-eE".contains(byte)) {
-                cell.iter_mut().filter(|byte| **byte == b',').for_each(|comma| *comma = b'.');
+                cell.iter_mut()
+                    .filter(|byte| **byte == b',')
+                    .for_each(|comma| *comma = b'.');
             }
         }
     }

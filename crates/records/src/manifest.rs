@@ -64,7 +64,10 @@ impl Manifest {
         let path = folder.join(MANIFEST);
         let json: serde_json::Value =
             serde_json::from_slice(&std::fs::read(&path).unwrap_or_default()).unwrap_or_default();
-        match json["format_version"].as_u64().filter(|_| json["program"] == PROGRAM) {
+        match json["format_version"]
+            .as_u64()
+            .filter(|_| json["program"] == PROGRAM)
+        {
             Some(FORMAT_VERSION) => Ok(serde_json::from_value(json).ok()),
             Some(version @ 2..) => Err(Error::BadInput(format!(
                 "{} has format version {version}, and this nashlab reads up to {FORMAT_VERSION}; \

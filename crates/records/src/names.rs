@@ -31,7 +31,8 @@ pub(crate) const LOCK: &str = ".nashlab-lock";
 /// Whether `name` is a relative path that stays inside its folder on every system.
 pub(crate) fn is_enclosed(name: &str) -> bool {
     let plain = |part: &str| {
-        !matches!(part, "" | "." | "..") && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
+        !matches!(part, "" | "." | "..")
+            && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
     };
     name.split('/').all(plain)
 }
@@ -44,7 +45,11 @@ pub fn input_name(written: &str) -> String {
         return written.to_owned();
     }
     let name = written.rsplit(['/', '\\', ':']).next().unwrap_or_default();
-    format!("{}-{}", hex::encode(&Sha256::digest(written)[..4]), printable(name))
+    format!(
+        "{}-{}",
+        hex::encode(&Sha256::digest(written)[..4]),
+        printable(name)
+    )
 }
 
 /// `path` with a leading `~` as the home folder, where no shell has seen to that.
@@ -57,7 +62,10 @@ pub fn with_home(path: &Path) -> PathBuf {
 
 /// A user's text on one line, without the characters that steer a terminal or that XML forbids.
 pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 /// A relative path as a URL.
@@ -79,9 +87,22 @@ mod tests {
     #[test]
     fn copies_of_inputs_stay_inside_and_apart() {
         assert_eq!(input_name("./data/net.csv"), "data/net.csv");
-        let names =
-            ["../net.csv", "/a/net.csv", "a/../net.csv", "C:\\net.csv", "net.csv", ".."].map(input_name);
+        let names = [
+            "../net.csv",
+            "/a/net.csv",
+            "a/../net.csv",
+            "C:\\net.csv",
+            "net.csv",
+            "..",
+        ]
+        .map(input_name);
         assert!(names.iter().all(|name| is_enclosed(name)), "{names:?}");
-        assert_eq!(names.iter().collect::<std::collections::BTreeSet<_>>().len(), names.len());
+        assert_eq!(
+            names
+                .iter()
+                .collect::<std::collections::BTreeSet<_>>()
+                .len(),
+            names.len()
+        );
     }
 }

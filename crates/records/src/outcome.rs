@@ -81,11 +81,22 @@ pub struct Snapshot {
 }
 
 impl Outcome {
-    pub(crate) const COLUMNS: &str = "trial,status,rounds,moves,psi0,state,max_load_difference,total_weight";
+    pub(crate) const COLUMNS: &str =
+        "trial,status,rounds,moves,psi0,state,max_load_difference,total_weight";
 
     /// The digest starts with a letter, so that no reader takes it for a number.
     pub(crate) fn to_csv(&self) -> String {
-        let Self { trial, status, rounds, moves, psi0, state, max_load_difference, total_weight, .. } = self;
+        let Self {
+            trial,
+            status,
+            rounds,
+            moves,
+            psi0,
+            state,
+            max_load_difference,
+            total_weight,
+            ..
+        } = self;
         let status = status.name();
         format!(
             "{trial},{status},{rounds},{moves},{psi0:?},s{state:016x},{max_load_difference:?},{total_weight:?}"
@@ -94,7 +105,17 @@ impl Outcome {
 
     /// From the cells of [`Self::COLUMNS`].
     pub(crate) fn from_cells(cells: &[&str]) -> Option<Self> {
-        let [trial, status, rounds, moves, psi0, state, max_load_difference, total_weight] = *cells else {
+        let [
+            trial,
+            status,
+            rounds,
+            moves,
+            psi0,
+            state,
+            max_load_difference,
+            total_weight,
+        ] = *cells
+        else {
             return None;
         };
         let statuses = [Status::Reached, Status::Stalled, Status::Censored];
@@ -115,12 +136,22 @@ impl Outcome {
     #[doc(hidden)]
     pub fn difference(&self, replayed: &Self) -> Option<String> {
         let (stored, again) = (self.to_csv(), replayed.to_csv());
-        let mut cells = Self::COLUMNS.split(',').zip(stored.split(',').zip(again.split(',')));
-        if let Some((column, (stored, again))) = cells.find(|(_, (stored, again))| stored != again) {
-            return Some(format!("runs.csv has {column} = {stored}, and the replay gives {again}"));
+        let mut cells = Self::COLUMNS
+            .split(',')
+            .zip(stored.split(',').zip(again.split(',')));
+        if let Some((column, (stored, again))) = cells.find(|(_, (stored, again))| stored != again)
+        {
+            return Some(format!(
+                "runs.csv has {column} = {stored}, and the replay gives {again}"
+            ));
         }
-        let [stored, again] = [self, replayed].map(|outcome| outcome.trace.clone().unwrap_or_default());
-        let file = if stored.marks == again.marks { "snapshots.csv" } else { "traces.csv" };
+        let [stored, again] =
+            [self, replayed].map(|outcome| outcome.trace.clone().unwrap_or_default());
+        let file = if stored.marks == again.marks {
+            "snapshots.csv"
+        } else {
+            "traces.csv"
+        };
         (stored != again).then(|| format!("{file} differs from the replay"))
     }
 }

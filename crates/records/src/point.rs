@@ -90,8 +90,12 @@ impl PointRow {
 
     pub(crate) fn to_csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.cells()).expect("memory takes a row");
-        String::from_utf8_lossy(&writer.into_inner().expect("memory takes a row")).trim_end().to_owned()
+        writer
+            .write_record(self.cells())
+            .expect("memory takes a row");
+        String::from_utf8_lossy(&writer.into_inner().expect("memory takes a row"))
+            .trim_end()
+            .to_owned()
     }
 
     /// From the cells of [`Self::COLUMNS`].

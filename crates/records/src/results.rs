@@ -34,7 +34,9 @@ impl Results {
     /// # Errors
     /// If it is none, is unfinished or of a newer format, or a data file fails its checksum.
     pub fn open(folder: &Path) -> Result<Self, Error> {
-        Inspection::of(folder)?.into_sound(folder).map(|inspection| inspection.results)
+        Inspection::of(folder)?
+            .into_sound(folder)
+            .map(|inspection| inspection.results)
     }
 }
 
@@ -56,14 +58,26 @@ impl Inspection {
     pub fn of(folder: &Path) -> Result<Self, Error> {
         let manifest = finished_manifest(folder)?;
         let mut faults = Vec::new();
-        let needed = |name: &&str| [EXPERIMENT, RUNS, INDEX].contains(name) || folder.join(name).exists();
-        let unlisted = [EXPERIMENT, RUNS, INDEX, TRACES, SNAPSHOTS].into_iter().filter(needed);
+        let needed =
+            |name: &&str| [EXPERIMENT, RUNS, INDEX].contains(name) || folder.join(name).exists();
+        let unlisted = [EXPERIMENT, RUNS, INDEX, TRACES, SNAPSHOTS]
+            .into_iter()
+            .filter(needed);
         let unlisted = unlisted.filter(|name| !manifest.sha256.contains_key(*name));
         faults.extend(unlisted.map(|name| format!("{MANIFEST} has no checksum for {name}")));
-        let Rows { points, checksums, faults: lines, .. } = Rows::read(folder, manifest.stream_version)?;
+        let Rows {
+            points,
+            checksums,
+            faults: lines,
+            ..
+        } = Rows::read(folder, manifest.stream_version)?;
         faults.extend(lines);
-        let Index { about, series, checksums: mut expected, failed } =
-            Index::read(folder).unwrap_or_default();
+        let Index {
+            about,
+            series,
+            checksums: mut expected,
+            failed,
+        } = Index::read(folder).unwrap_or_default();
         for ((point, _), checksum) in points.iter().zip(checksums) {
             if expected.remove(&point.point) != Some(checksum) {
                 faults.push(format!(
@@ -72,14 +86,34 @@ impl Inspection {
                 ));
             }
         }
-        faults.extend(expected.keys().map(|point| format!("{RUNS} has no row of point {point}")));
+        faults.extend(
+            expected
+                .keys()
+                .map(|point| format!("{RUNS} has no row of point {point}")),
+        );
         let changed = mismatches(folder, &manifest.sha256);
-        let is_table = |name: &String| TABLES.contains(&name.as_str()) && folder.join(name).exists();
-        let (edited, changed): (Vec<_>, Vec<_>) =
-            changed.into_iter().partition(|(name, _)| faults.is_empty() && is_table(name));
-        let faults = changed.iter().map(|(name, reason)| format!("{name} {reason}")).chain(faults).collect();
+        let is_table =
+            |name: &String| TABLES.contains(&name.as_str()) && folder.join(name).exists();
+        let (edited, changed): (Vec<_>, Vec<_>) = changed
+            .into_iter()
+            .partition(|(name, _)| faults.is_empty() && is_table(name));
+        let faults = changed
+            .iter()
+            .map(|(name, reason)| format!("{name} {reason}"))
+            .chain(faults)
+            .collect();
         let edited = edited.into_iter().map(|(name, _)| name).collect();
-        Ok(Self { manifest, results: Results { points, about, series, failed }, faults, edited })
+        Ok(Self {
+            manifest,
+            results: Results {
+                points,
+                about,
+                series,
+                failed,
+            },
+            faults,
+            edited,
+        })
     }
 
     /// The tables, figures and report that were changed. Those that were deleted are no loss.
@@ -142,13 +176,20 @@ impl Salvage {
     /// If the folder cannot be read, or is of a newer format.
     pub fn of(folder: &Path, stream_version: u64) -> Result<Self, Error> {
         let manifest = Manifest::read(folder)?;
-        let stream_version = manifest.as_ref().map_or(stream_version, |manifest| manifest.stream_version);
+        let stream_version = manifest
+            .as_ref()
+            .map_or(stream_version, |manifest| manifest.stream_version);
         let rows = Rows::read(folder, stream_version)?;
         let index = Index::read(folder).unwrap_or_default();
-        let matches = |point: &PointRow, checksum| index.checksums.get(&point.point) == Some(checksum);
+        let matches =
+            |point: &PointRow, checksum| index.checksums.get(&point.point) == Some(checksum);
         let listed = index.checksums.len().max(rows.points.len());
-        let sound =
-            rows.points.iter().zip(&rows.checksums).filter(|((point, _), sum)| matches(point, sum)).count();
+        let sound = rows
+            .points
+            .iter()
+            .zip(&rows.checksums)
+            .filter(|((point, _), sum)| matches(point, sum))
+            .count();
         let changed: Vec<String> = manifest
             .iter()
             .flat_map(|manifest| mismatches(folder, &manifest.sha256))
@@ -166,8 +207,15 @@ impl Salvage {
             points: kept.map(|(point, _)| point).collect(),
             damaged: (sound < listed || !rows.faults.is_empty()) && !vouched,
             stream_version,
-            listed: index.checksums.keys().filter(|_| has_sound_index).cloned().collect(),
-            has_sound_copies: !changed.iter().any(|name| name == EXPERIMENT || name.starts_with(INPUTS)),
+            listed: index
+                .checksums
+                .keys()
+                .filter(|_| has_sound_index)
+                .cloned()
+                .collect(),
+            has_sound_copies: !changed
+                .iter()
+                .any(|name| name == EXPERIMENT || name.starts_with(INPUTS)),
         })
     }
 }

@@ -42,8 +42,17 @@ fn finish(hasher: Sha256) -> String {
 /// The rows that a trial has in `file`. `columns` is the text of its point.
 fn lines(file: &str, point: &str, columns: &str, outcome: &Outcome) -> String {
     let (trial, traces) = (outcome.trial, outcome.trace.iter());
-    let mark = |Mark { round, psi0, psi1, max_load_difference, active_arcs, moves }: &Mark| {
-        format!("{point},{trial},{round},{psi0:?},{psi1:?},{max_load_difference:?},{active_arcs},{moves}\n")
+    let mark = |Mark {
+                    round,
+                    psi0,
+                    psi1,
+                    max_load_difference,
+                    active_arcs,
+                    moves,
+                }: &Mark| {
+        format!(
+            "{point},{trial},{round},{psi0:?},{psi1:?},{max_load_difference:?},{active_arcs},{moves}\n"
+        )
     };
     let snapshot = |Snapshot { round, loads }: &Snapshot| -> String {
         loads
@@ -55,7 +64,10 @@ fn lines(file: &str, point: &str, columns: &str, outcome: &Outcome) -> String {
     match file {
         RUNS => format!("{columns},{}\n", outcome.to_csv()),
         TRACES => traces.flat_map(|trace| &trace.marks).map(mark).collect(),
-        _ => traces.flat_map(|trace| &trace.snapshots).map(snapshot).collect(),
+        _ => traces
+            .flat_map(|trace| &trace.snapshots)
+            .map(snapshot)
+            .collect(),
     }
 }
 
@@ -66,14 +78,20 @@ pub(crate) fn write(
     points: &[(PointRow, Vec<Outcome>)],
 ) -> Result<BTreeMap<String, String>, Error> {
     let mut hashers = vec![point_hasher(stream_version); points.len()];
-    let traced = points.iter().flat_map(|(_, outcomes)| outcomes).any(|outcome| outcome.trace.is_some());
+    let traced = points
+        .iter()
+        .flat_map(|(_, outcomes)| outcomes)
+        .any(|outcome| outcome.trace.is_some());
     for file in TABLES.into_iter().filter(|&file| traced || file == RUNS) {
         let mut write = || -> io::Result<()> {
             let mut out = BufWriter::with_capacity(1 << 16, File::create(folder.join(file))?);
             writeln!(out, "{}", header(file))?;
             for ((point, outcomes), hasher) in points.iter().zip(&mut hashers) {
                 let columns = point.to_csv();
-                for text in outcomes.iter().map(|outcome| lines(file, &point.point, &columns, outcome)) {
+                for text in outcomes
+                    .iter()
+                    .map(|outcome| lines(file, &point.point, &columns, outcome))
+                {
                     hasher.update(&text);
                     out.write_all(text.as_bytes())?;
                 }
@@ -82,14 +100,20 @@ pub(crate) fn write(
         };
         write().at("write", &folder.join(file))?;
     }
-    Ok(points.iter().zip(hashers).map(|((point, _), hasher)| (point.point.clone(), finish(hasher))).collect())
+    Ok(points
+        .iter()
+        .zip(hashers)
+        .map(|((point, _), hasher)| (point.point.clone(), finish(hasher)))
+        .collect())
 }
 
 /// The checksum of a point's rows as they are written, however the files spell them now.
 fn checksum(stream_version: u64, (point, outcomes): &(PointRow, Vec<Outcome>)) -> String {
     let (mut hasher, columns) = (point_hasher(stream_version), point.to_csv());
     for file in TABLES {
-        outcomes.iter().for_each(|outcome| hasher.update(lines(file, &point.point, &columns, outcome)));
+        outcomes
+            .iter()
+            .for_each(|outcome| hasher.update(lines(file, &point.point, &columns, outcome)));
     }
     finish(hasher)
 }
@@ -110,16 +134,24 @@ pub(crate) struct Rows {
 impl Rows {
     pub fn read(folder: &Path, stream_version: u64) -> Result<Self, Error> {
         let mut rows = Self::default();
-        for file in TABLES.into_iter().filter(|file| folder.join(file).is_file()) {
+        for file in TABLES
+            .into_iter()
+            .filter(|file| folder.join(file).is_file())
+        {
             let path = folder.join(file);
             let mut lines = Lines::open(&path, &header(file)).at("read", &path)?;
             if !lines.has_all_columns {
-                rows.faults.push(format!("{file} lacks some of its columns"));
+                rows.faults
+                    .push(format!("{file} lacks some of its columns"));
             }
             while lines.advance().at("read", &path)? {
                 let number = lines.number;
                 let add = |cells: Vec<&str>| {
-                    if file == RUNS { rows.add_run(&cells) } else { rows.add_detail(file, &cells) }
+                    if file == RUNS {
+                        rows.add_run(&cells)
+                    } else {
+                        rows.add_detail(file, &cells)
+                    }
                 };
                 if lines.wanted().and_then(add).is_none() && rows.faults.len() < NAMED_FAULTS {
                     rows.faults.push(format!(
@@ -131,18 +163,25 @@ impl Rows {
                 rows.sort_trials();
             }
         }
-        rows.checksums = rows.points.iter().map(|point| checksum(stream_version, point)).collect();
+        rows.checksums = rows
+            .points
+            .iter()
+            .map(|point| checksum(stream_version, point))
+            .collect();
         Ok(rows)
     }
 
     /// `None` if the row is unusable.
     fn add_run(&mut self, cells: &[&str]) -> Option<()> {
-        let (of_point, of_trial) = cells.split_at(cells.len() - Outcome::COLUMNS.split(',').count());
+        let (of_point, of_trial) =
+            cells.split_at(cells.len() - Outcome::COLUMNS.split(',').count());
         let (id, outcome) = (of_point[0], Outcome::from_cells(of_trial)?);
         if !self.places.contains_key(id) {
-            self.points.push((PointRow::from_cells(of_point)?, Vec::new()));
+            self.points
+                .push((PointRow::from_cells(of_point)?, Vec::new()));
             self.places.insert(id.to_owned(), self.first_cells.len());
-            self.first_cells.push(of_point.iter().map(|&cell| cell.to_owned()).collect());
+            self.first_cells
+                .push(of_point.iter().map(|&cell| cell.to_owned()).collect());
         }
         let place = self.places[id];
         let (point, outcomes) = &mut self.points[place];
@@ -154,10 +193,13 @@ impl Rows {
     fn sort_trials(&mut self) {
         for (point, outcomes) in &mut self.points {
             outcomes.sort_by_key(|outcome| outcome.trial);
-            let twice = outcomes.windows(2).find(|pair| pair[0].trial == pair[1].trial);
+            let twice = outcomes
+                .windows(2)
+                .find(|pair| pair[0].trial == pair[1].trial);
             let id = point.point.escape_debug();
-            self.faults
-                .extend(twice.map(|pair| format!("{RUNS} has point {id}, trial {} twice", pair[0].trial)));
+            self.faults.extend(
+                twice.map(|pair| format!("{RUNS} has point {id}, trial {} twice", pair[0].trial)),
+            );
             outcomes.dedup_by_key(|outcome| outcome.trial);
         }
     }
@@ -167,7 +209,9 @@ impl Rows {
         let place = *self.places.get(*cells.next()?)?;
         let (trial, round): (u64, u64) = (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
         let outcomes = &mut self.points[place].1;
-        let at = outcomes.binary_search_by_key(&trial, |outcome| outcome.trial).ok()?;
+        let at = outcomes
+            .binary_search_by_key(&trial, |outcome| outcome.trial)
+            .ok()?;
         let trace = outcomes[at].trace.get_or_insert_default();
         if file == TRACES {
             trace.marks.push(Mark {
@@ -179,9 +223,13 @@ impl Rows {
                 moves: cells.next()?.parse().ok()?,
             });
         } else {
-            let (node, load): (usize, f64) = (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
+            let (node, load): (usize, f64) =
+                (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
             if node == 0 {
-                trace.snapshots.push(Snapshot { round, loads: Vec::new() });
+                trace.snapshots.push(Snapshot {
+                    round,
+                    loads: Vec::new(),
+                });
             }
             trace
                 .snapshots

@@ -45,7 +45,10 @@ impl Sampler {
                 results: [0.0; 2 * CAPACITY],
             },
         );
-        Self { instructions, passes }
+        Self {
+            instructions,
+            passes,
+        }
     }
 
     /// The instructions that it runs on.
@@ -68,13 +71,22 @@ impl Sampler {
     ) {
         assert!(counts.len() == yes.len() && counts.len() == no.len());
         let (passes, level) = (&mut *self.passes, self.instructions.level());
-        for ((counts, yes), no) in counts.chunks_mut(ROWS).zip(yes.chunks(ROWS)).zip(no.chunks(ROWS)) {
+        for ((counts, yes), no) in counts
+            .chunks_mut(ROWS)
+            .zip(yes.chunks(ROWS))
+            .zip(no.chunks(ROWS))
+        {
             dispatch!(level, simd => passes.sort(simd, stream, counts, yes, no));
             if !passes.small.is_empty() {
                 dispatch!(level, simd => passes.invert(simd));
             }
             while !passes.large.is_empty() {
-                let Passes { large, proposals, results, .. } = passes;
+                let Passes {
+                    large,
+                    proposals,
+                    results,
+                    ..
+                } = passes;
                 dispatch!(level, simd => proposals.make(simd, large, results, stream));
                 dispatch!(level, simd => proposals.test(simd, large, stream));
             }
@@ -94,9 +106,12 @@ impl Passes {
     ) {
         let results = self.results.as_chunks().0;
         for (((count, yes), no), rare) in counts.iter_mut().zip(yes).zip(no).zip(results) {
-            let reflected = f64x8::load_array_ref(simd, yes).simd_gt(f64x8::load_array_ref(simd, no));
+            let reflected =
+                f64x8::load_array_ref(simd, yes).simd_gt(f64x8::load_array_ref(simd, no));
             let rare = f64x8::load_array_ref(simd, rare);
-            reflected.select(f64x8::load_array_ref(simd, count) - rare, rare).store_array(count);
+            reflected
+                .select(f64x8::load_array_ref(simd, count) - rare, rare)
+                .store_array(count);
         }
     }
 
@@ -112,7 +127,10 @@ impl Passes {
     ) {
         for (row, ((n, yes), no)) in counts.iter().zip(yes).zip(no).enumerate() {
             let n = f64x8::load_array_ref(simd, n);
-            let (yes, no) = (f64x8::load_array_ref(simd, yes), f64x8::load_array_ref(simd, no));
+            let (yes, no) = (
+                f64x8::load_array_ref(simd, yes),
+                f64x8::load_array_ref(simd, no),
+            );
             let p = yes.min(no) / (yes + no).max(f64::MIN_POSITIVE);
             let mean = n * p;
             let large = mean.simd_ge(MEAN_LIMIT);
@@ -140,9 +158,18 @@ impl Passes {
         // Short loops, because the processor overlaps their long chains of dependent instructions.
         let exponents = &mut self.first_masses[..len.div_ceil(LANES)];
         for (at, exponent) in (0..len).step_by(LANES).zip(&mut *exponents) {
-            let Row { values: [n, p, _], valid, .. } = self.small.row(simd, at, len);
+            let Row {
+                values: [n, p, _],
+                valid,
+                ..
+            } = self.small.row(simd, at, len);
             let tiny = (valid & p.simd_ge(TINY)).all_false();
-            (n * if tiny { ln_complement_of_tiny(p) } else { ln_complement(p) }).store_array(exponent);
+            (n * if tiny {
+                ln_complement_of_tiny(p)
+            } else {
+                ln_complement(p)
+            })
+            .store_array(exponent);
         }
         for exponent in exponents {
             exp(f64x8::load_array_ref(simd, exponent)).store_array(exponent);
@@ -151,7 +178,10 @@ impl Passes {
             let row = self.small.row(simd, at, len);
             let [n, p, u] = row.values;
             let zero = n.constant(0.0);
-            let mass = row.valid.select(f64x8::load_array_ref(simd, &self.first_masses[at / LANES]), zero);
+            let mass = row.valid.select(
+                f64x8::load_array_ref(simd, &self.first_masses[at / LANES]),
+                zero,
+            );
             let k = inversion::walk_lanes(n, p, mass, row.valid.select(u.constant(1.0) - u, zero));
             row.record(k, &mut self.results);
         }

@@ -57,7 +57,12 @@ pub(crate) fn walk(n: f64, p: f64, first: usize, mut mass: f64, mut u: f64) -> f
 
 /// [`walk`] from 0 in eight lanes.
 #[inline(always)]
-pub(crate) fn walk_lanes<S: Simd>(n: f64x8<S>, p: f64x8<S>, mut mass: f64x8<S>, mut u: f64x8<S>) -> f64x8<S> {
+pub(crate) fn walk_lanes<S: Simd>(
+    n: f64x8<S>,
+    p: f64x8<S>,
+    mut mass: f64x8<S>,
+    mut u: f64x8<S>,
+) -> f64x8<S> {
     let odds = p / (p.constant(1.0) - p);
     let top = (n + 1.0) * odds;
     // The sign bit of `u` counts the steps that a lane had no need of.

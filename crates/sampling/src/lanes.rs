@@ -82,7 +82,9 @@ mod tests {
     fn each_lane_is_the_reference_generator() {
         let key = Key::new(1);
         let mut lanes = LaneStream::new(key);
-        let mut singles: Vec<_> = (0..LANES as u8).map(|lane| Stream::new(key.with([lane]))).collect();
+        let mut singles: Vec<_> = (0..LANES as u8)
+            .map(|lane| Stream::new(key.with([lane])))
+            .collect();
         for _ in 0..100 {
             let drawn = lanes.uniform(fearless_simd::Fallback::new());
             let expected: Vec<f64> = singles.iter_mut().map(Stream::uniform).collect();

@@ -102,7 +102,10 @@ mod tests {
     use super::*;
 
     fn assert_close(ours: f64, theirs: f64, tolerance: f64) {
-        assert!((ours - theirs).abs() <= tolerance * theirs.abs(), "{ours} against {theirs}");
+        assert!(
+            (ours - theirs).abs() <= tolerance * theirs.abs(),
+            "{ours} against {theirs}"
+        );
     }
 
     #[test]
@@ -129,7 +132,8 @@ mod tests {
     #[test]
     fn stirling_tail_completes_the_factorial() {
         for k in (1..60).map(f64::from) {
-            let main = (k + 0.5) * libm::log(k + 1.0) - (k + 1.0) + 0.5 * libm::log(std::f64::consts::TAU);
+            let main =
+                (k + 0.5) * libm::log(k + 1.0) - (k + 1.0) + 0.5 * libm::log(std::f64::consts::TAU);
             assert!((main + stirling_tail(k) - libm::lgamma(k + 1.0)).abs() < 2e-14 * k);
         }
     }

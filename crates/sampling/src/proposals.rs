@@ -73,17 +73,23 @@ impl Proposals {
         for index in 0..rows {
             let row = queue.row(simd, index * LANES, len);
             let [n, p] = row.values;
-            let hat = Hat::with_deviation(n, p, f64x8::load_array_ref(simd, &self.deviation[index]));
+            let hat =
+                Hat::with_deviation(n, p, f64x8::load_array_ref(simd, &self.deviation[index]));
             let word = u64x8::load_array_ref(simd, &self.words[index]);
             let (k, us) = hat.propose(uniform_from(word));
-            let v_above = (((word << 52) >> 12) | 1f64.to_bits()).bitcast::<f64x8<S>>() - (1.0 - CELL);
+            let v_above =
+                (((word << 52) >> 12) | 1f64.to_bits()).bitcast::<f64x8<S>>() - (1.0 - CELL);
             k.store_array(&mut self.k[index]);
             us.store_array(&mut self.us[index]);
             v_above.store_array(&mut self.v_above[index]);
             row.record(k, results);
-            let missed =
-                (row.valid & (us.simd_lt(CENTRE) | hat.quick_margin(v_above).simd_lt(0.0))).to_bitmask();
-            for (first, mask) in [(index * LANES, missed & 15), (index * LANES + 4, missed >> 4 & 15)] {
+            let missed = (row.valid
+                & (us.simd_lt(CENTRE) | hat.quick_margin(v_above).simd_lt(0.0)))
+            .to_bitmask();
+            for (first, mask) in [
+                (index * LANES, missed & 15),
+                (index * LANES + 4, missed >> 4 & 15),
+            ] {
                 let positions = LANES_IN[mask as usize] + first as u64 * 0x0001_0001_0001_0001;
                 self.doubtful[doubts % CAPACITY..][..4]
                     .copy_from_slice(&[0, 16, 32, 48].map(|shift| (positions >> shift) as u16));
@@ -102,10 +108,16 @@ impl Proposals {
                 #[inline(always)]
                 |lane| usize::from(self.doubtful[at + lane]) % CAPACITY,
             );
-            let (n, p) = (gather(simd, &queue.columns[0], &picks), gather(simd, &queue.columns[1], &picks));
-            let hat = Hat::with_deviation(n, p, gather(simd, self.deviation.as_flattened(), &picks));
-            let (k, us) =
-                (gather(simd, self.k.as_flattened(), &picks), gather(simd, self.us.as_flattened(), &picks));
+            let (n, p) = (
+                gather(simd, &queue.columns[0], &picks),
+                gather(simd, &queue.columns[1], &picks),
+            );
+            let hat =
+                Hat::with_deviation(n, p, gather(simd, self.deviation.as_flattened(), &picks));
+            let (k, us) = (
+                gather(simd, self.k.as_flattened(), &picks),
+                gather(simd, self.us.as_flattened(), &picks),
+            );
             let v = gather(simd, self.v_above.as_flattened(), &picks) - stream.uniform(simd) * CELL;
             let valid = valid_lanes(simd, at, len);
             let possible = valid & k.simd_ge(0.0) & k.simd_le(n);
@@ -140,7 +152,8 @@ impl Proposals {
             let pick = usize::from(self.doubtful[at + lane]);
             let [deviation, k, us] =
                 [&self.deviation, &self.k, &self.us].map(|column| column.as_flattened()[pick]);
-            let hat = Hat::with_deviation(queue.columns[0][pick], queue.columns[1][pick], deviation);
+            let hat =
+                Hat::with_deviation(queue.columns[0][pick], queue.columns[1][pick], deviation);
             clearance[lane] = f64::from(u8::from(hat.accepts(k, us, v[lane])));
             undecided &= undecided - 1;
         }

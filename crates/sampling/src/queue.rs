@@ -31,7 +31,10 @@ impl<S: Simd, const COLUMNS: usize> Row<S, COLUMNS> {
     /// Writes the valid lanes of `k` to their places.
     #[inline(always)]
     pub fn record(&self, k: f64x8<S>, results: &mut Results) {
-        let places = self.valid.select(self.places, u64x8::splat(k.simd, CAPACITY as u64 + LANES as u64));
+        let places = self.valid.select(
+            self.places,
+            u64x8::splat(k.simd, CAPACITY as u64 + LANES as u64),
+        );
         let first = places[0] as usize % CAPACITY;
         // Places ascend, so this means that they are consecutive.
         if places[LANES - 1] as usize == first + LANES - 1 {
@@ -46,27 +49,52 @@ impl<S: Simd, const COLUMNS: usize> Row<S, COLUMNS> {
 /// The lanes of the row at `at` that lie below `len`.
 #[inline(always)]
 pub(crate) fn valid_lanes<S: Simd>(simd: S, at: usize, len: usize) -> mask64x8<S> {
-    f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]).simd_lt(f64::from((len - at) as i32))
+    f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+        .simd_lt(f64::from((len - at) as i32))
 }
 
 impl<const COLUMNS: usize> Queue<COLUMNS> {
-    pub const EMPTY: Self =
-        Self { columns: [[0.0; CAPACITY + LANES]; COLUMNS], places: [0; CAPACITY + LANES], len: 0 };
+    pub const EMPTY: Self = Self {
+        columns: [[0.0; CAPACITY + LANES]; COLUMNS],
+        places: [0; CAPACITY + LANES],
+        len: 0,
+    };
 
     /// Appends the lanes in `keep`.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, keep: mask64x8<S>, places: u64x8<S>, values: [f64x8<S>; COLUMNS]) {
+    pub fn push<S: Simd>(
+        &mut self,
+        keep: mask64x8<S>,
+        places: u64x8<S>,
+        values: [f64x8<S>; COLUMNS],
+    ) {
         // Half by half: processors without eight lanes would otherwise branch on the mask.
         let bits = keep.to_bitmask();
         let (low, high) = places.simd.split_mask64x8(keep);
         let at = self.len.min(CAPACITY);
         let middle = at + (bits & 15).count_ones() as usize;
         for (column, value) in self.columns.iter_mut().zip(values) {
-            value.split().0.compress(low).store_slice(&mut column[at..at + HALF]);
-            value.split().1.compress(high).store_slice(&mut column[middle..middle + HALF]);
+            value
+                .split()
+                .0
+                .compress(low)
+                .store_slice(&mut column[at..at + HALF]);
+            value
+                .split()
+                .1
+                .compress(high)
+                .store_slice(&mut column[middle..middle + HALF]);
         }
-        places.split().0.compress(low).store_slice(&mut self.places[at..at + HALF]);
-        places.split().1.compress(high).store_slice(&mut self.places[middle..middle + HALF]);
+        places
+            .split()
+            .0
+            .compress(low)
+            .store_slice(&mut self.places[at..at + HALF]);
+        places
+            .split()
+            .1
+            .compress(high)
+            .store_slice(&mut self.places[middle..middle + HALF]);
         self.len = at + bits.count_ones() as usize;
     }
 

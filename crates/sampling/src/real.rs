@@ -65,7 +65,10 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn times_power_of_two(self, shifted_exponent: Self) -> Self {
-        f64::from_bits(self.to_bits().wrapping_add(shifted_exponent.to_bits() << 52))
+        f64::from_bits(
+            self.to_bits()
+                .wrapping_add(shifted_exponent.to_bits() << 52),
+        )
     }
 }
 

@@ -39,7 +39,15 @@ impl<R: Real> Hat<R> {
         let variance = mean - mean * p;
         let b = deviation * 2.53 + 1.15;
         let a = b * 0.0248 + (p * 0.01 - 0.0873);
-        Self { n, p, mean, variance, deviation, a, b }
+        Self {
+            n,
+            p,
+            mean,
+            variance,
+            deviation,
+            a,
+            b,
+        }
     }
 
     /// The candidate `k` for a uniform `u` in (0, 1), and `us`, the distance of `u` from 0 or 1.
@@ -63,7 +71,10 @@ impl<R: Real> Hat<R> {
     #[inline(always)]
     fn height(&self, us: R, v: R) -> (R, R) {
         let us2 = us * us;
-        ((v * us2) * ((self.b * 2.83 + 5.1) * self.deviation), (self.a + self.b * us2) * self.b)
+        (
+            (v * us2) * ((self.b * 2.83 + 5.1) * self.deviation),
+            (self.a + self.b * us2) * self.b,
+        )
     }
 
     #[inline(always)]
@@ -75,7 +86,9 @@ impl<R: Real> Hat<R> {
     /// where the bound holds. `docs/kernels.md` derives it.
     #[inline(always)]
     fn squeeze(&self, k: R) -> (R, R, R) {
-        let Self { p, mean, variance, .. } = *self;
+        let Self {
+            p, mean, variance, ..
+        } = *self;
         let q = p.constant(1.0) - p;
         let inverse = p.constant(1.0) / (variance + p * q);
         let (x, x0) = ((k - mean) + (q - 0.5), (self.mode() - mean) + (q - 0.5));
@@ -94,7 +107,10 @@ impl<R: Real> Hat<R> {
         let (above, below) = self.height(us, v);
         let (estimate, error, validity) = self.squeeze(k);
         let clearance = estimate - rough_ln_ratio(above, below);
-        (clearance, (clearance.magnitude() - (error + ROUGH_LN_ERROR)).lesser(validity))
+        (
+            clearance,
+            (clearance.magnitude() - (error + ROUGH_LN_ERROR)).lesser(validity),
+        )
     }
 }
 
@@ -117,7 +133,8 @@ impl Hat<f64> {
         let tilt = ln_1p_ratio((mean - m) + (p + p - 1.0), (m + 1.0) - (m + 1.0) * p);
         let below = (k + 0.5) * ln_1p_ratio(d, m + 1.0);
         let above = (n - k + 0.5) * ln_1p_ratio(-d, n - m + 1.0);
-        let tails = (stirling_tail(m) + stirling_tail(n - m)) - (stirling_tail(k) + stirling_tail(n - k));
+        let tails =
+            (stirling_tail(m) + stirling_tail(n - m)) - (stirling_tail(k) + stirling_tail(n - k));
         (d * tilt + tails) - (below + above)
     }
 }
@@ -130,7 +147,8 @@ mod tests {
     /// Hats from the border with inversion upwards, each with `ln(P(k)/P(mode))` from the recurrence.
     fn cases() -> impl Iterator<Item = (Hat<f64>, Vec<(f64, f64)>)> {
         let means = (0..60).map(|step| MEAN_LIMIT * 1.13f64.powi(step));
-        let pairs = means.flat_map(|mean| [0.5, 0.37, 0.1, 1e-3, 1e-11].map(|p| ((mean / p).ceil(), p)));
+        let pairs =
+            means.flat_map(|mean| [0.5, 0.37, 0.1, 1e-3, 1e-11].map(|p| ((mean / p).ceil(), p)));
         pairs.map(|(n, p)| {
             let hat = Hat::new(n, p);
             let ln_step = |k: f64| libm::log((n - k) / (k + 1.0) * p / (1.0 - p));
@@ -156,7 +174,11 @@ mod tests {
             for (k, exact) in masses {
                 assert!((hat.ln_mass(k) - exact).abs() < 1e-11, "n {} k {k}", hat.n);
                 let (t, rho, valid) = hat.squeeze(k);
-                assert!(valid <= 0.0 || (exact - t).abs() <= rho + 1e-12, "n {} k {k}", hat.n);
+                assert!(
+                    valid <= 0.0 || (exact - t).abs() <= rho + 1e-12,
+                    "n {} k {k}",
+                    hat.n
+                );
             }
         }
     }

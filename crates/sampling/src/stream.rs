@@ -115,7 +115,11 @@ impl Stream {
                 continue;
             }
             let (clearance, certainty) = hat.clearance(k, us, v);
-            if if certainty > 0.0 { clearance > 0.0 } else { hat.accepts(k, us, v) } {
+            if if certainty > 0.0 {
+                clearance > 0.0
+            } else {
+                hat.accepts(k, us, v)
+            } {
                 return k;
             }
         }

@@ -22,7 +22,9 @@ const CLOSE: &str = "<!--/-->";
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let (results, files) = arguments.split_first().ok_or("usage: splice RESULTS FILE.md…")?;
+    let (results, files) = arguments
+        .split_first()
+        .ok_or("usage: splice RESULTS FILE.md…")?;
     for file in files {
         let old = fs::read_to_string(file)?;
         let new = splice(&old, results.as_ref()).map_err(|error| format!("{file}: {error}"))?;
@@ -39,7 +41,9 @@ fn splice(text: &str, results: &Path) -> Outcome<String> {
     let mut spliced = parts.next().unwrap_or_default().to_owned();
     for part in parts {
         let (query, rest) = part.split_once("-->").ok_or("a query is not closed")?;
-        let (_, after) = rest.split_once(CLOSE).ok_or_else(|| format!("no {CLOSE} follows{query}"))?;
+        let (_, after) = rest
+            .split_once(CLOSE)
+            .ok_or_else(|| format!("no {CLOSE} follows{query}"))?;
         let value = answer(query, results).map_err(|error| format!("{error}, in{query}"))?;
         spliced += &format!("{OPEN}{query}-->{value}{CLOSE}{after}");
     }
@@ -54,11 +58,16 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
     let mut reader = csv::Reader::from_path(results.join(file))?;
     let headings = reader.headers()?.clone();
     let place = |column: &str| {
-        headings.iter().position(|heading| heading == column).ok_or_else(|| format!("no column `{column}`"))
+        headings
+            .iter()
+            .position(|heading| heading == column)
+            .ok_or_else(|| format!("no column `{column}`"))
     };
     let mut rows: Vec<StringRecord> = reader.records().collect::<Result<_, _>>()?;
     for filter in filters {
-        let (column, values) = filter.split_once('=').ok_or("a filter is column=value|value")?;
+        let (column, values) = filter
+            .split_once('=')
+            .ok_or("a filter is column=value|value")?;
         let column = place(column)?;
         rows.retain(|row| values.split('|').any(|value| value == &row[column]));
     }
@@ -87,10 +96,20 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
         }
         (Some((how, column)), _) => {
             let at = place(column)?;
-            let values = rows.iter().map(|row| row[at].parse()).collect::<Result<Vec<f64>, _>>()?.into_iter();
+            let values = rows
+                .iter()
+                .map(|row| row[at].parse())
+                .collect::<Result<Vec<f64>, _>>()?
+                .into_iter();
             match how {
-                "min" => Ok(show(column, &format!("{:?}", values.fold(f64::INFINITY, f64::min)))),
-                "max" => Ok(show(column, &format!("{:?}", values.fold(f64::NEG_INFINITY, f64::max)))),
+                "min" => Ok(show(
+                    column,
+                    &format!("{:?}", values.fold(f64::INFINITY, f64::min)),
+                )),
+                "max" => Ok(show(
+                    column,
+                    &format!("{:?}", values.fold(f64::NEG_INFINITY, f64::max)),
+                )),
                 "sum" => Ok(values.sum::<f64>().to_string()),
                 _ => Err(format!("unknown summary `{how}`").into()),
             }
@@ -99,16 +118,27 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
 }
 
 fn show(column: &str, cell: &str) -> String {
-    match cell.parse::<f64>().ok().filter(|_| cell.contains(['.', 'e'])) {
+    match cell
+        .parse::<f64>()
+        .ok()
+        .filter(|_| cell.contains(['.', 'e']))
+    {
         // Markdown would take the stars of a formula for emphasis.
         None if cell.contains(['*', '^']) => format!("`{cell}`"),
         None => cell.to_owned(),
-        Some(value) if ["exponent", "slope", "left_over"].iter().any(|word| column.contains(word)) => {
+        Some(value)
+            if ["exponent", "slope", "left_over"]
+                .iter()
+                .any(|word| column.contains(word)) =>
+        {
             format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
         }
         Some(value) if value.abs() >= 100.0 => format!("{value:.0}"),
         Some(value) if value != 0.0 && value.abs() < 1e-3 => format!("{value:.1e}"),
-        Some(value) => format!("{value:.2e}").parse::<f64>().unwrap_or(value).to_string(),
+        Some(value) => format!("{value:.2e}")
+            .parse::<f64>()
+            .unwrap_or(value)
+            .to_string(),
     }
 }
 
@@ -120,9 +150,17 @@ mod tests {
     fn the_docs_quote_the_results() {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
         for file in ["README.md", "docs/findings.md"] {
-            let (text, results) = (fs::read_to_string(root.join(file)).unwrap(), root.join("results"));
-            assert!(splice(&text, &results).unwrap() == text, "{file} is stale; run `just figures`");
-            assert!(splice(&text.replacen(CLOSE, &format!("9{CLOSE}"), 1), &results).unwrap() == text);
+            let (text, results) = (
+                fs::read_to_string(root.join(file)).unwrap(),
+                root.join("results"),
+            );
+            assert!(
+                splice(&text, &results).unwrap() == text,
+                "{file} is stale; run `just figures`"
+            );
+            assert!(
+                splice(&text.replacen(CLOSE, &format!("9{CLOSE}"), 1), &results).unwrap() == text
+            );
             assert!(text.contains(CLOSE));
         }
     }

@@ -37,33 +37,55 @@ pub struct Finding<'a> {
 /// The findings, and for each point that was left out why.
 pub fn audit(experiment: &Experiment, all: bool) -> (Vec<Finding<'_>>, Vec<String>) {
     let obstacle = |point: &Point| match point.row.edges {
-        _ if point.failure.is_some() => {
-            point.failure.as_ref().map(|reason| format!("{}: {reason}", point.describe()))
-        }
-        _ if point.rule.traits().motion == Motion::Continuous => {
-            Some(format!("{}: the lemmas are about whole tasks", point.describe()))
-        }
+        _ if point.failure.is_some() => point
+            .failure
+            .as_ref()
+            .map(|reason| format!("{}: {reason}", point.describe())),
+        _ if point.rule.traits().motion == Motion::Continuous => Some(format!(
+            "{}: the lemmas are about whole tasks",
+            point.describe()
+        )),
         ..=MAX_EDGES => None,
-        _ => Some(format!("{}: its edges are past the audit's limit of {MAX_EDGES}", point.describe())),
+        _ => Some(format!(
+            "{}: its edges are past the audit's limit of {MAX_EDGES}",
+            point.describe()
+        )),
     };
     let of_point = |point| {
         let (instance, trials) = (
             Point::instance(point).expect("it has no obstacle"),
-            if all { point.trials } else { point.trials.min(SAMPLE_TRIALS) },
+            if all {
+                point.trials
+            } else {
+                point.trials.min(SAMPLE_TRIALS)
+            },
         );
         let mut findings = (0..trials)
             .into_par_iter()
             .map(|trial| of_trial(point, &instance, trial, all))
             .reduce(Vec::new, |mut findings, later| {
-                later.into_iter().for_each(|finding| merge(&mut findings, finding));
+                later
+                    .into_iter()
+                    .for_each(|finding| merge(&mut findings, finding));
                 findings
             });
-        findings.sort_by_key(|finding| Lemmas::NAMES.iter().position(|&name| name == finding.tightest.lemma));
+        findings.sort_by_key(|finding| {
+            Lemmas::NAMES
+                .iter()
+                .position(|&name| name == finding.tightest.lemma)
+        });
         findings
     };
-    let findings =
-        experiment.points.iter().filter(|point| obstacle(point).is_none()).flat_map(of_point).collect();
-    (findings, experiment.points.iter().filter_map(obstacle).collect())
+    let findings = experiment
+        .points
+        .iter()
+        .filter(|point| obstacle(point).is_none())
+        .flat_map(of_point)
+        .collect();
+    (
+        findings,
+        experiment.points.iter().filter_map(obstacle).collect(),
+    )
 }
 
 fn of_trial<'a>(point: &'a Point, instance: &Instance, number: u64, all: bool) -> Vec<Finding<'a>> {
@@ -78,8 +100,10 @@ fn of_trial<'a>(point: &'a Point, instance: &Instance, number: u64, all: bool) -
             next = visited + if all { 0 } else { visited / DENSE };
             for tightest in lemmas.evaluate(state) {
                 let failed = !tightest.holds();
-                let counterexample =
-                    (0..instance.nodes()).take_while(|_| failed).map(|node| trial.weight(node)).collect();
+                let counterexample = (0..instance.nodes())
+                    .take_while(|_| failed)
+                    .map(|node| trial.weight(node))
+                    .collect();
                 let (row, round) = (&point.row, trial.round());
                 merge(
                     &mut findings,
@@ -103,10 +127,16 @@ fn of_trial<'a>(point: &'a Point, instance: &Instance, number: u64, all: bool) -
 
 /// Of equal slacks the earlier stays, so the threads do not matter.
 fn merge<'a>(findings: &mut Vec<Finding<'a>>, later: Finding<'a>) {
-    let Some(known) = findings.iter_mut().find(|known| known.tightest.lemma == later.tightest.lemma) else {
+    let Some(known) = findings
+        .iter_mut()
+        .find(|known| known.tightest.lemma == later.tightest.lemma)
+    else {
         return findings.push(later);
     };
-    let counts = (known.states + later.states, known.violations + later.violations);
+    let counts = (
+        known.states + later.states,
+        known.violations + later.violations,
+    );
     if later.tightest.slack < known.tightest.slack {
         *known = later;
     }

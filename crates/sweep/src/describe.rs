@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use nashlab_graphs::{Column, Diameter, Family, Graph, ReadOptions, Shape, components, diameter, lambda2};
+use nashlab_graphs::{
+    Column, Diameter, Family, Graph, ReadOptions, Shape, components, diameter, lambda2,
+};
 use nashlab_records::Error;
 
 use crate::input::files::{Files, Lookup};
@@ -46,13 +48,22 @@ pub struct Description {
 pub fn describe(request: &GraphRequest) -> Result<Description, Error> {
     let name = request.family_or_file;
     Ok(match family_named(name) {
-        Ok(family) if request.n.is_some() || !Path::new(name).is_file() => of_family(family, request),
+        Ok(family) if request.n.is_some() || !Path::new(name).is_file() => {
+            of_family(family, request)
+        }
         Err(unknown) if !Path::new(name).exists() && !name.contains(['.', '/']) => Err(unknown),
         _ if request.n.is_some() || !request.sides.is_empty() || request.degree.is_some() => {
-            complain("a file decides its own size and degrees", "leave --n, --sides and --degree out")
+            complain(
+                "a file decides its own size and degrees",
+                "leave --n, --sides and --degree out",
+            )
         }
         _ => of_file(request).map_err(|complaint| {
-            if complaint.problem.contains(name) { complaint } else { complaint.in_file(name, None) }
+            if complaint.problem.contains(name) {
+                complaint
+            } else {
+                complaint.in_file(name, None)
+            }
         }),
     }?)
 }
@@ -77,13 +88,24 @@ fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Comp
     let known = topology
         .shape()
         .and_then(Shape::diameter)
-        .map(|length| Diameter { at_least: length, at_most: length });
-    Ok(measure(&graph, 1, known.or_else(|| diameter(&graph)), topology.lambda2()?, Vec::new()))
+        .map(|length| Diameter {
+            at_least: length,
+            at_most: length,
+        });
+    Ok(measure(
+        &graph,
+        1,
+        known.or_else(|| diameter(&graph)),
+        topology.lambda2()?,
+        Vec::new(),
+    ))
 }
 
 fn read_options(request: &GraphRequest) -> Result<ReadOptions, Complaint> {
     let column = |text: &String| {
-        text.trim().parse().map_or_else(|_| Column::Named(text.trim().to_owned()), Column::Numbered)
+        text.trim()
+            .parse()
+            .map_or_else(|_| Column::Named(text.trim().to_owned()), Column::Numbered)
     };
     let mut options = ReadOptions::default();
     options.format = request.format.map(format_named).transpose()?;
@@ -117,15 +139,27 @@ fn of_file(request: &GraphRequest) -> Result<Description, Complaint> {
         } else {
             "--largest-component describes the largest"
         };
-        files.note(request.family_or_file, &format!("{}; {consequence}", describe_components(&sizes)));
+        files.note(
+            request.family_or_file,
+            &format!("{}; {consequence}", describe_components(&sizes)),
+        );
         if request.largest_component {
             network = network.largest_component();
             sizes.truncate(1);
         }
     }
     let graph = network.graph();
-    let description = measure(graph, sizes.len(), diameter(graph), lambda2(graph)?, files.notes);
-    Ok(Description { reading: Some(network.reading().to_owned()), ..description })
+    let description = measure(
+        graph,
+        sizes.len(),
+        diameter(graph),
+        lambda2(graph)?,
+        files.notes,
+    );
+    Ok(Description {
+        reading: Some(network.reading().to_owned()),
+        ..description
+    })
 }
 
 fn measure(

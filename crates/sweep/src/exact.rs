@@ -23,7 +23,17 @@ pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<Solved<'_>>, Vec<Strin
     let laws: Vec<_> = experiment.points.par_iter().map(law).collect();
     let refusals: Vec<String> = laws.iter().filter_map(|law| law.clone().err()).collect();
     if refusals.len() == laws.len() {
-        return Err(Error::BadInput(format!("{}: {}", experiment.name, refusals[0])));
+        return Err(Error::BadInput(format!(
+            "{}: {}",
+            experiment.name, refusals[0]
+        )));
     }
-    Ok((experiment.points().zip(laws).filter_map(|(row, law)| Some((row, law.ok()?))).collect(), refusals))
+    Ok((
+        experiment
+            .points()
+            .zip(laws)
+            .filter_map(|(row, law)| Some((row, law.ok()?)))
+            .collect(),
+        refusals,
+    ))
 }

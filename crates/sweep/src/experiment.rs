@@ -34,7 +34,14 @@ impl Experiment {
     /// [`Error::BadInput`], which shows the line and the remedy.
     pub fn load(path: &Path) -> Result<Self, Error> {
         let is_copy = path.ends_with(EXPERIMENT) && holds_results(&path.with_file_name("."));
-        Self::read(path, if is_copy { Lookup::CopiesFirst } else { Lookup::AsWritten })
+        Self::read(
+            path,
+            if is_copy {
+                Lookup::CopiesFirst
+            } else {
+                Lookup::AsWritten
+            },
+        )
     }
 
     /// The copy in a result folder, which reads nothing outside of it.

@@ -48,7 +48,11 @@ pub struct Plan<'a> {
 ///
 /// # Errors
 /// If the folder `out` cannot be read.
-pub fn plan<'a>(experiment: &'a Experiment, out: &Path, options: &RunOptions) -> Result<Plan<'a>, Error> {
+pub fn plan<'a>(
+    experiment: &'a Experiment,
+    out: &Path,
+    options: &RunOptions,
+) -> Result<Plan<'a>, Error> {
     let ledger = Ledger::read(experiment, out, options.fresh)?;
     let threads = options.thread_count();
     let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
@@ -56,10 +60,19 @@ pub fn plan<'a>(experiment: &'a Experiment, out: &Path, options: &RunOptions) ->
         let (cost, done) = (point.cost(), ledger.done_of(place));
         let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
         longest = f64::max(longest, each * left.min(1.0));
-        bytes = f64::max(bytes, cost.shared_bytes + cost.trial_bytes * left.min(threads as f64));
-        points.push(PlannedPoint { row: &point.row, trials: point.trials, done, seconds: each * left });
+        bytes = f64::max(
+            bytes,
+            cost.shared_bytes + cost.trial_bytes * left.min(threads as f64),
+        );
+        points.push(PlannedPoint {
+            row: &point.row,
+            trials: point.trials,
+            done,
+            seconds: each * left,
+        });
     }
-    let seconds = (points.iter().map(|point| point.seconds).sum::<f64>() / threads as f64).max(longest);
+    let seconds =
+        (points.iter().map(|point| point.seconds).sum::<f64>() / threads as f64).max(longest);
     bytes += 1e7 + OUTCOME_BYTES * points.iter().map(|point| point.trials as f64).sum::<f64>();
 
     let mut warnings = experiment.warnings();
@@ -69,20 +82,42 @@ pub fn plan<'a>(experiment: &'a Experiment, out: &Path, options: &RunOptions) ->
             seconds / DAY
         ));
     }
-    let refusals = [Folder::check(out), ledger.check_nothing_dropped(experiment, out)];
+    let refusals = [
+        Folder::check(out),
+        ledger.check_nothing_dropped(experiment, out),
+    ];
     warnings.extend(
-        refusals.into_iter().filter_map(Result::err).map(|error| error.to_string()).chain(ledger.notes),
+        refusals
+            .into_iter()
+            .filter_map(Result::err)
+            .map(|error| error.to_string())
+            .chain(ledger.notes),
     );
-    Ok(Plan { points, threads, seconds, bytes, readings: &experiment.readings, warnings })
+    Ok(Plan {
+        points,
+        threads,
+        seconds,
+        bytes,
+        readings: &experiment.readings,
+        warnings,
+    })
 }
 
 impl Experiment {
     /// The goals that trials are likely to miss, each with the number of its points.
     pub fn warnings(&self) -> Vec<String> {
         let mut doubts = std::collections::BTreeMap::new();
-        self.points.iter().filter_map(doubt).for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
-        let failure =
-            |point: &Point| Some(format!("{} cannot run: {}", point.describe(), point.failure.as_ref()?));
+        self.points
+            .iter()
+            .filter_map(doubt)
+            .for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
+        let failure = |point: &Point| {
+            Some(format!(
+                "{} cannot run: {}",
+                point.describe(),
+                point.failure.as_ref()?
+            ))
+        };
         doubts
             .iter()
             .map(|(doubt, points)| format!("{points} of {} points: {doubt}", self.points.len()))
@@ -92,7 +127,12 @@ impl Experiment {
 }
 
 fn doubt(point: &Point) -> Option<String> {
-    let (traits, PointRow { protocol, until, .. }) = (point.rule.traits(), &point.row);
+    let (
+        traits,
+        PointRow {
+            protocol, until, ..
+        },
+    ) = (point.rule.traits(), &point.row);
     let reason = if traits.motion == Motion::RoundedDown {
         "it stalls once every flow is below 1"
     } else if point.rule.name() == Printed.name() && point.row.s_max > 1.0 {

@@ -11,25 +11,55 @@ use crate::run::STREAM_VERSION;
 /// Explains it, if the folder's own, unchanged experiment no longer gives the points that it holds.
 pub fn read_differently(folder: &Path) -> Option<String> {
     let salvage = Salvage::of(folder, STREAM_VERSION).ok()?;
-    if !salvage.has_sound_copies || salvage.listed.is_empty() || salvage.stream_version != STREAM_VERSION {
+    if !salvage.has_sound_copies
+        || salvage.listed.is_empty()
+        || salvage.stream_version != STREAM_VERSION
+    {
         return None;
     }
     let now = Experiment::stored_in(folder);
-    let ids: HashSet<&str> = now.iter().flat_map(Experiment::points).map(|row| row.point.as_str()).collect();
-    let lost = salvage.listed.iter().find(|id| !ids.contains(id.as_str()))?;
-    let row = salvage.points.iter().map(|(row, _)| row).find(|row| row.point == *lost);
-    let labels = row.iter().flat_map(|row| [&row.graph, &row.speeds, &row.weights]);
-    let files: Vec<&str> =
-        labels.filter_map(|label| label.strip_prefix("file(")?.strip_suffix(')')).collect();
-    let what = if files.is_empty() { EXPERIMENT.to_owned() } else { files.join(" or ") };
+    let ids: HashSet<&str> = now
+        .iter()
+        .flat_map(Experiment::points)
+        .map(|row| row.point.as_str())
+        .collect();
+    let lost = salvage
+        .listed
+        .iter()
+        .find(|id| !ids.contains(id.as_str()))?;
+    let row = salvage
+        .points
+        .iter()
+        .map(|(row, _)| row)
+        .find(|row| row.point == *lost);
+    let labels = row
+        .iter()
+        .flat_map(|row| [&row.graph, &row.speeds, &row.weights]);
+    let files: Vec<&str> = labels
+        .filter_map(|label| label.strip_prefix("file(")?.strip_suffix(')'))
+        .collect();
+    let what = if files.is_empty() {
+        EXPERIMENT.to_owned()
+    } else {
+        files.join(" or ")
+    };
     let before = row.map(|row| {
-        format!("\n  then: {} nodes, {} edges, {} tasks, s_max = {}", row.n, row.edges, row.tasks, row.s_max)
+        format!(
+            "\n  then: {} nodes, {} edges, {} tasks, s_max = {}",
+            row.n, row.edges, row.tasks, row.s_max
+        )
     });
     let after = match &now {
-        Ok(now) => {
-            now.readings.iter().chain(now.notes()).map(|reading| format!("\n  now: {reading}")).collect()
-        }
-        Err(error) => format!("\n  now: {}", error.to_string().lines().next().unwrap_or_default()),
+        Ok(now) => now
+            .readings
+            .iter()
+            .chain(now.notes())
+            .map(|reading| format!("\n  now: {reading}"))
+            .collect(),
+        Err(error) => format!(
+            "\n  now: {}",
+            error.to_string().lines().next().unwrap_or_default()
+        ),
     };
     Some(format!(
         "{what} has not changed, but is now read differently than by the nashlab that wrote {}, which may have misread it{}{after}\n\

@@ -42,9 +42,15 @@ fn check_stream(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
 /// The folder's own experiment, unless its inputs are now read differently.
 fn stored_experiment(folder: &Path, results: &Results) -> Result<Experiment, Error> {
     let experiment = Experiment::stored_in(folder);
-    let ids: BTreeSet<&str> =
-        experiment.iter().flat_map(Experiment::points).map(|row| row.point.as_str()).collect();
-    let gives_all = results.points.iter().all(|(row, _)| ids.contains(row.point.as_str()));
+    let ids: BTreeSet<&str> = experiment
+        .iter()
+        .flat_map(Experiment::points)
+        .map(|row| row.point.as_str())
+        .collect();
+    let gives_all = results
+        .points
+        .iter()
+        .all(|(row, _)| ids.contains(row.point.as_str()));
     match (!gives_all).then(|| read_differently(folder)).flatten() {
         Some(explanation) => Err(Error::Failed(explanation)),
         None => experiment,
@@ -53,8 +59,15 @@ fn stored_experiment(folder: &Path, results: &Results) -> Result<Experiment, Err
 
 /// A replay that has run far past every stored trial already differs, and need not go on.
 fn last_round(point: &Point, stored: &[Outcome]) -> u64 {
-    let longest = stored.iter().map(|outcome| outcome.rounds).max().unwrap_or(0);
-    longest.saturating_mul(2).saturating_add(10_000).min(point.row.max_rounds)
+    let longest = stored
+        .iter()
+        .map(|outcome| outcome.rounds)
+        .max()
+        .unwrap_or(0);
+    longest
+        .saturating_mul(2)
+        .saturating_add(10_000)
+        .min(point.row.max_rounds)
 }
 
 /// Checks the checksums, and replays all trials or a sample.
@@ -67,68 +80,128 @@ pub fn verify(
     options: &RunOptions,
     observer: &dyn Observer,
 ) -> Result<Verification, Error> {
-    let Inspection { manifest, results, mut faults, edited } = Inspection::of(folder)?;
+    let Inspection {
+        manifest,
+        results,
+        mut faults,
+        edited,
+    } = Inspection::of(folder)?;
     check_stream(folder, &manifest)?;
     faults.extend(Inspection::report_faults(folder));
-    faults.extend(results.failed.iter().map(|failure| format!("the run failed at {failure}")));
+    faults.extend(
+        results
+            .failed
+            .iter()
+            .map(|failure| format!("the run failed at {failure}")),
+    );
     edited.iter().for_each(|name| {
-        observer.note(&format!("{name} was edited, and still holds the trials that were stored"))
+        observer.note(&format!(
+            "{name} was edited, and still holds the trials that were stored"
+        ))
     });
-    let stored = results.points.iter().map(|(_, outcomes)| outcomes.len() as u64).sum();
+    let stored = results
+        .points
+        .iter()
+        .map(|(_, outcomes)| outcomes.len() as u64)
+        .sum();
     let experiment = match stored_experiment(folder, &results) {
         Ok(experiment) => experiment,
         Err(error) => {
             faults.push(error.to_string());
-            return Ok(Verification { stored, replayed: 0, faults });
+            return Ok(Verification {
+                stored,
+                replayed: 0,
+                faults,
+            });
         }
     };
-    if results.about != experiment.about || comparable(&results.series) != comparable(&experiment.series) {
+    if results.about != experiment.about
+        || comparable(&results.series) != comparable(&experiment.series)
+    {
         faults.push("index.json does not describe experiment.toml".to_owned());
     }
-    let mut by_id: HashMap<&str, _> =
-        results.points.iter().map(|(row, outcomes)| (row.point.as_str(), (row, &outcomes[..]))).collect();
+    let mut by_id: HashMap<&str, _> = results
+        .points
+        .iter()
+        .map(|(row, outcomes)| (row.point.as_str(), (row, &outcomes[..])))
+        .collect();
     let mut rows_of = Vec::new();
     for point in &experiment.points {
-        let (row, outcomes) = by_id.remove(point.row.point.as_str()).unwrap_or((&point.row, &[]));
+        let (row, outcomes) = by_id
+            .remove(point.row.point.as_str())
+            .unwrap_or((&point.row, &[]));
         faults.extend(compare_rows(point, row, outcomes));
         rows_of.push(outcomes);
     }
-    let strays = results.points.iter().filter(|(row, _)| by_id.contains_key(row.point.as_str()));
+    let strays = results
+        .points
+        .iter()
+        .filter(|(row, _)| by_id.contains_key(row.point.as_str()));
     faults.extend(strays.map(|(row, _)| {
-        format!("runs.csv has a point {} that experiment.toml does not give", quoted(&row.point))
+        format!(
+            "runs.csv has a point {} that experiment.toml does not give",
+            quoted(&row.point)
+        )
     }));
 
     let jobs = jobs(&experiment.points, &rows_of, all);
     let mut differences = Vec::new();
-    let pool =
-        Pool { points: &experiment.points, threads: options.thread_count(), checkpoints: None, observer };
+    let pool = Pool {
+        points: &experiment.points,
+        threads: options.thread_count(),
+        checkpoints: None,
+        observer,
+    };
     let ended = pool.run(&jobs, |finished| {
         for (place, replayed) in finished {
-            let stored =
-                &rows_of[place][rows_of[place].partition_point(|stored| stored.trial < replayed.trial)];
-            differences
-                .extend(stored.difference(&replayed).map(|difference| (place, replayed.trial, difference)));
+            let stored = &rows_of[place]
+                [rows_of[place].partition_point(|stored| stored.trial < replayed.trial)];
+            differences.extend(
+                stored
+                    .difference(&replayed)
+                    .map(|difference| (place, replayed.trial, difference)),
+            );
         }
         Ok(())
     })?;
     faults.extend(ended.failures.into_values());
     if ended.interrupted {
-        return Err(Error::Failed("interrupted before all trials were replayed".to_owned()));
+        return Err(Error::Failed(
+            "interrupted before all trials were replayed".to_owned(),
+        ));
     }
     differences.sort();
     let describe = |(place, trial, difference): (usize, u64, String)| {
-        format!("point {}, trial {trial}: {difference}", experiment.points[place].row.point)
+        format!(
+            "point {}, trial {trial}: {difference}",
+            experiment.points[place].row.point
+        )
     };
-    let faults = differences.into_iter().map(describe).chain(faults).collect();
-    Ok(Verification { stored, replayed: jobs.iter().map(|job| job.trials.len() as u64).sum(), faults })
+    let faults = differences
+        .into_iter()
+        .map(describe)
+        .chain(faults)
+        .collect();
+    Ok(Verification {
+        stored,
+        replayed: jobs.iter().map(|job| job.trials.len() as u64).sum(),
+        faults,
+    })
 }
 
 /// Series without what release 1 stored differently: the folders in labels, and so their order.
 fn comparable(series: &[Series]) -> Vec<impl Ord> {
     let plain = |series: &Series| {
-        let fixed: Vec<_> =
-            series.fixed.iter().map(|(key, value)| (key.clone(), plain_label(value))).collect();
-        (series.against, fixed, series.points.iter().cloned().collect::<BTreeSet<_>>())
+        let fixed: Vec<_> = series
+            .fixed
+            .iter()
+            .map(|(key, value)| (key.clone(), plain_label(value)))
+            .collect();
+        (
+            series.against,
+            fixed,
+            series.points.iter().cloned().collect::<BTreeSet<_>>(),
+        )
     };
     let mut all: Vec<_> = series.iter().map(plain).collect();
     all.sort();
@@ -137,7 +210,9 @@ fn comparable(series: &[Series]) -> Vec<impl Ord> {
 
 fn compare_rows(point: &Point, row: &PointRow, outcomes: &[Outcome]) -> Option<String> {
     let id = &point.row.point;
-    let mut cells = PointRow::COLUMNS.split(',').zip(row.cells().into_iter().zip(point.row.cells()));
+    let mut cells = PointRow::COLUMNS
+        .split(',')
+        .zip(row.cells().into_iter().zip(point.row.cells()));
     if let Some((column, (stored, expected))) =
         cells.find(|(_, (stored, expected))| stored != expected && *stored != plain_label(expected))
     {
@@ -148,21 +223,29 @@ fn compare_rows(point: &Point, row: &PointRow, outcomes: &[Outcome]) -> Option<S
         ));
     }
     // Trials ascend, so the first that is out of place is the first that is missing.
-    let in_place =
-        outcomes.iter().zip(0..point.trials).take_while(|(outcome, trial)| outcome.trial == *trial).count();
+    let in_place = outcomes
+        .iter()
+        .zip(0..point.trials)
+        .take_while(|(outcome, trial)| outcome.trial == *trial)
+        .count();
     match outcomes.get(in_place) {
-        _ if (in_place as u64) < point.trials => {
-            Some(format!("point {id}, trial {in_place} is missing from runs.csv"))
-        }
+        _ if (in_place as u64) < point.trials => Some(format!(
+            "point {id}, trial {in_place} is missing from runs.csv"
+        )),
         extra => extra.map(|extra| {
-            format!("point {id}, trial {} is in runs.csv and not in the experiment", extra.trial)
+            format!(
+                "point {id}, trial {} is in runs.csv and not in the experiment",
+                extra.trial
+            )
         }),
     }
 }
 
 /// A sample takes the first, middle and last trial of each point, from the cheapest point on.
 fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
-    let mut places: Vec<usize> = (0..points.len()).filter(|&place| !rows_of[place].is_empty()).collect();
+    let mut places: Vec<usize> = (0..points.len())
+        .filter(|&place| !rows_of[place].is_empty())
+        .collect();
     places.sort_by_cached_key(|&place| points[place].cost().nanoseconds);
     let (mut jobs, mut spent) = (Vec::new(), 0u64);
     for place in places {
@@ -179,7 +262,11 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
                 first || spent <= SAMPLE_NANOSECONDS
             });
         }
-        jobs.push(Job { point: place, trials, last_round: last_round(point, stored) });
+        jobs.push(Job {
+            point: place,
+            trials,
+            last_round: last_round(point, stored),
+        });
     }
     jobs
 }
@@ -201,7 +288,9 @@ pub struct NodeLoad {
 /// # Errors
 /// If there is no such trial, or the replay differs from its row.
 pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeLoad>), Error> {
-    let Inspection { manifest, results, .. } = Inspection::of(folder)?;
+    let Inspection {
+        manifest, results, ..
+    } = Inspection::of(folder)?;
     check_stream(folder, &manifest)?;
     let experiment = stored_experiment(folder, &results)?;
     let (name, wanted) = (folder.display(), id.trim().to_lowercase());
@@ -211,8 +300,14 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
         .filter(|point| point.row.point[1..].starts_with(wanted.trim_start_matches('p')))
         .collect();
     let [point] = matching[..] else {
-        let problem = format!("{name} has {} points with the id {}", matching.len(), quoted(id));
-        return Err(Error::BadInput(format!("{problem}; copy one from the column `point` of runs.csv")));
+        let problem = format!(
+            "{name} has {} points with the id {}",
+            matching.len(),
+            quoted(id)
+        );
+        return Err(Error::BadInput(format!(
+            "{problem}; copy one from the column `point` of runs.csv"
+        )));
     };
     let rows = results
         .points
@@ -226,7 +321,10 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
             point.trials - 1
         )));
     };
-    let (instance, last_round) = (point.instance().map_err(Error::Failed)?, last_round(point, rows));
+    let (instance, last_round) = (
+        point.instance().map_err(Error::Failed)?,
+        last_round(point, rows),
+    );
     let mut simulation = Simulation::start(point, &instance, trial);
     let replayed = loop {
         if let Some(outcome) = simulation.advance(last_round) {
@@ -234,12 +332,18 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
         }
     };
     if let Some(difference) = stored.difference(&replayed) {
-        return Err(Error::Failed(format!("{name}: point {}, trial {trial}: {difference}", point.row.point)));
+        return Err(Error::Failed(format!(
+            "{name}: point {}, trial {trial}: {difference}",
+            point.row.point
+        )));
     }
     let load = |node| NodeLoad {
         name: point.machines.topology.name(node),
         speed: instance.setup().speeds.of(node),
-        tasks: simulation.trial.state().map(|state| state.tasks(node).map(|(_, count)| count).sum()),
+        tasks: simulation
+            .trial
+            .state()
+            .map(|state| state.tasks(node).map(|(_, count)| count).sum()),
         weight: simulation.trial.weight(node),
     };
     Ok((replayed, (0..instance.nodes()).map(load).collect()))

@@ -28,14 +28,25 @@ pub(super) type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 pub(super) fn style(colour: &RGBColor, anchor: HPos) -> TextStyle<'_> {
     static REGISTER: Once = Once::new();
-    REGISTER
-        .call_once(|| drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())));
-    (FONT, SIZE).into_font().color(colour).pos(Pos::new(anchor, VPos::Center))
+    REGISTER.call_once(|| {
+        drop(plotters::style::register_font(
+            FONT,
+            FontStyle::Normal,
+            dejavu::sans::regular(),
+        ))
+    });
+    (FONT, SIZE)
+        .into_font()
+        .color(colour)
+        .pos(Pos::new(anchor, VPos::Center))
 }
 
 pub(super) fn width_of(text: &str) -> i32 {
     // plotters measures a little short of what it writes into the SVG.
-    style(&BLACK, HPos::Left).font.box_size(text).map_or(0, |(width, _)| width as i32 * 95 / 100)
+    style(&BLACK, HPos::Left)
+        .font
+        .box_size(text)
+        .map_or(0, |(width, _)| width as i32 * 95 / 100)
 }
 
 /// `text` on at most four lines of `room` units.
@@ -45,10 +56,21 @@ pub(super) fn wrap(text: &str, room: i32) -> Vec<String> {
         depth += i32::from(c == '(') - i32::from(c == ')');
         if c == ' ' && depth > 0 { '\u{a0}' } else { c }
     };
-    let text: String = printable(text).chars().take(400).map(unbroken_in_brackets).collect();
+    let text: String = printable(text)
+        .chars()
+        .take(400)
+        .map(unbroken_in_brackets)
+        .collect();
     let mut lines: Vec<String> = Vec::new();
-    for word in text.replace(" = ", "\u{a0}=\u{a0}").split(' ').filter(|word| !word.is_empty()) {
-        match lines.last_mut().filter(|line| width_of(&format!("{line} {word}")) <= room) {
+    for word in text
+        .replace(" = ", "\u{a0}=\u{a0}")
+        .split(' ')
+        .filter(|word| !word.is_empty())
+    {
+        match lines
+            .last_mut()
+            .filter(|line| width_of(&format!("{line} {word}")) <= room)
+        {
             Some(line) => *line += &format!(" {word}"),
             None => lines.push(word.to_owned()),
         }
@@ -65,13 +87,17 @@ pub(super) fn wrap(text: &str, room: i32) -> Vec<String> {
 }
 
 /// An SVG with `heading` on top. `draw` gets the area below it, `height` units high.
-pub(super) fn page(heading: &Heading, height: i32, draw: impl FnOnce(&Area) -> Drawn<()>) -> Drawn<String> {
+pub(super) fn page(
+    heading: &Heading,
+    height: i32,
+    draw: impl FnOnce(&Area) -> Drawn<()>,
+) -> Drawn<String> {
     let settings = wrap(&heading.settings, WIDTH - 2 * MARGIN);
     let top = MARGIN + 44 + LINE * settings.len() as i32 + 10;
     let mut svg = String::new();
     {
-        let root =
-            SVGBackend::with_string(&mut svg, (WIDTH as u32, (top + height) as u32)).into_drawing_area();
+        let root = SVGBackend::with_string(&mut svg, (WIDTH as u32, (top + height) as u32))
+            .into_drawing_area();
         root.fill(&WHITE)?;
         let title = TextStyle {
             font: style(&BLACK, HPos::Left).font.resize(TITLE_SIZE),
@@ -79,15 +105,27 @@ pub(super) fn page(heading: &Heading, height: i32, draw: impl FnOnce(&Area) -> D
         };
         root.draw_text(&heading.title, &title, (MARGIN, MARGIN + 20))?;
         for (line, index) in settings.iter().zip(0..) {
-            root.draw_text(line, &style(&GREY, HPos::Left), (MARGIN, MARGIN + 62 + LINE * index))?;
+            root.draw_text(
+                line,
+                &style(&GREY, HPos::Left),
+                (MARGIN, MARGIN + 62 + LINE * index),
+            )?;
         }
         draw(&root.split_vertically(top).1)?;
         root.present()?;
     }
     let [width, height] = [WIDTH, top + height];
     let points = |units: i32| f64::from(units) / UNITS_PER_POINT;
-    let in_points = format!("width=\"{}pt\" height=\"{}pt\"", points(width), points(height));
+    let in_points = format!(
+        "width=\"{}pt\" height=\"{}pt\"",
+        points(width),
+        points(height)
+    );
     Ok(svg
-        .replacen(&format!("width=\"{width}\" height=\"{height}\""), &in_points, 1)
+        .replacen(
+            &format!("width=\"{width}\" height=\"{height}\""),
+            &in_points,
+            1,
+        )
         .replace(" opacity=\"1\"", ""))
 }

@@ -65,13 +65,18 @@ pub(super) struct Heatmaps {
 
 impl Heading {
     pub fn new(kind: &str, title: impl Into<String>, settings: &[(&str, String)]) -> Self {
-        let told = settings.iter().filter(|(key, value)| !is_default(key, value) && *key != "epsilon");
+        let told = settings
+            .iter()
+            .filter(|(key, value)| !is_default(key, value) && *key != "epsilon");
         let word = |(key, value): &(&str, String)| match *key {
             "tasks" => format!("m{value}"),
             "n" | "alpha" | "instance" => format!("{key}{value}"),
             _ => value.clone(),
         };
-        let name = slug(&format!("{kind} {}", told.map(word).collect::<Vec<_>>().join(" ")), "-");
+        let name = slug(
+            &format!("{kind} {}", told.map(word).collect::<Vec<_>>().join(" ")),
+            "-",
+        );
         Self {
             name: name[..name.len().min(90)].trim_end_matches('-').to_owned(),
             title: title.into(),
@@ -82,17 +87,27 @@ impl Heading {
 
 impl Dimension {
     pub fn log(label: &str) -> Self {
-        Self { label: label.to_owned(), log: true }
+        Self {
+            label: label.to_owned(),
+            log: true,
+        }
     }
 
     pub fn linear(label: &str) -> Self {
-        Self { label: label.to_owned(), log: false }
+        Self {
+            label: label.to_owned(),
+            log: false,
+        }
     }
 }
 
 impl Datum {
     pub fn exact(x: f64, y: f64) -> Self {
-        Self { x, y: Estimate::exact(y), unfinished: false }
+        Self {
+            x,
+            y: Estimate::exact(y),
+            unfinished: false,
+        }
     }
 }
 
@@ -105,7 +120,9 @@ impl Chart {
             ("y", |datum| Some(datum.y.value)),
             ("low", |datum| datum.y.low),
             ("high", |datum| datum.y.high),
-            ("unfinished", |datum| Some(f64::from(u8::from(datum.unfinished)))),
+            ("unfinished", |datum| {
+                Some(f64::from(u8::from(datum.unfinished)))
+            }),
         ];
         let (mut headings, mut columns) = (Vec::new(), Vec::new());
         for (curve, number) in self.curves.iter().zip(1..) {
@@ -113,15 +130,26 @@ impl Chart {
             let name = slug(curve.label.split(':').next().unwrap_or_default(), "_");
             for (part, value) in &parts[..if measured { 5 } else { 2 }] {
                 headings.push(format!("c{number}_{name}_{part}"));
-                let digits =
-                    if *part == "x" { telling_digits(curve.data.iter().map(|datum| datum.x), 7) } else { 7 };
+                let digits = if *part == "x" {
+                    telling_digits(curve.data.iter().map(|datum| datum.x), 7)
+                } else {
+                    7
+                };
                 columns.push(
-                    curve.data.iter().map(|datum| Some(stored(value(datum)?, digits))).collect::<Vec<_>>(),
+                    curve
+                        .data
+                        .iter()
+                        .map(|datum| Some(stored(value(datum)?, digits)))
+                        .collect::<Vec<_>>(),
                 );
             }
         }
         let cell = |column: &Vec<Option<String>>, row: usize| {
-            column.get(row).cloned().flatten().unwrap_or("nan".to_owned())
+            column
+                .get(row)
+                .cloned()
+                .flatten()
+                .unwrap_or("nan".to_owned())
         };
         let rows = 0..columns.iter().map(Vec::len).max().unwrap_or(0);
         csv::write(
@@ -133,11 +161,21 @@ impl Chart {
 
 impl Heatmaps {
     pub fn csv(&self) -> Vec<u8> {
-        let rounds: String = self.panels.iter().map(|(round, _)| format!(",round_{round}")).collect();
+        let rounds: String = self
+            .panels
+            .iter()
+            .map(|(round, _)| format!(",round_{round}"))
+            .collect();
         let row = |node: usize| {
             let place = [node % self.columns, node / self.columns].map(|index| index.to_string());
-            place.into_iter().chain(self.panels.iter().map(|(_, loads)| stored(loads[node], 7))).collect()
+            place
+                .into_iter()
+                .chain(self.panels.iter().map(|(_, loads)| stored(loads[node], 7)))
+                .collect()
         };
-        csv::write(&format!("x,y{rounds}"), (0..self.panels[0].1.len()).map(row))
+        csv::write(
+            &format!("x,y{rounds}"),
+            (0..self.panels[0].1.len()).map(row),
+        )
     }
 }

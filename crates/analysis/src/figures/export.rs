@@ -21,16 +21,28 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 });
 
 pub(super) fn png_and_pdf(svg: &str) -> Result<(Vec<u8>, Vec<u8>), Box<dyn Error>> {
-    let tree = Tree::from_str(svg, &Options { fontdb: FONTS.clone(), dpi: 72.0, ..Options::default() })?;
+    let tree = Tree::from_str(
+        svg,
+        &Options {
+            fontdb: FONTS.clone(),
+            dpi: 72.0,
+            ..Options::default()
+        },
+    )?;
     Ok((png(&tree)?, pdf(&tree).ok_or("no PDF could be made of it")?))
 }
 
 fn png(tree: &Tree) -> Result<Vec<u8>, Box<dyn Error>> {
     let zoom = DOTS_PER_INCH / 72.0;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * zoom) as u32);
+    let [width, height] =
+        [tree.size().width(), tree.size().height()].map(|points| (points * zoom) as u32);
     let mut pixmap = Pixmap::new(width, height).ok_or("it has no area")?;
     pixmap.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(tree, Transform::from_scale(zoom, zoom), &mut pixmap.as_mut());
+    resvg::render(
+        tree,
+        Transform::from_scale(zoom, zoom),
+        &mut pixmap.as_mut(),
+    );
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     let per_metre = (DOTS_PER_INCH / 0.0254).round() as u32;
@@ -43,7 +55,10 @@ fn png(tree: &Tree) -> Result<Vec<u8>, Box<dyn Error>> {
         unit: png::Unit::Meter,
     }));
     let mut rgb = Vec::with_capacity(pixmap.data().len());
-    pixmap.data().chunks_exact(4).for_each(|pixel| rgb.extend_from_slice(&pixel[..3]));
+    pixmap
+        .data()
+        .chunks_exact(4)
+        .for_each(|pixel| rgb.extend_from_slice(&pixel[..3]));
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&rgb)?;
     writer.finish()?;

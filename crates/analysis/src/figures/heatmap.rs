@@ -23,7 +23,8 @@ pub(super) fn draw(maps: &Heatmaps) -> Drawn<String> {
     let bar = (maps.panels.len() as i32 + PANELS_PER_ROW - 1) / PANELS_PER_ROW * row_height + 6;
     page(&maps.heading, bar + 24 + 2 * LINE + 2 * MARGIN, |area| {
         for ((round, loads), index) in maps.panels.iter().zip(0..) {
-            let left = MARGIN + index % PANELS_PER_ROW * (WIDTH - 2 * MARGIN - SIDE) / (PANELS_PER_ROW - 1);
+            let left = MARGIN
+                + index % PANELS_PER_ROW * (WIDTH - 2 * MARGIN - SIDE) / (PANELS_PER_ROW - 1);
             let top = index / PANELS_PER_ROW * row_height + LINE;
             area.draw_text(
                 &format!("round {round}"),
@@ -33,7 +34,10 @@ pub(super) fn draw(maps: &Heatmaps) -> Drawn<String> {
             let (columns, rows) = (maps.columns, loads.len() / maps.columns);
             let (across, down) = (columns.min(MAX_CELLS), rows.min(MAX_CELLS));
             let corner = |x: usize, y: usize| {
-                (left + SIDE * x as i32 / across as i32, top + SIDE * y as i32 / down as i32)
+                (
+                    left + SIDE * x as i32 / across as i32,
+                    top + SIDE * y as i32 / down as i32,
+                )
             };
             for (x, y) in (0..down).flat_map(|y| (0..across).map(move |x| (x, y))) {
                 let load = loads[y * rows / down * columns + x * columns / across];
@@ -48,7 +52,10 @@ pub(super) fn draw(maps: &Heatmaps) -> Drawn<String> {
         for step in 0..steps {
             let doublings = DOUBLINGS * (2.0 * (f64::from(step) + 0.5) / f64::from(steps) - 1.0);
             area.draw(&Rectangle::new(
-                [(left + length * step / steps, bar), (left + length, bar + 24)],
+                [
+                    (left + length * step / steps, bar),
+                    (left + length, bar + 24),
+                ],
                 colour(doublings).filled(),
             ))?;
         }

@@ -43,8 +43,9 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
             Picture::Chart(chart) => (&chart.heading, draw::chart(chart), chart.csv()),
             Picture::Heatmaps(maps) => (&maps.heading, heatmap::draw(maps), maps.csv()),
         };
-        let svg =
-            svg.map_err(|error| Error::Failed(format!("cannot draw the figure {}: {error}", heading.name)))?;
+        let svg = svg.map_err(|error| {
+            Error::Failed(format!("cannot draw the figure {}: {error}", heading.name))
+        })?;
         Ok(Figure {
             name: heading.name.clone(),
             caption: format!("{}: {}", heading.title, heading.settings),
@@ -52,7 +53,10 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
             csv,
         })
     };
-    let mut figures: Vec<Figure> = pictures.par_iter().map(draw).collect::<Result<_, Error>>()?;
+    let mut figures: Vec<Figure> = pictures
+        .par_iter()
+        .map(draw)
+        .collect::<Result<_, Error>>()?;
     let mut taken: HashMap<String, usize> = HashMap::new();
     for figure in &mut figures {
         let count = taken.entry(figure.name.clone()).or_default();
@@ -67,10 +71,15 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
 impl Figure {
     /// Its four files, by their paths in the result folder.
     pub fn files(&self) -> Result<[(String, Vec<u8>); 4], Error> {
-        let (png, pdf) = export::png_and_pdf(&self.svg)
-            .map_err(|error| Error::Failed(format!("cannot convert the figure {}: {error}", self.name)))?;
-        let contents =
-            [("svg", self.svg.clone().into_bytes()), ("png", png), ("pdf", pdf), ("csv", self.csv.clone())];
+        let (png, pdf) = export::png_and_pdf(&self.svg).map_err(|error| {
+            Error::Failed(format!("cannot convert the figure {}: {error}", self.name))
+        })?;
+        let contents = [
+            ("svg", self.svg.clone().into_bytes()),
+            ("png", png),
+            ("pdf", pdf),
+            ("csv", self.csv.clone()),
+        ];
         Ok(contents.map(|(ending, bytes)| (format!("figures/{}.{ending}", self.name), bytes)))
     }
 }

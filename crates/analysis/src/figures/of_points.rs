@@ -21,38 +21,67 @@ const PANELS: usize = 6;
 const MAX_NODES: usize = 512;
 
 pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
-    let traced = study
-        .points
-        .iter()
-        .flat_map(|point| decay(point).map(Picture::Chart).into_iter().chain(snapshots(point)));
+    let traced = study.points.iter().flat_map(|point| {
+        decay(point)
+            .map(Picture::Chart)
+            .into_iter()
+            .chain(snapshots(point))
+    });
     let many_trials = |point: &&Measured| point.summary.trials >= TAIL_TRIALS;
     // Every point is in some figure.
-    let in_series: BTreeSet<usize> =
-        of_series::drawn(study).iter().flat_map(|trend| trend.points.iter().copied()).collect();
+    let in_series: BTreeSet<usize> = of_series::drawn(study)
+        .iter()
+        .flat_map(|trend| trend.points.iter().copied())
+        .collect();
     let alone = study
         .points
         .iter()
         .enumerate()
         .filter(|(place, point)| !in_series.contains(place) && !many_trials(point));
-    let alone: Vec<&Measured> =
-        alone.map(|(_, point)| point).filter(|point| mean_decay(&point.outcomes).len() < 2).collect();
+    let alone: Vec<&Measured> = alone
+        .map(|(_, point)| point)
+        .filter(|point| mean_decay(&point.outcomes).len() < 2)
+        .collect();
     let groups: Vec<Vec<&Measured>> = alone.chunks(MAX_CURVES).map(<[_]>::to_vec).collect();
-    let tails = study.points.iter().filter(many_trials).map(|point| vec![point]).chain(groups);
+    let tails = study
+        .points
+        .iter()
+        .filter(many_trials)
+        .map(|point| vec![point])
+        .chain(groups);
     traced.chain(tails.map(|points| Picture::Chart(tail(&points))))
 }
 
 fn decay(point: &Measured) -> Option<Chart> {
     let (row, decay) = (&point.row, mean_decay(&point.outcomes));
     let ((_, start), later) = decay.split_first().filter(|(_, later)| !later.is_empty())?;
-    let data = later.iter().map(|&(x, y)| Datum { x, y, unfinished: false }).collect();
-    let mut curves =
-        vec![Curve { label: "measured: mean with 95% interval".to_owned(), style: Style::Markers(0), data }];
+    let data = later
+        .iter()
+        .map(|&(x, y)| Datum {
+            x,
+            y,
+            unfinished: false,
+        })
+        .collect();
+    let mut curves = vec![Curve {
+        label: "measured: mean with 95% interval".to_owned(),
+        style: Style::Markers(0),
+        data,
+    }];
     let mut theory = |label: &str, dashes, value: &dyn Fn(f64) -> Option<f64>| {
-        let data: Option<Vec<_>> =
-            later.iter().map(|&(round, _)| Some(Datum::exact(round, value(round)?))).collect();
-        curves.extend(data.map(|data| Curve { label: label.to_owned(), style: Style::Dashes(dashes), data }));
+        let data: Option<Vec<_>> = later
+            .iter()
+            .map(|&(round, _)| Some(Datum::exact(round, value(round)?)))
+            .collect();
+        curves.extend(data.map(|data| Curve {
+            label: label.to_owned(),
+            style: Style::Dashes(dashes),
+            data,
+        }));
     };
-    theory("envelope of the one-round lemma", 0, &|round| envelope(row, start.value, round));
+    theory("envelope of the one-round lemma", 0, &|round| {
+        envelope(row, start.value, round)
+    });
     theory("goal: the level at which potential holds", 1, &|_| {
         Some(64.0 * row.n as f64 * row.max_degree as f64 * row.s_max / row.lambda2)
     });
@@ -68,7 +97,10 @@ fn decay(point: &Measured) -> Option<Chart> {
 
 /// The length of a row, if the graph is a grid in two dimensions.
 fn grid_columns(row: &PointRow) -> Option<usize> {
-    let sides = row.graph.strip_prefix("torus").or_else(|| row.graph.strip_prefix("mesh"))?;
+    let sides = row
+        .graph
+        .strip_prefix("torus")
+        .or_else(|| row.graph.strip_prefix("mesh"))?;
     if sides.is_empty() {
         Some(row.n.isqrt() as usize)
     } else {
@@ -80,7 +112,14 @@ fn snapshots(point: &Measured) -> Option<Picture> {
     let first = point.outcomes.first()?;
     let balanced = first.total_weight / point.row.s_sum;
     let relative = |snapshot: &Snapshot| {
-        (snapshot.round, snapshot.loads.iter().map(|load| load / balanced).collect::<Vec<f64>>())
+        (
+            snapshot.round,
+            snapshot
+                .loads
+                .iter()
+                .map(|load| load / balanced)
+                .collect::<Vec<f64>>(),
+        )
     };
     let mut panels: Vec<_> = first
         .trace
@@ -91,13 +130,19 @@ fn snapshots(point: &Measured) -> Option<Picture> {
         .map(relative)
         .collect();
     // The last ones before the loads look level, and the first that does.
-    let level = panels.iter().position(|(_, loads)| loads.iter().all(|load| (load - 1.0).abs() < 0.05));
+    let level = panels
+        .iter()
+        .position(|(_, loads)| loads.iter().all(|load| (load - 1.0).abs() < 0.05));
     panels.truncate(level.map_or(usize::MAX, |level| level + 1));
     let panels = panels.split_off(panels.len().saturating_sub(PANELS));
     panels.first()?;
     let heading = Heading::new("loads", "Loads in the first trial", &point.settings);
     if let Some(columns) = grid_columns(&point.row) {
-        return Some(Picture::Heatmaps(Heatmaps { heading, columns, panels }));
+        return Some(Picture::Heatmaps(Heatmaps {
+            heading,
+            columns,
+            panels,
+        }));
     }
     // Only along a ring or a path does the number of a node say where it is.
     let in_order = matches!(point.row.graph.as_str(), "ring" | "path");
@@ -105,12 +150,28 @@ fn snapshots(point: &Measured) -> Option<Picture> {
         if !in_order {
             loads.sort_by(|a, b| b.total_cmp(a));
         }
-        let nodes = loads.iter().enumerate().step_by(loads.len().div_ceil(MAX_NODES));
-        let data = nodes.map(|(node, &load)| Datum::exact(node as f64, load)).collect();
-        Curve { label: format!("round {round}"), style: Style::Line(index), data }
+        let nodes = loads
+            .iter()
+            .enumerate()
+            .step_by(loads.len().div_ceil(MAX_NODES));
+        let data = nodes
+            .map(|(node, &load)| Datum::exact(node as f64, load))
+            .collect();
+        Curve {
+            label: format!("round {round}"),
+            style: Style::Line(index),
+            data,
+        }
     };
-    let x = Dimension::linear(if in_order { "node" } else { "nodes, by falling load" });
-    let y = Dimension { label: "load over the balanced load".to_owned(), log: !in_order };
+    let x = Dimension::linear(if in_order {
+        "node"
+    } else {
+        "nodes, by falling load"
+    });
+    let y = Dimension {
+        label: "load over the balanced load".to_owned(),
+        log: !in_order,
+    };
     Some(Picture::Chart(Chart {
         heading,
         x,
@@ -122,7 +183,11 @@ fn snapshots(point: &Measured) -> Option<Picture> {
 
 /// The share of trials that have not reached the goal, at rounds that halve it again and again.
 fn survival(point: &Measured) -> Vec<Datum> {
-    let mut ends: Vec<u64> = point.outcomes.iter().map(|outcome| outcome.rounds).collect();
+    let mut ends: Vec<u64> = point
+        .outcomes
+        .iter()
+        .map(|outcome| outcome.rounds)
+        .collect();
     ends.sort_unstable();
     let halvings = (2..40).map(|step| libm::exp2(-f64::from(step) / 2.0));
     let mut rounds: Vec<u64> = [1.0, 0.9, 0.7]
@@ -131,42 +196,69 @@ fn survival(point: &Measured) -> Vec<Datum> {
         .map(|left| ends[((1.0 - left) * ends.len() as f64) as usize])
         .collect();
     // Just before the last trial ends, the share is still above 0 and fits a log axis.
-    rounds.iter_mut().for_each(|round| *round = (*round).min(ends[ends.len() - 1].saturating_sub(1)));
+    rounds
+        .iter_mut()
+        .for_each(|round| *round = (*round).min(ends[ends.len() - 1].saturating_sub(1)));
     rounds.insert(0, ends[0].saturating_sub(1));
     rounds.dedup();
     let datum = |round: u64| {
         let Estimate { value, low, high } = done_by(&point.outcomes, round as f64);
-        let y =
-            Estimate { value: 1.0 - value, low: high.map(|high| 1.0 - high), high: low.map(|low| 1.0 - low) };
-        Datum { x: round as f64, y, unfinished: !point.summary.all_reached() }
+        let y = Estimate {
+            value: 1.0 - value,
+            low: high.map(|high| 1.0 - high),
+            high: low.map(|low| 1.0 - low),
+        };
+        Datum {
+            x: round as f64,
+            y,
+            unfinished: !point.summary.all_reached(),
+        }
     };
     rounds.into_iter().map(datum).collect()
 }
 
 fn tail(points: &[&Measured]) -> Chart {
     let all: Vec<_> = points.iter().map(|point| &point.settings).collect();
-    let shared: Vec<_> =
-        all[0].iter().filter(|setting| all.iter().all(|other| other.contains(setting))).cloned().collect();
+    let shared: Vec<_> = all[0]
+        .iter()
+        .filter(|setting| all.iter().all(|other| other.contains(setting)))
+        .cloned()
+        .collect();
     let curve = |(index, point): (usize, &&Measured)| {
         let own = &all[index];
-        let own: Vec<String> =
-            own.iter().filter(|own| !shared.contains(own)).map(|(key, value)| setting(key, value)).collect();
+        let own: Vec<String> = own
+            .iter()
+            .filter(|own| !shared.contains(own))
+            .map(|(key, value)| setting(key, value))
+            .collect();
         let label = if own.is_empty() {
             format!("measured: {} trials, 95% intervals", point.summary.trials)
         } else {
             own.join(", ")
         };
-        Curve { label, style: Style::JoinedMarkers(index), data: survival(point) }
+        Curve {
+            label,
+            style: Style::JoinedMarkers(index),
+            data: survival(point),
+        }
     };
     let mut curves: Vec<Curve> = points.iter().enumerate().map(curve).collect();
     if let [point] = points {
-        let blocks = (libm::log2(point.summary.trials as f64) / 2.0).ceil().max(2.0) as i32;
+        let blocks = (libm::log2(point.summary.trials as f64) / 2.0)
+            .ceil()
+            .max(2.0) as i32;
         for (index, comparison) in point.comparisons.iter().enumerate() {
-            let Some(block) = comparison.block().filter(|&block| block > 0.0) else { continue };
+            let Some(block) = comparison.block().filter(|&block| block > 0.0) else {
+                continue;
+            };
             let data = (1..=blocks)
                 .map(|k| Datum::exact(f64::from(k) * block, libm::exp2(f64::from(-2 * k))))
                 .collect();
-            let which = if comparison.bound == Bound::ApproxRepaired { "repaired" } else { "printed" };
+            let which = if comparison.bound == Bound::ApproxRepaired {
+                "repaired"
+            } else {
+                "printed"
+            };
             curves.push(Curve {
                 label: format!("{which} claim: 4⁻ᵏ after k blocks of T rounds"),
                 style: Style::Dashes(index % 2),

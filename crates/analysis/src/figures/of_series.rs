@@ -13,18 +13,40 @@ use crate::text::{axis_names, setting};
 use crate::theory::bounds::Bound;
 
 /// Series are compared across the first of these keys in which they differ.
-const COMPARED: [&str; 11] =
-    ["protocol", "weights", "graph", "speeds", "start", "tasks", "alpha", "until", "epsilon", "n", "kernel"];
+const COMPARED: [&str; 11] = [
+    "protocol", "weights", "graph", "speeds", "start", "tasks", "alpha", "until", "epsilon", "n",
+    "kernel",
+];
 
 /// What a chart can show of a point: its name in files, its title and its axis label.
-struct Measure(&'static str, &'static str, &'static str, fn(&Measured) -> Estimate);
+struct Measure(
+    &'static str,
+    &'static str,
+    &'static str,
+    fn(&Measured) -> Estimate,
+);
 
 const MEASURES: [Measure; 3] = [
-    Measure("rounds", "Rounds", "mean rounds", |point| point.summary.rounds),
-    Measure("migrations", "Migrations", "mean migrations a task", |point| {
-        point.summary.moves.map(|moves| moves / point.row.tasks as f64)
+    Measure("rounds", "Rounds", "mean rounds", |point| {
+        point.summary.rounds
     }),
-    Measure("imbalance", "Final imbalance", "mean largest load deviation", |point| point.summary.imbalance),
+    Measure(
+        "migrations",
+        "Migrations",
+        "mean migrations a task",
+        |point| {
+            point
+                .summary
+                .moves
+                .map(|moves| moves / point.row.tasks as f64)
+        },
+    ),
+    Measure(
+        "imbalance",
+        "Final imbalance",
+        "mean largest load deviation",
+        |point| point.summary.imbalance,
+    ),
 ];
 
 /// The series that get figures. Crossed lists give many short ones by the way; those get none if
@@ -33,35 +55,65 @@ pub(super) fn drawn(study: &Study) -> Vec<&Trend> {
     let is_long = |trend: &Trend| {
         let x = |place: usize| trend.against.of(&study.points[place].row);
         let sizes = trend.points.chunk_by(|&a, &b| x(a) == x(b)).count();
-        sizes >= if trend.against == Axis::DegreeOverLambda2 { 6 } else { 3 }
+        sizes
+            >= if trend.against == Axis::DegreeOverLambda2 {
+                6
+            } else {
+                3
+            }
     };
     let long = study.trends.iter().filter(|trend| is_long(trend));
-    let covered: BTreeSet<usize> = long.flat_map(|trend| trend.points.iter().copied()).collect();
+    let covered: BTreeSet<usize> = long
+        .flat_map(|trend| trend.points.iter().copied())
+        .collect();
     let adds_a_point = |trend: &Trend| trend.points.iter().any(|&place| !covered.contains(&place));
-    study.trends.iter().filter(|trend| is_long(trend) || adds_a_point(trend)).collect()
+    study
+        .trends
+        .iter()
+        .filter(|trend| is_long(trend) || adds_a_point(trend))
+        .collect()
 }
 
 pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
     let trends = drawn(study);
     let comparisons = groups(&trends).into_iter().flat_map(move |(key, group)| {
-        let measures = if key == "protocol" { &MEASURES[..] } else { &MEASURES[..1] };
-        measures.iter().map(move |measure| comparison(study, key, &group, measure))
+        let measures = if key == "protocol" {
+            &MEASURES[..]
+        } else {
+            &MEASURES[..1]
+        };
+        measures
+            .iter()
+            .map(move |measure| comparison(study, key, &group, measure))
     });
     comparisons.chain(trends.into_iter().map(|trend| single(study, trend)))
 }
 
 /// Sets of series that differ in one key alone, each with a series that no earlier set has.
 fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
-    let is_curve =
-        |trend: &Trend, key| trend.against != Axis::DegreeOverLambda2 && !trend.value_of(key).is_empty();
+    let is_curve = |trend: &Trend, key| {
+        trend.against != Axis::DegreeOverLambda2 && !trend.value_of(key).is_empty()
+    };
     let (mut found, mut compared) = (Vec::new(), BTreeSet::new());
     for key in COMPARED {
         let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (index, trend) in trends.iter().enumerate().filter(|(_, trend)| is_curve(trend, key)) {
-            alike.entry((trend.against, without(trend, key))).or_default().push(index);
+        for (index, trend) in trends
+            .iter()
+            .enumerate()
+            .filter(|(_, trend)| is_curve(trend, key))
+        {
+            alike
+                .entry((trend.against, without(trend, key)))
+                .or_default()
+                .push(index);
         }
         for group in alike.values().filter(|group| group.len() > 1) {
-            if group.iter().filter(|&&index| compared.insert(index)).count() > 0 {
+            if group
+                .iter()
+                .filter(|&&index| compared.insert(index))
+                .count()
+                > 0
+            {
                 found.extend(
                     group
                         .chunks(MAX_CURVES)
@@ -74,7 +126,12 @@ fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
 }
 
 fn without(trend: &Trend, key: &str) -> Vec<(&'static str, String)> {
-    trend.fixed.iter().filter(|setting| setting.0 != key).cloned().collect()
+    trend
+        .fixed
+        .iter()
+        .filter(|setting| setting.0 != key)
+        .cloned()
+        .collect()
 }
 
 fn data(study: &Study, against: Axis, points: &[usize], measure: &Measure) -> Vec<Datum> {
@@ -103,9 +160,22 @@ fn frame(
     );
     // An imbalance of 0 is the best outcome, and must not drop off a log axis.
     let perfect = measure.0 == "imbalance"
-        && curves.iter().flat_map(|curve| &curve.data).any(|datum| datum.y.value == 0.0);
-    let y = if perfect { Dimension::linear(measure.2) } else { Dimension::log(measure.2) };
-    Chart { heading, x: Dimension::log(long), y, curves, notes: Vec::new() }
+        && curves
+            .iter()
+            .flat_map(|curve| &curve.data)
+            .any(|datum| datum.y.value == 0.0);
+    let y = if perfect {
+        Dimension::linear(measure.2)
+    } else {
+        Dimension::log(measure.2)
+    };
+    Chart {
+        heading,
+        x: Dimension::log(long),
+        y,
+        curves,
+        notes: Vec::new(),
+    }
 }
 
 fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
@@ -132,7 +202,10 @@ fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> 
 fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
     let mut families: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for &place in &trend.points {
-        families.entry(&study.points[place].row.graph).or_default().push(place);
+        families
+            .entry(&study.points[place].row.graph)
+            .or_default()
+            .push(place);
     }
     if trend.against != Axis::DegreeOverLambda2 {
         families = BTreeMap::from([("measured: mean with 95% interval", trend.points.clone())]);
@@ -141,7 +214,10 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
     if families.len() > MAX_CURVES {
         families.sort_by_key(|(_, points)| std::cmp::Reverse(points.len()));
         let rest = families.split_off(MAX_CURVES - 1);
-        families.push(("other graphs", rest.into_iter().flat_map(|(_, points)| points).collect()));
+        families.push((
+            "other graphs",
+            rest.into_iter().flat_map(|(_, points)| points).collect(),
+        ));
     }
     let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
         label: label.to_owned(),
@@ -156,13 +232,23 @@ fn single(study: &Study, trend: &Trend) -> Chart {
     let mut curves = measured(study, trend);
     // A close look at a short stretch is about its shape, which a power law or a far bound would hide.
     let close_up = trend.points.last().map(x) < trend.points.first().map(|first| 1.5 * x(first));
-    let highest = curves.iter().flat_map(|curve| &curve.data).map(|datum| datum.y.value).fold(0.0, f64::max);
+    let highest = curves
+        .iter()
+        .flat_map(|curve| &curve.data)
+        .map(|datum| datum.y.value)
+        .fold(0.0, f64::max);
     if let Some(law) = trend.law.as_ref().filter(|_| !close_up) {
-        let data = trend
-            .fitted
-            .iter()
-            .map(|place| Datum::exact(x(place), law.constant * libm::pow(x(place), law.exponent.value)));
-        let style = if trend.against == Axis::DegreeOverLambda2 { Style::Dashes(0) } else { Style::Line(1) };
+        let data = trend.fitted.iter().map(|place| {
+            Datum::exact(
+                x(place),
+                law.constant * libm::pow(x(place), law.exponent.value),
+            )
+        });
+        let style = if trend.against == Axis::DegreeOverLambda2 {
+            Style::Dashes(0)
+        } else {
+            Style::Line(1)
+        };
         curves.push(Curve {
             label: format!("fit: exponent {}", Cell::Exponent(law.exponent).text()),
             style,
@@ -170,15 +256,20 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         });
     }
     // Across graphs a bound depends on more than the axis, and would be no curve.
-    for (index, bound) in
-        Bound::ALL.into_iter().enumerate().filter(|_| trend.against != Axis::DegreeOverLambda2)
+    for (index, bound) in Bound::ALL
+        .into_iter()
+        .enumerate()
+        .filter(|_| trend.against != Axis::DegreeOverLambda2)
     {
-        let values = trend
-            .points
-            .iter()
-            .filter_map(|place| Some(Datum::exact(x(place), study.points[*place].comparisons[index].value?)));
+        let values = trend.points.iter().filter_map(|place| {
+            Some(Datum::exact(
+                x(place),
+                study.points[*place].comparisons[index].value?,
+            ))
+        });
         let data: Vec<Datum> = values.collect();
-        if data.len() > 1 && !(close_up && data.iter().all(|datum| datum.y.value > 100.0 * highest)) {
+        if data.len() > 1 && !(close_up && data.iter().all(|datum| datum.y.value > 100.0 * highest))
+        {
             curves.push(Curve {
                 label: format!("bound {}", bound.name()),
                 style: Style::Dashes(index % 2),

@@ -21,12 +21,15 @@ impl Scale {
     /// The axis for these values. On a log axis, those that are not positive have no place.
     pub fn new(values: &[f64], wish_log: bool) -> Self {
         let range = |keep: fn(f64) -> bool| {
-            values.iter().copied().filter(|&value| value.is_finite() && keep(value)).fold(
-                None,
-                |range: Option<(f64, f64)>, value| {
-                    Some(range.map_or((value, value), |(low, high)| (low.min(value), high.max(value))))
-                },
-            )
+            values
+                .iter()
+                .copied()
+                .filter(|&value| value.is_finite() && keep(value))
+                .fold(None, |range: Option<(f64, f64)>, value| {
+                    Some(range.map_or((value, value), |(low, high)| {
+                        (low.min(value), high.max(value))
+                    }))
+                })
         };
         let (log, (low, high)) = match range(|value| value > 0.0) {
             Some((low, high)) if wish_log && high >= 3.0 * low => {
@@ -34,21 +37,39 @@ impl Scale {
             }
             _ => (false, range(|_| true).unwrap_or((0.0, 1.0))),
         };
-        let margin =
-            if high - low > 1e-9 * high.abs() { 0.05 * (high - low) } else { (0.1 * high.abs()).max(0.5) };
-        Self { log, low: low - margin, high: high + margin }
+        let margin = if high - low > 1e-9 * high.abs() {
+            0.05 * (high - low)
+        } else {
+            (0.1 * high.abs()).max(0.5)
+        };
+        Self {
+            log,
+            low: low - margin,
+            high: high + margin,
+        }
     }
 
     /// From 0 at the lower end to 1 at the upper.
     pub fn share(&self, value: f64) -> Option<f64> {
         let position = if self.log { libm::log10(value) } else { value };
-        position.is_finite().then(|| (position - self.low) / (self.high - self.low))
+        position
+            .is_finite()
+            .then(|| (position - self.low) / (self.high - self.low))
     }
 
     pub fn ticks(&self) -> Vec<Tick> {
-        let values = if self.log { self.log_ticks() } else { self.linear_ticks() };
+        let values = if self.log {
+            self.log_ticks()
+        } else {
+            self.linear_ticks()
+        };
         let tick = |(value, label)| {
-            Some(Tick { share: self.share(value).filter(|share| (0.0..=1.0).contains(share))?, label })
+            Some(Tick {
+                share: self
+                    .share(value)
+                    .filter(|share| (0.0..=1.0).contains(share))?,
+                label,
+            })
         };
         values.into_iter().filter_map(tick).collect()
     }
@@ -70,7 +91,10 @@ impl Scale {
         };
         let digits = if decades < 8.0 { 1..10 } else { 1..2 };
         let powers = self.low.floor() as i32..=self.high.ceil() as i32;
-        powers.flat_map(|power| digits.clone().map(move |digit| (power, digit))).map(tick).collect()
+        powers
+            .flat_map(|power| digits.clone().map(move |digit| (power, digit)))
+            .map(tick)
+            .collect()
     }
 
     fn linear_ticks(&self) -> Vec<(f64, String)> {
@@ -86,9 +110,18 @@ impl Scale {
         let tick = |index: i64| {
             let value = index as f64 * step;
             let three_digits_suffice = step >= self.high.abs() / 90.0;
-            (value, if three_digits_suffice { number(value) } else { format!("{value:.decimals$}") })
+            (
+                value,
+                if three_digits_suffice {
+                    number(value)
+                } else {
+                    format!("{value:.decimals$}")
+                },
+            )
         };
-        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64).map(tick).collect()
+        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
+            .map(tick)
+            .collect()
     }
 }
 
@@ -98,16 +131,35 @@ mod tests {
 
     #[test]
     fn every_range_gets_a_few_different_labels() {
-        let ends =
-            [0.0, 1e-9, 0.3, 1.0, 200.0, 201.0, 620.0, 900.0, 1e4, 1e15, 1e15 + 1.0, 1e30, f64::INFINITY];
+        let ends = [
+            0.0,
+            1e-9,
+            0.3,
+            1.0,
+            200.0,
+            201.0,
+            620.0,
+            900.0,
+            1e4,
+            1e15,
+            1e15 + 1.0,
+            1e30,
+            f64::INFINITY,
+        ];
         for (low, high) in ends.iter().flat_map(|&low| ends.map(|high| (low, high))) {
             for log in [false, true] {
                 let ticks = Scale::new(&[low, high], log).ticks();
-                let mut labels: Vec<_> =
-                    ticks.iter().map(|tick| &tick.label).filter(|label| !label.is_empty()).collect();
+                let mut labels: Vec<_> = ticks
+                    .iter()
+                    .map(|tick| &tick.label)
+                    .filter(|label| !label.is_empty())
+                    .collect();
                 let count = labels.len();
                 labels.dedup();
-                assert!((1..=7).contains(&count) && labels.len() == count, "{low} to {high}: {labels:?}");
+                assert!(
+                    (1..=7).contains(&count) && labels.len() == count,
+                    "{low} to {high}: {labels:?}"
+                );
             }
         }
     }

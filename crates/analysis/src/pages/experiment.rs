@@ -14,12 +14,21 @@ use crate::text::setting;
 use crate::theory::bounds::Verdict;
 
 pub(crate) fn title(study: &Study) -> &str {
-    if study.about.title.is_empty() { "A nashlab experiment" } else { &study.about.title }
+    if study.about.title.is_empty() {
+        "A nashlab experiment"
+    } else {
+        &study.about.title
+    }
 }
 
 pub(super) fn size(study: &Study) -> String {
-    let total =
-        |count: fn(&Summary) -> usize| study.points.iter().map(|point| count(&point.summary)).sum::<usize>();
+    let total = |count: fn(&Summary) -> usize| {
+        study
+            .points
+            .iter()
+            .map(|point| count(&point.summary))
+            .sum::<usize>()
+    };
     let (trials, stalled, censored) = (
         total(|summary| summary.trials),
         total(|summary| summary.stalled),
@@ -34,8 +43,11 @@ pub(super) fn size(study: &Study) -> String {
 fn not_applicable(study: &Study) -> Markup {
     let mut reasons: BTreeMap<_, usize> = BTreeMap::new();
     let comparisons = study.points.iter().flat_map(|point| &point.comparisons);
-    for comparison in comparisons.filter(|comparison| comparison.verdict == Verdict::NotApplicable) {
-        *reasons.entry((comparison.bound, &comparison.reason)).or_default() += 1;
+    for comparison in comparisons.filter(|comparison| comparison.verdict == Verdict::NotApplicable)
+    {
+        *reasons
+            .entry((comparison.bound, &comparison.reason))
+            .or_default() += 1;
     }
     html! {
         @if !reasons.is_empty() { details {
@@ -48,7 +60,10 @@ fn not_applicable(study: &Study) -> Markup {
 pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u8> {
     let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
     let (first, telling) = (&study.points[0].row, telling_keys(study.points.iter()));
-    let shared = study.points[0].settings.iter().filter(|(key, _)| !telling.contains(key));
+    let shared = study.points[0]
+        .settings
+        .iter()
+        .filter(|(key, _)| !telling.contains(key));
     let shared: Vec<String> = shared.map(|(key, value)| setting(key, value)).collect();
     let body = html! {
         @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }

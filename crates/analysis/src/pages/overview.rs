@@ -34,16 +34,25 @@ pub(crate) fn lemmas(audit: &Path) -> Option<Table> {
         let record = record.ok()?;
         let cell = |name: &str| record.get(headings.iter().position(|heading| heading == name)?);
         let lemma = cell("lemma")?;
-        let place = sums.iter().position(|sum| sum.0 == lemma).unwrap_or_else(|| {
-            sums.push((lemma.to_owned(), 0, 0, f64::INFINITY));
-            sums.len() - 1
-        });
+        let place = sums
+            .iter()
+            .position(|sum| sum.0 == lemma)
+            .unwrap_or_else(|| {
+                sums.push((lemma.to_owned(), 0, 0, f64::INFINITY));
+                sums.len() - 1
+            });
         sums[place].1 = sums[place].1.saturating_add(cell("states")?.parse().ok()?);
-        sums[place].2 = sums[place].2.saturating_add(cell("violations")?.parse().ok()?);
+        sums[place].2 = sums[place]
+            .2
+            .saturating_add(cell("violations")?.parse().ok()?);
         sums[place].3 = sums[place].3.min(cell("min_slack")?.parse().ok()?);
     }
     let row = |(lemma, states, violations, slack)| {
-        let verdict = if violations > 0 { Verdict::Violated } else { Verdict::Holds };
+        let verdict = if violations > 0 {
+            Verdict::Violated
+        } else {
+            Verdict::Holds
+        };
         vec![
             Cell::Verdict(verdict),
             Cell::Text(lemma),
@@ -53,12 +62,23 @@ pub(crate) fn lemmas(audit: &Path) -> Option<Table> {
         ]
     };
     Some(Table::new(
-        vec!["verdict", "lemma", "states", "violations", "smallest relative slack"],
+        vec![
+            "verdict",
+            "lemma",
+            "states",
+            "violations",
+            "smallest relative slack",
+        ],
         sums.into_iter().map(row).collect(),
     ))
 }
 
-pub(crate) fn render(members: &[Member], tallies: &[Tally], rows: &Table, lemmas: Option<&Table>) -> Vec<u8> {
+pub(crate) fn render(
+    members: &[Member],
+    tallies: &[Tally],
+    rows: &Table,
+    lemmas: Option<&Table>,
+) -> Vec<u8> {
     let body = html! {
         p {
             "The claims of Adolphs and Berenbrink, " em { "Distributed Selfish Load Balancing with Weights and Speeds" }

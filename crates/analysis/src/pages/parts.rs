@@ -35,7 +35,9 @@ fn content(cell: &Cell) -> Markup {
 }
 
 pub(super) fn table(table: &Table) -> Markup {
-    let numeric: Vec<bool> = (0..table.headings.len()).map(|column| table.is_numeric(column)).collect();
+    let numeric: Vec<bool> = (0..table.headings.len())
+        .map(|column| table.is_numeric(column))
+        .collect();
     html! {
         div.scroll { table {
             thead { tr { @for (heading, &numeric) in table.headings.iter().zip(&numeric) { th.number[numeric] { (heading) } } } }
@@ -56,7 +58,11 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
         return html! { p { "None of the paper's bounds applies to these points." } };
     }
     let ratios = |(least, most): (f64, f64)| {
-        if least == most { number(most) } else { format!("{} to {}", number(least), number(most)) }
+        if least == most {
+            number(most)
+        } else {
+            format!("{} to {}", number(least), number(most))
+        }
     };
     html! {
         div.scroll { table {

@@ -25,9 +25,16 @@ impl Sample {
         let drawn = trials.min(MOST_DRAWN);
         // Dividing by one less undoes the bootstrap's shrinking of the variance.
         let scale = (drawn as f64 / (trials as f64 - 1.0)).sqrt() / mean;
-        let mut draw = || values[((u128::from(generator.next_u64()) * trials as u128) >> 64) as usize] - mean;
+        let mut draw =
+            || values[((u128::from(generator.next_u64()) * trials as u128) >> 64) as usize] - mean;
         let replicate = |_| ((0..drawn).map(|_| draw()).sum::<f64>() / drawn as f64 * scale) as f32;
-        Self { mean, trials, errors: (0..if trials > 1 { REPLICATES } else { 0 }).map(replicate).collect() }
+        Self {
+            mean,
+            trials,
+            errors: (0..if trials > 1 { REPLICATES } else { 0 })
+                .map(replicate)
+                .collect(),
+        }
     }
 }
 
@@ -64,18 +71,31 @@ fn centred(values: &[f64]) -> Vec<f64> {
 impl PowerLaw {
     /// `x` must hold two different values.
     pub fn fit(x: &[f64], samples: &[&Sample]) -> Self {
-        let (weights, ln_x) = (slope_weights(x), x.iter().map(|&x| libm::log(x)).collect::<Vec<_>>());
+        let (weights, ln_x) = (
+            slope_weights(x),
+            x.iter().map(|&x| libm::log(x)).collect::<Vec<_>>(),
+        );
         let along = centred(&ln_x);
         let residuals = |y: &[f64]| {
             let slope = dot(&weights, y);
-            centred(y).iter().zip(&along).map(|(y, x)| y - slope * x).collect::<Vec<_>>()
+            centred(y)
+                .iter()
+                .zip(&along)
+                .map(|(y, x)| y - slope * x)
+                .collect::<Vec<_>>()
         };
-        let y: Vec<f64> = samples.iter().map(|sample| libm::log(sample.mean)).collect();
+        let y: Vec<f64> = samples
+            .iter()
+            .map(|sample| libm::log(sample.mean))
+            .collect();
         let (slope, observed) = (dot(&weights, &y), residuals(&y));
         let mut law = Self {
             constant: libm::exp(average(&y) - slope * average(&ln_x)),
             exponent: Estimate::exact(slope),
-            misfit: observed.iter().map(|residual| libm::expm1(residual.abs())).fold(0.0, f64::max),
+            misfit: observed
+                .iter()
+                .map(|residual| libm::expm1(residual.abs()))
+                .fold(0.0, f64::max),
             within_noise: true,
         };
         if samples.iter().any(|sample| sample.errors.is_empty()) {
@@ -83,7 +103,10 @@ impl PowerLaw {
         }
         let (mut shifts, mut as_far) = (Vec::new(), 0);
         for replicate in 0..REPLICATES {
-            let noise: Vec<f64> = samples.iter().map(|sample| sample.errors[replicate].into()).collect();
+            let noise: Vec<f64> = samples
+                .iter()
+                .map(|sample| sample.errors[replicate].into())
+                .collect();
             let scatter = residuals(&noise);
             shifts.push(dot(&weights, &noise));
             as_far += usize::from(dot(&scatter, &scatter) >= dot(&observed, &observed));
@@ -101,12 +124,21 @@ impl PowerLaw {
 fn freedom(weights: &[f64], samples: &[&Sample]) -> f64 {
     let (mut total, mut squares) = (0.0, 0.0);
     for (weight, sample) in weights.iter().zip(samples) {
-        let variance =
-            weight * weight * sample.errors.iter().map(|&error| f64::from(error * error)).sum::<f64>();
+        let variance = weight
+            * weight
+            * sample
+                .errors
+                .iter()
+                .map(|&error| f64::from(error * error))
+                .sum::<f64>();
         total += variance;
         squares += variance * variance / (sample.trials - 1) as f64;
     }
-    if squares > 0.0 { total * total / squares } else { f64::INFINITY }
+    if squares > 0.0 {
+        total * total / squares
+    } else {
+        f64::INFINITY
+    }
 }
 
 #[cfg(test)]
@@ -116,11 +148,13 @@ mod tests {
     /// Each trial is `mean(x)` times a sum of four exponentials over 4: skewed, like a stopping round.
     fn synthetic(seed: u64, trials: usize, mean: impl Fn(f64) -> f64) -> PowerLaw {
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut exponential = || -libm::log(((generator.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64);
+        let mut exponential =
+            || -libm::log(((generator.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64);
         let x = [8.0, 16.0, 32.0, 64.0, 128.0];
         let samples = x.map(|x| {
-            let values: Vec<f64> =
-                (0..trials).map(|_| mean(x) * (0..4).map(|_| exponential()).sum::<f64>() / 4.0).collect();
+            let values: Vec<f64> = (0..trials)
+                .map(|_| mean(x) * (0..4).map(|_| exponential()).sum::<f64>() / 4.0)
+                .collect();
             Sample::new(&values, seed ^ x.to_bits())
         });
         PowerLaw::fit(&x, &samples.each_ref())
@@ -130,11 +164,17 @@ mod tests {
     #[test]
     fn intervals_cover_the_true_exponent_95_times_in_100() {
         for trials in [5, 25] {
-            let laws: Vec<_> = (0..400).map(|seed| synthetic(seed, trials, |x| 3.0 * x * x)).collect();
-            let covers =
-                |law: &&PowerLaw| (law.exponent.low.unwrap()..law.exponent.high.unwrap()).contains(&2.0);
+            let laws: Vec<_> = (0..400)
+                .map(|seed| synthetic(seed, trials, |x| 3.0 * x * x))
+                .collect();
+            let covers = |law: &&PowerLaw| {
+                (law.exponent.low.unwrap()..law.exponent.high.unwrap()).contains(&2.0)
+            };
             let covered = laws.iter().filter(covers).count();
-            assert!((362..=394).contains(&covered), "{covered} with {trials} trials");
+            assert!(
+                (362..=394).contains(&covered),
+                "{covered} with {trials} trials"
+            );
         }
     }
 

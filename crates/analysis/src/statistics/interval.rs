@@ -14,17 +14,26 @@ pub(crate) struct Estimate {
 
 impl Estimate {
     pub fn exact(value: f64) -> Self {
-        Self { value, low: None, high: None }
+        Self {
+            value,
+            low: None,
+            high: None,
+        }
     }
 
     /// The same after an increasing change of scale.
     pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
-        Self { value: change(self.value), low: self.low.map(&change), high: self.high.map(&change) }
+        Self {
+            value: change(self.value),
+            low: self.low.map(&change),
+            high: self.high.map(&change),
+        }
     }
 
     /// Student's interval for a mean that cannot be negative. A single trial has none.
     pub fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
-        let margin = sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());
+        let margin =
+            sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());
         Self {
             value,
             low: margin.map(|margin| (value - margin).max(0.0)),
@@ -35,10 +44,15 @@ impl Estimate {
     /// Clopper and Pearson's interval. `unknown` trials may have gone either way, and widen it.
     pub fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
         let least = |hits: usize| {
-            Beta::new(hits as f64, (trials - hits + 1) as f64).map_or(0.0, |law| law.inverse_cdf(0.025))
+            Beta::new(hits as f64, (trials - hits + 1) as f64)
+                .map_or(0.0, |law| law.inverse_cdf(0.025))
         };
         let high = 1.0 - least(trials - successes - unknown);
-        Self { value: successes as f64 / trials as f64, low: Some(least(successes)), high: Some(high) }
+        Self {
+            value: successes as f64 / trials as f64,
+            low: Some(least(successes)),
+            high: Some(high),
+        }
     }
 }
 
@@ -60,10 +74,16 @@ mod tests {
     /// The expected values are SciPy's.
     #[test]
     fn quantiles_match_published_values() {
-        for (freedom, expected) in
-            [(1.0, 12.706_204_736), (9.0, 2.262_157_163), (9999.0, 1.960_201_264), (1e6, 1.959_966_357)]
-        {
-            assert!((student_quantile(freedom) - expected).abs() < 1e-6, "{freedom}");
+        for (freedom, expected) in [
+            (1.0, 12.706_204_736),
+            (9.0, 2.262_157_163),
+            (9999.0, 1.960_201_264),
+            (1e6, 1.959_966_357),
+        ] {
+            assert!(
+                (student_quantile(freedom) - expected).abs() < 1e-6,
+                "{freedom}"
+            );
         }
         let near = |found: Option<f64>, expected: f64| {
             assert!((found.unwrap() - expected).abs() < 1e-5, "{found:?}")

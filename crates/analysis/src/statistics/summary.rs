@@ -39,9 +39,19 @@ pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Estimate {
 
 impl Summary {
     pub fn of(outcomes: &[Outcome]) -> Self {
-        let with = |status| outcomes.iter().filter(move |outcome| outcome.status == status);
+        let with = |status| {
+            outcomes
+                .iter()
+                .filter(move |outcome| outcome.status == status)
+        };
         let rounds = column(outcomes.iter().map(|outcome| outcome.rounds as f64));
-        let quantile = |share| rounds.quantile(share, QuantileMethod::Linear).ok().flatten().unwrap_or(0.0);
+        let quantile = |share| {
+            rounds
+                .quantile(share, QuantileMethod::Linear)
+                .ok()
+                .flatten()
+                .unwrap_or(0.0)
+        };
         let (censored, sd) = (with(Status::Censored).count(), sd(&rounds));
         let estimate = Estimate::mean(rounds.mean().unwrap_or(0.0), sd, outcomes.len());
         Self {
@@ -49,7 +59,10 @@ impl Summary {
             reached: with(Status::Reached).count(),
             stalled: with(Status::Stalled).count(),
             censored,
-            rounds: Estimate { high: estimate.high.filter(|_| censored == 0), ..estimate },
+            rounds: Estimate {
+                high: estimate.high.filter(|_| censored == 0),
+                ..estimate
+            },
             sd,
             median: quantile(0.5),
             q75: quantile(0.75),
@@ -91,8 +104,13 @@ pub(crate) mod tests {
 
     #[test]
     fn a_small_sample_has_the_textbook_values() {
-        let summary = Summary::of(&outcomes(&[10, 12, 14, 20].map(|rounds| (rounds, Status::Reached))));
-        assert_eq!((summary.rounds.value, summary.median, summary.q75), (14.0, 13.0, 15.5));
+        let summary = Summary::of(&outcomes(
+            &[10, 12, 14, 20].map(|rounds| (rounds, Status::Reached)),
+        ));
+        assert_eq!(
+            (summary.rounds.value, summary.median, summary.q75),
+            (14.0, 13.0, 15.5)
+        );
         assert!((summary.sd.unwrap() - (56.0f64 / 3.0).sqrt()).abs() < 1e-12);
         assert!((summary.rounds.high.unwrap() - 20.874_869).abs() < 1e-5);
     }
@@ -103,10 +121,17 @@ pub(crate) mod tests {
         assert_eq!((single.rounds, single.sd), (Estimate::exact(0.0), None));
         let constant = Summary::of(&outcomes(&[(5, Status::Stalled); 3]));
         assert_eq!(
-            (constant.rounds.low, constant.rounds.high, constant.mean_reached),
+            (
+                constant.rounds.low,
+                constant.rounds.high,
+                constant.mean_reached
+            ),
             (Some(5.0), Some(5.0), None)
         );
         let cut = Summary::of(&outcomes(&[(4, Status::Reached), (10, Status::Censored)]));
-        assert_eq!((cut.rounds.value, cut.rounds.high, cut.mean_reached), (7.0, None, Some(4.0)));
+        assert_eq!(
+            (cut.rounds.value, cut.rounds.high, cut.mean_reached),
+            (7.0, None, Some(4.0))
+        );
     }
 }

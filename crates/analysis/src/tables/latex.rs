@@ -30,17 +30,25 @@ fn escape(text: &str) -> String {
             let raised = (0..10)
                 .find(|digit: &u8| superscript(&digit.to_string()).starts_with(c))
                 .map(|digit| format!("^{digit}"));
-            let math =
-                symbols.iter().find(|symbol| symbol.0 == c).map(|symbol| symbol.1.to_owned()).or(raised);
+            let math = symbols
+                .iter()
+                .find(|symbol| symbol.0 == c)
+                .map(|symbol| symbol.1.to_owned())
+                .or(raised);
             // pdfLaTeX stops at a character that its fonts lack.
-            math.map_or_else(|| format!("{{U+{:04X}}}", u32::from(c)), |math| format!("${math}$"))
+            math.map_or_else(
+                || format!("{{U+{:04X}}}", u32::from(c)),
+                |math| format!("${math}$"),
+            )
         }
     };
     text.chars().map(escape).collect()
 }
 
 fn formula(text: &str) -> Option<String> {
-    text.chars().all(|c| c.is_ascii_alphanumeric() || "+-*/^()._".contains(c)).then_some(())?;
+    text.chars()
+        .all(|c| c.is_ascii_alphanumeric() || "+-*/^()._".contains(c))
+        .then_some(())?;
     let names = [
         ("*", "\\cdot "),
         ("s_max", "s_{\\max}"),
@@ -54,7 +62,12 @@ fn formula(text: &str) -> Option<String> {
         ("ceil", "\\mathrm{ceil}"),
     ];
     let math = with_powers(text, |digits| format!("^{{{digits}}}"))?;
-    Some(format!("${}$", names.iter().fold(math, |math, (name, command)| math.replace(name, command))))
+    Some(format!(
+        "${}$",
+        names
+            .iter()
+            .fold(math, |math, (name, command)| math.replace(name, command))
+    ))
 }
 
 fn number(value: f64) -> String {
@@ -70,7 +83,9 @@ fn cell(cell: &Cell) -> String {
         Cell::Digits(digits) if digits.is_ascii() => format!("${digits}$"),
         Cell::Digits(digits) => escape(digits),
         Cell::Formula(text) => formula(text).unwrap_or_else(|| escape(text)),
-        _ => cell.spelt(number, |exponent| format!("${}$", text::exponent(exponent))).replace('≥', "$\\ge$"),
+        _ => cell
+            .spelt(number, |exponent| format!("${}$", text::exponent(exponent)))
+            .replace('≥', "$\\ge$"),
     }
 }
 
@@ -83,8 +98,18 @@ pub(crate) fn tabular(table: &Table) -> Vec<u8> {
     };
     let alignment: String = (0..table.headings.len()).map(align).collect();
     let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-    let headings = line(table.headings.iter().map(|heading| escape(heading)).collect());
-    let rows: String = table.rows.iter().map(|row| line(row.iter().map(cell).collect())).collect();
+    let headings = line(
+        table
+            .headings
+            .iter()
+            .map(|heading| escape(heading))
+            .collect(),
+    );
+    let rows: String = table
+        .rows
+        .iter()
+        .map(|row| line(row.iter().map(cell).collect()))
+        .collect();
     format!("% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{headings}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}\n").into_bytes()
 }
 
@@ -94,8 +119,14 @@ mod tests {
 
     #[test]
     fn text_stays_text_and_formulas_become_maths() {
-        assert_eq!(escape("\\input{a_b} 5% 中"), "\\textbackslash{}input\\{a\\_b\\} 5\\% {U+4E2D}");
-        assert_eq!(formula("8*s_max*n^12").unwrap(), "$8\\cdot s_{\\max}\\cdot n^{12}$");
+        assert_eq!(
+            escape("\\input{a_b} 5% 中"),
+            "\\textbackslash{}input\\{a\\_b\\} 5\\% {U+4E2D}"
+        );
+        assert_eq!(
+            formula("8*s_max*n^12").unwrap(),
+            "$8\\cdot s_{\\max}\\cdot n^{12}$"
+        );
         assert_eq!([formula("2^3^2"), formula("\\input")], [None, None]);
     }
 }

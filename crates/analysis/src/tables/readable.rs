@@ -18,14 +18,24 @@ fn text(text: impl Into<String>) -> Cell {
 pub(crate) fn telling_keys<'a>(points: impl Iterator<Item = &'a Measured>) -> Vec<&'static str> {
     let all: Vec<_> = points.map(|point| &point.settings).collect();
     let varies = |key: &str| {
-        let mut values = all.iter().filter_map(|settings| settings.iter().find(|setting| setting.0 == key));
-        values.next().is_some_and(|first| values.any(|other| other != first))
+        let mut values = all
+            .iter()
+            .filter_map(|settings| settings.iter().find(|setting| setting.0 == key));
+        values
+            .next()
+            .is_some_and(|first| values.any(|other| other != first))
     };
-    KEYS.into_iter().filter(|key| KEYS[..3].contains(key) || varies(key)).collect()
+    KEYS.into_iter()
+        .filter(|key| KEYS[..3].contains(key) || varies(key))
+        .collect()
 }
 
 /// A row for each point: its `keys`, then what `rest` gives, which may be several rows or none.
-fn by_point(study: &Study, headings: &[&'static str], rest: impl Fn(&Measured) -> Vec<Vec<Cell>>) -> Table {
+fn by_point(
+    study: &Study,
+    headings: &[&'static str],
+    rest: impl Fn(&Measured) -> Vec<Vec<Cell>>,
+) -> Table {
     let keys = telling_keys(study.points.iter());
     let rows = study.points.iter().flat_map(|point| {
         let settings = &point.settings;
@@ -40,7 +50,9 @@ fn by_point(study: &Study, headings: &[&'static str], rest: impl Fn(&Measured) -
                 .map_or(Cell::EMPTY, |setting| text(&setting.1)),
         };
         let start: Vec<Cell> = keys.iter().map(cell).collect();
-        rest(point).into_iter().map(move |rest| [start.clone(), rest].concat())
+        rest(point)
+            .into_iter()
+            .map(move |rest| [start.clone(), rest].concat())
     });
     Table::new([&keys[..], headings].concat(), rows.collect())
 }
@@ -55,15 +67,30 @@ fn rounds(point: &Measured) -> Cell {
 
 /// For a terminal.
 pub(crate) fn brief(study: &Study) -> Table {
-    by_point(study, &["trials", "mean rounds [95%]", "not reached"], |point| {
-        vec![vec![Cell::Count(point.summary.trials as u64), rounds(point), text(point.summary.shortfall())]]
-    })
+    by_point(
+        study,
+        &["trials", "mean rounds [95%]", "not reached"],
+        |point| {
+            vec![vec![
+                Cell::Count(point.summary.trials as u64),
+                rounds(point),
+                text(point.summary.shortfall()),
+            ]]
+        },
+    )
 }
 
 pub(crate) fn summary(study: &Study) -> Table {
     by_point(
         study,
-        &["trials", "not reached", "mean rounds [95%]", "median", "migrations", "final imbalance"],
+        &[
+            "trials",
+            "not reached",
+            "mean rounds [95%]",
+            "median",
+            "migrations",
+            "final imbalance",
+        ],
         |point| {
             let summary = &point.summary;
             let median = if summary.all_reached() {
@@ -90,20 +117,29 @@ pub(crate) fn summary(study: &Study) -> Table {
 
 /// Only the bounds that apply.
 pub(crate) fn bounds(study: &Study) -> Table {
-    by_point(study, &["bound", "value", "mean / value", "verdict"], |point| {
-        let rows = point.comparisons.iter().filter_map(|comparison| {
-            let ratio = comparison
-                .ratio
-                .map_or(Cell::EMPTY, if point.summary.all_reached() { Cell::Number } else { Cell::AtLeast });
-            Some(vec![
-                text(comparison.bound.name()),
-                Cell::Number(comparison.value?),
-                ratio,
-                Cell::Verdict(comparison.verdict),
-            ])
-        });
-        rows.collect()
-    })
+    by_point(
+        study,
+        &["bound", "value", "mean / value", "verdict"],
+        |point| {
+            let rows = point.comparisons.iter().filter_map(|comparison| {
+                let ratio = comparison.ratio.map_or(
+                    Cell::EMPTY,
+                    if point.summary.all_reached() {
+                        Cell::Number
+                    } else {
+                        Cell::AtLeast
+                    },
+                );
+                Some(vec![
+                    text(comparison.bound.name()),
+                    Cell::Number(comparison.value?),
+                    ratio,
+                    Cell::Verdict(comparison.verdict),
+                ])
+            });
+            rows.collect()
+        },
+    )
 }
 
 fn exponent(estimate: Option<Estimate>) -> Cell {
@@ -122,17 +158,23 @@ pub(crate) fn fits(study: &Study) -> Table {
         ]
     };
     Table::new(
-        vec!["series", "against", "points", "exponent [95%]", "last slope [95%]", "note"],
+        vec![
+            "series",
+            "against",
+            "points",
+            "exponent [95%]",
+            "last slope [95%]",
+            "note",
+        ],
         study.trends.iter().map(row).collect(),
     )
 }
 
 /// The series against n that a row of Table 1 speaks of.
 pub(crate) fn table_1_trends(study: &Study) -> impl Iterator<Item = &Trend> {
-    study
-        .trends
-        .iter()
-        .filter(|trend| trend.against == Axis::N && trend.fitted.len() > 2 && trend.shapes.len() == 2)
+    study.trends.iter().filter(|trend| {
+        trend.against == Axis::N && trend.fitted.len() > 2 && trend.shapes.len() == 2
+    })
 }
 
 /// How the measured growth compares with the paper's shape.
@@ -152,7 +194,12 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
             !["graph", "until", "tasks", "epsilon"].contains(key) && !is_default(key, value)
         });
         let bare = |estimate: Estimate| Cell::Exponent(Estimate::exact(estimate.value));
-        let beside = |fit: &ShapeFit| [Cell::Formula(fit.shape.formula.to_owned()), bare(fit.left_over)];
+        let beside = |fit: &ShapeFit| {
+            [
+                Cell::Formula(fit.shape.formula.to_owned()),
+                bare(fit.left_over),
+            ]
+        };
         let mut cells = vec![
             text(trend.value_of("graph")),
             text(trend.value_of("until")),

@@ -39,7 +39,9 @@ impl Cell {
 
     /// As plain Unicode.
     pub fn text(&self) -> String {
-        self.spelt(text::number, |exponent| text::exponent(exponent).replace('-', "−"))
+        self.spelt(text::number, |exponent| {
+            text::exponent(exponent).replace('-', "−")
+        })
     }
 
     /// With the numbers spelt as the medium needs them.
@@ -47,7 +49,12 @@ impl Cell {
         let with_interval =
             |estimate: &Estimate, spell: fn(f64) -> String| match (estimate.low, estimate.high) {
                 (Some(low), Some(high)) => {
-                    format!("{} [{}, {}]", spell(estimate.value), spell(low), spell(high))
+                    format!(
+                        "{} [{}, {}]",
+                        spell(estimate.value),
+                        spell(low),
+                        spell(high)
+                    )
                 }
                 _ => spell(estimate.value),
             };
@@ -67,12 +74,20 @@ impl Cell {
 impl Table {
     /// Leaves out the columns that have nothing in them.
     pub fn new(headings: Vec<&'static str>, rows: Vec<Vec<Cell>>) -> Self {
-        let used: Vec<bool> =
-            (0..headings.len()).map(|column| rows.iter().any(|row| !row[column].text().is_empty())).collect();
+        let used: Vec<bool> = (0..headings.len())
+            .map(|column| rows.iter().any(|row| !row[column].text().is_empty()))
+            .collect();
         fn keep<T>(cells: Vec<T>, used: &[bool]) -> Vec<T> {
-            cells.into_iter().zip(used).filter_map(|(cell, used)| used.then_some(cell)).collect()
+            cells
+                .into_iter()
+                .zip(used)
+                .filter_map(|(cell, used)| used.then_some(cell))
+                .collect()
         }
-        Self { headings: keep(headings, &used), rows: rows.into_iter().map(|row| keep(row, &used)).collect() }
+        Self {
+            headings: keep(headings, &used),
+            rows: rows.into_iter().map(|row| keep(row, &used)).collect(),
+        }
     }
 
     pub fn is_numeric(&self, column: usize) -> bool {

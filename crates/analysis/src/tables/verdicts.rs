@@ -36,17 +36,25 @@ impl Tally {
             Verdict::Violated => self.violated += 1,
         }
         if let Some(ratio) = ratio {
-            self.ratios =
-                Some(self.ratios.map_or((ratio, ratio), |(least, most)| (least.min(ratio), most.max(ratio))));
+            self.ratios = Some(self.ratios.map_or((ratio, ratio), |(least, most)| {
+                (least.min(ratio), most.max(ratio))
+            }));
         }
-        if !self.sources.iter().any(|source| (source.0, source.1.as_str()) == (verdict, experiment)) {
+        if !self
+            .sources
+            .iter()
+            .any(|source| (source.0, source.1.as_str()) == (verdict, experiment))
+        {
             self.sources.push((verdict, experiment.to_owned()));
         }
     }
 
     /// The experiments on which [`Self::verdict`] rests.
     pub fn evidence(&self) -> impl Iterator<Item = &str> {
-        self.sources.iter().filter(|source| source.0 == self.verdict()).map(|source| source.1.as_str())
+        self.sources
+            .iter()
+            .filter(|source| source.0 == self.verdict())
+            .map(|source| source.1.as_str())
     }
 
     /// One violation decides. Without one, a claim holds if it does wherever the trials suffice.
@@ -70,35 +78,69 @@ pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
         }
     }
     for (name, study) in studies {
-        for point in study.points.iter().filter(|point| best[point.row.point.as_str()].1 == *name) {
+        for point in study
+            .points
+            .iter()
+            .filter(|point| best[point.row.point.as_str()].1 == *name)
+        {
             for comparison in &point.comparisons {
-                tallies.entry(Subject::Mean(comparison.bound)).or_default().add(
-                    comparison.verdict,
-                    comparison.ratio,
-                    name,
-                );
+                tallies
+                    .entry(Subject::Mean(comparison.bound))
+                    .or_default()
+                    .add(comparison.verdict, comparison.ratio, name);
             }
             for claim in &point.claims {
-                tallies.entry(Subject::Other(claim.kind)).or_default().add(claim.verdict, None, name);
+                tallies.entry(Subject::Other(claim.kind)).or_default().add(
+                    claim.verdict,
+                    None,
+                    name,
+                );
             }
         }
     }
     let named = |(subject, tally): (Subject, Tally)| match subject {
-        Subject::Mean(bound) => {
-            Tally { name: bound.name().to_owned(), statement: bound.statement().to_owned(), ..tally }
-        }
-        Subject::Other(kind) => Tally { name: kind.name(), statement: kind.statement(), ..tally },
+        Subject::Mean(bound) => Tally {
+            name: bound.name().to_owned(),
+            statement: bound.statement().to_owned(),
+            ..tally
+        },
+        Subject::Other(kind) => Tally {
+            name: kind.name(),
+            statement: kind.statement(),
+            ..tally
+        },
     };
-    tallies.into_iter().map(named).filter(|tally| !tally.sources.is_empty()).collect()
+    tallies
+        .into_iter()
+        .map(named)
+        .filter(|tally| !tally.sources.is_empty())
+        .collect()
 }
 
 pub(crate) fn table(tallies: &[Tally]) -> Table {
     let row = |tally: &Tally| {
-        let ratio = |pick: fn((f64, f64)) -> f64| tally.ratios.map(pick).map_or(Cell::EMPTY, Cell::Number);
+        let ratio =
+            |pick: fn((f64, f64)) -> f64| tally.ratios.map(pick).map_or(Cell::EMPTY, Cell::Number);
         let counts = [tally.holds, tally.undecided, tally.violated].map(Cell::Count);
-        let start = [Cell::Text(tally.name.clone()), Cell::Verdict(tally.verdict())];
-        [&start[..], &counts, &[ratio(|ratios| ratios.0), ratio(|ratios| ratios.1)]].concat()
+        let start = [
+            Cell::Text(tally.name.clone()),
+            Cell::Verdict(tally.verdict()),
+        ];
+        [
+            &start[..],
+            &counts,
+            &[ratio(|ratios| ratios.0), ratio(|ratios| ratios.1)],
+        ]
+        .concat()
     };
-    let headings = ["claim", "verdict", "holds", "undecided", "violated", "least mean / bound", "greatest"];
+    let headings = [
+        "claim",
+        "verdict",
+        "holds",
+        "undecided",
+        "violated",
+        "least mean / bound",
+        "greatest",
+    ];
     Table::new(headings.to_vec(), tallies.iter().map(row).collect())
 }

@@ -55,14 +55,20 @@ fn same(a: f64, b: f64) -> bool {
 pub(crate) fn has_unit_tasks(point: &PointRow, outcomes: &[Outcome]) -> bool {
     let listed_ones = || {
         point.weights.starts_with("file")
-            && outcomes.iter().all(|outcome| outcome.total_weight == point.tasks as f64)
+            && outcomes
+                .iter()
+                .all(|outcome| outcome.total_weight == point.tasks as f64)
     };
     point.weights == "unit" || listed_ones()
 }
 
 impl Bound {
-    pub const ALL: [Self; 4] =
-        [Self::ApproxPrinted, Self::ApproxRepaired, Self::NashPrinted, Self::NashRepaired];
+    pub const ALL: [Self; 4] = [
+        Self::ApproxPrinted,
+        Self::ApproxRepaired,
+        Self::NashPrinted,
+        Self::NashRepaired,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -82,8 +88,12 @@ impl Bound {
             Self::ApproxRepaired => {
                 "The same with T = γ·ln(m²/n), derived by nashlab from the paper's lemmas"
             }
-            Self::NashPrinted => "Theorem 1.2 as printed: at most 607·n·Δ²·s_max⁴/(λ₂·g²) rounds on average",
-            Self::NashRepaired => "The same plus the first phase, derived by nashlab from the paper's lemmas",
+            Self::NashPrinted => {
+                "Theorem 1.2 as printed: at most 607·n·Δ²·s_max⁴/(λ₂·g²) rounds on average"
+            }
+            Self::NashRepaired => {
+                "The same plus the first phase, derived by nashlab from the paper's lemmas"
+            }
         }
     }
 
@@ -96,7 +106,9 @@ impl Bound {
                 let speeds = point.s_max * point.s_max / point.granularity;
                 607.0 * n * degree * degree * speeds * speeds / point.lambda2
             }
-            Self::NashRepaired => Self::ApproxRepaired.value(point) + Self::NashPrinted.value(point),
+            Self::NashRepaired => {
+                Self::ApproxRepaired.value(point) + Self::NashPrinted.value(point)
+            }
         }
     }
 
@@ -110,11 +122,15 @@ impl Bound {
         };
         Some(match self {
             _ if point.protocol != "selfish" => "the protocol is not selfish",
-            Self::NashPrinted | Self::NashRepaired if point.until != "nash" => "the goal is not nash",
+            Self::NashPrinted | Self::NashRepaired if point.until != "nash" => {
+                "the goal is not nash"
+            }
             Self::NashPrinted | Self::NashRepaired if !has_unit_tasks(point, outcomes) => {
                 "the tasks have weights"
             }
-            Self::NashPrinted | Self::NashRepaired if !same(point.alpha, usual / point.granularity) => {
+            Self::NashPrinted | Self::NashRepaired
+                if !same(point.alpha, usual / point.granularity) =>
+            {
                 "alpha is not 4*s_max/granularity"
             }
             Self::NashPrinted | Self::NashRepaired => return None,
@@ -141,15 +157,26 @@ impl Bound {
         }
         let value = self.value(point);
         let (verdict, reason) = match (summary.rounds.low, summary.rounds.high) {
-            (Some(low), _) if low > value => {
-                (Verdict::Violated, "the interval lies above the bound".to_owned())
-            }
-            _ if !summary.all_reached() => {
-                (Verdict::Undecided, format!("with {} the mean is only a lower bound", summary.shortfall()))
-            }
+            (Some(low), _) if low > value => (
+                Verdict::Violated,
+                "the interval lies above the bound".to_owned(),
+            ),
+            _ if !summary.all_reached() => (
+                Verdict::Undecided,
+                format!(
+                    "with {} the mean is only a lower bound",
+                    summary.shortfall()
+                ),
+            ),
             (_, Some(high)) if high <= value => (Verdict::Holds, String::new()),
-            (_, Some(_)) => (Verdict::Undecided, "the interval contains the bound".to_owned()),
-            (_, None) => (Verdict::Undecided, "a single trial gives no interval".to_owned()),
+            (_, Some(_)) => (
+                Verdict::Undecided,
+                "the interval contains the bound".to_owned(),
+            ),
+            (_, None) => (
+                Verdict::Undecided,
+                "a single trial gives no interval".to_owned(),
+            ),
         };
         Comparison {
             bound: self,
@@ -173,12 +200,15 @@ pub(crate) mod tests {
         let mut point = PointRow::default();
         (point.n, point.tasks, point.max_degree, point.lambda2) = (1024, 1075, 1023, 1024.0);
         (point.alpha, point.s_max, point.granularity) = (4.0, 1.0, 1.0);
-        (point.protocol, point.until, point.weights) = ("selfish".into(), "potential".into(), "unit".into());
+        (point.protocol, point.until, point.weights) =
+            ("selfish".into(), "potential".into(), "unit".into());
         point
     }
 
     fn verdict(bound: Bound, point: &PointRow, endings: &[(u64, Status)]) -> Verdict {
-        bound.compare(point, &outcomes(endings), &Summary::of(&outcomes(endings))).verdict
+        bound
+            .compare(point, &outcomes(endings), &Summary::of(&outcomes(endings)))
+            .verdict
     }
 
     #[test]
@@ -193,8 +223,14 @@ pub(crate) mod tests {
     #[test]
     fn the_interval_decides_and_unfinished_trials_never_confirm() {
         let printed = |endings: &[_]| verdict(Bound::ApproxPrinted, &point(), endings);
-        assert_eq!(printed(&[(3, Reached), (3, Reached), (4, Reached)]), Verdict::Holds);
-        assert_eq!(printed(&[(11, Reached), (11, Reached), (12, Censored)]), Verdict::Violated);
+        assert_eq!(
+            printed(&[(3, Reached), (3, Reached), (4, Reached)]),
+            Verdict::Holds
+        );
+        assert_eq!(
+            printed(&[(11, Reached), (11, Reached), (12, Censored)]),
+            Verdict::Violated
+        );
         for endings in [
             &[(2, Reached), (7, Reached)][..],
             &[(3, Reached)],
@@ -210,22 +246,36 @@ pub(crate) mod tests {
         let applicable = |change: fn(&mut PointRow)| {
             let mut point = point();
             change(&mut point);
-            Bound::ALL
-                .map(|bound| u8::from(verdict(bound, &point, &[(1, Reached)]) != Verdict::NotApplicable))
+            Bound::ALL.map(|bound| {
+                u8::from(verdict(bound, &point, &[(1, Reached)]) != Verdict::NotApplicable)
+            })
         };
         assert_eq!(applicable(|_| ()), [1, 1, 0, 0]);
         assert_eq!(applicable(|point| point.alpha = 5.0), [0, 1, 0, 0]);
         assert_eq!(applicable(|point| point.alpha = 3.0), [0, 0, 0, 0]);
         assert_eq!(applicable(|point| point.tasks = 1000), [0, 1, 0, 0]);
-        assert_eq!(applicable(|point| point.protocol = "selfish-printed".into()), [0, 0, 0, 0]);
         assert_eq!(
-            applicable(|point| (point.until, point.weight_needed) = ("approx-nash".into(), Some(1e9))),
+            applicable(|point| point.protocol = "selfish-printed".into()),
             [0, 0, 0, 0]
         );
-        assert_eq!(applicable(|point| point.until = "nash".into()), [0, 0, 1, 1]);
-        assert_eq!(applicable(|point| (point.until, point.granularity) = ("nash".into(), 0.5)), [0, 0, 0, 0]);
         assert_eq!(
-            applicable(|point| (point.until, point.weights) = ("nash".into(), "values(0.5:1)".into())),
+            applicable(
+                |point| (point.until, point.weight_needed) = ("approx-nash".into(), Some(1e9))
+            ),
+            [0, 0, 0, 0]
+        );
+        assert_eq!(
+            applicable(|point| point.until = "nash".into()),
+            [0, 0, 1, 1]
+        );
+        assert_eq!(
+            applicable(|point| (point.until, point.granularity) = ("nash".into(), 0.5)),
+            [0, 0, 0, 0]
+        );
+        assert_eq!(
+            applicable(
+                |point| (point.until, point.weights) = ("nash".into(), "values(0.5:1)".into())
+            ),
             [0, 0, 0, 0]
         );
     }

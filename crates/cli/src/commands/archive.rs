@@ -21,13 +21,19 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let folders = folders(&self.folders)?;
-        for folder in folders.iter().filter(|folder| !folder.join("report.html").exists()) {
+        for folder in folders
+            .iter()
+            .filter(|folder| !folder.join("report.html").exists())
+        {
             terminal.warn(&format!(
                 "{} has no tables or figures; `nashlab report` writes them",
                 folder.display()
             ));
         }
         let files = pack(&folders, collection(&self.folders), &with_home(&self.out))?;
-        terminal.tell(&format!("Archive: {} ({files} files)\n", self.out.display()))
+        terminal.tell(&format!(
+            "Archive: {} ({files} files)\n",
+            self.out.display()
+        ))
     }
 }

@@ -24,7 +24,9 @@ impl Threads {
         options.threads = self.threads;
         if let Some(threads) = self.threads {
             let cores = std::thread::available_parallelism().unwrap_or(threads);
-            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.min(cores).get()).build_global();
+            let _ = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.min(cores).get())
+                .build_global();
         }
         options
     }
@@ -49,7 +51,10 @@ pub struct Loaded<'a> {
 
 pub fn load(file: &Path, terminal: &Terminal) -> Result<Experiment, Error> {
     let experiment = Experiment::load(&with_home(file))?;
-    experiment.notes().iter().for_each(|note| terminal.note(note));
+    experiment
+        .notes()
+        .iter()
+        .for_each(|note| terminal.note(note));
     Ok(experiment)
 }
 
@@ -63,7 +68,11 @@ impl Experiments {
         }
         let mut loaded: Vec<Loaded> = Vec::new();
         for file in &self.files {
-            let out = self.out.as_deref().map(with_home).unwrap_or_else(|| default_folder(file));
+            let out = self
+                .out
+                .as_deref()
+                .map(with_home)
+                .unwrap_or_else(|| default_folder(file));
             if let Some(other) = loaded.iter().find(|other| other.out == out) {
                 let (first, second, out) = (other.file.display(), file.display(), out.display());
                 return Err(Error::BadInput(format!(
@@ -74,7 +83,11 @@ impl Experiments {
                 Some(explanation) => Error::BadInput(format!("{error}\n{explanation}")),
                 None => error,
             };
-            loaded.push(Loaded { file, experiment: load(file, terminal).map_err(explained)?, out });
+            loaded.push(Loaded {
+                file,
+                experiment: load(file, terminal).map_err(explained)?,
+                out,
+            });
         }
         Ok(loaded)
     }
@@ -92,7 +105,10 @@ fn default_folder(file: &Path) -> PathBuf {
 /// files that lie beside the folders are passed over.
 pub fn folders(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     let any_folder = paths.iter().any(|path| path.is_dir());
-    let found = paths.iter().filter(|path| !(any_folder && path.is_file())).map(|path| result_folders(path));
+    let found = paths
+        .iter()
+        .filter(|path| !(any_folder && path.is_file()))
+        .map(|path| result_folders(path));
     Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
 }
 

@@ -23,14 +23,32 @@ pub struct Arguments {
 }
 
 fn row(finding: &Finding) -> Vec<String> {
-    let Finding { row, states, violations, tightest, trial, round, counterexample } = finding;
+    let Finding {
+        row,
+        states,
+        violations,
+        tightest,
+        trial,
+        round,
+        counterexample,
+    } = finding;
     let mut cells = row.cells();
-    cells.extend([tightest.lemma.to_owned(), states.to_string(), violations.to_string()]);
-    cells.extend([tightest.slack, tightest.larger, tightest.smaller].map(|value| format!("{value:.6e}")));
+    cells.extend([
+        tightest.lemma.to_owned(),
+        states.to_string(),
+        violations.to_string(),
+    ]);
+    cells.extend(
+        [tightest.slack, tightest.larger, tightest.smaller].map(|value| format!("{value:.6e}")),
+    );
     cells.extend([
         trial.to_string(),
         round.to_string(),
-        counterexample.iter().map(f64::to_string).collect::<Vec<_>>().join(" "),
+        counterexample
+            .iter()
+            .map(f64::to_string)
+            .collect::<Vec<_>>()
+            .join(" "),
     ]);
     cells
 }
@@ -40,10 +58,20 @@ impl Arguments {
         self.threads.options();
         let experiment = load(&self.file, terminal)?;
         let (findings, obstacles) = audit(&experiment, self.all);
-        obstacles.iter().for_each(|obstacle| terminal.warn(&format!("left out {obstacle}")));
-        print_csv(&format!("{},{COLUMNS}", PointRow::COLUMNS), findings.iter().map(row))?;
-        if let Some(Finding { row, tightest, trial, round, .. }) =
-            findings.iter().find(|finding| finding.violations > 0)
+        obstacles
+            .iter()
+            .for_each(|obstacle| terminal.warn(&format!("left out {obstacle}")));
+        print_csv(
+            &format!("{},{COLUMNS}", PointRow::COLUMNS),
+            findings.iter().map(row),
+        )?;
+        if let Some(Finding {
+            row,
+            tightest,
+            trial,
+            round,
+            ..
+        }) = findings.iter().find(|finding| finding.violations > 0)
         {
             let place = format!("point {}, trial {trial}, round {round}", row.point);
             return Err(Error::Failed(format!(
@@ -53,7 +81,10 @@ impl Arguments {
         }
         terminal.note(&format!(
             "no counterexample in {}",
-            count(findings.iter().map(|finding| finding.states).sum::<u64>(), "evaluation")
+            count(
+                findings.iter().map(|finding| finding.states).sum::<u64>(),
+                "evaluation"
+            )
         ));
         Ok(())
     }

@@ -22,11 +22,16 @@ impl Arguments {
         self.threads.options();
         let experiment = load(&self.file, terminal)?;
         let (laws, refusals) = exact_laws(&experiment)?;
-        refusals.iter().for_each(|refusal| terminal.warn(&format!("left out {refusal}")));
+        refusals
+            .iter()
+            .for_each(|refusal| terminal.warn(&format!("left out {refusal}")));
         let rows = laws.iter().map(|(row, law)| {
             let numbers = [law.p_reached, law.mean, law.sd].map(|value| format!("{value:?}"));
             [row.cells(), numbers.to_vec(), vec![law.states.to_string()]].concat()
         });
-        print_csv(&format!("{},p_reached,mean,sd,states", PointRow::COLUMNS), rows)
+        print_csv(
+            &format!("{},p_reached,mean,sd,states", PointRow::COLUMNS),
+            rows,
+        )
     }
 }

@@ -47,7 +47,18 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
-        let Self { graph, n, sides, degree, format, columns, header, skip, largest_component, json } = &self;
+        let Self {
+            graph,
+            n,
+            sides,
+            degree,
+            format,
+            columns,
+            header,
+            skip,
+            largest_component,
+            json,
+        } = &self;
         let facts = describe(&GraphRequest {
             family_or_file: graph,
             n: *n,
@@ -60,8 +71,12 @@ impl Arguments {
             largest_component: *largest_component,
         })?;
         facts.notes.iter().for_each(|note| terminal.note(note));
-        let bounds = facts.diameter.map(|diameter| (diameter.at_least, diameter.at_most));
-        let exact = bounds.filter(|(least, most)| least == most).map(|(least, _)| least);
+        let bounds = facts
+            .diameter
+            .map(|diameter| (diameter.at_least, diameter.at_most));
+        let exact = bounds
+            .filter(|(least, most)| least == most)
+            .map(|(least, _)| least);
         let mut fields = vec![
             ("nodes", json!(facts.nodes)),
             ("edges", json!(facts.edges)),
@@ -78,12 +93,23 @@ impl Arguments {
                 ("diameter_at_least", json!(bounds.map(|bounds| bounds.0))),
                 ("diameter_at_most", json!(bounds.map(|bounds| bounds.1))),
             ]);
-            return print(format!("{:#}\n", fields.into_iter().collect::<serde_json::Value>()));
+            return print(format!(
+                "{:#}\n",
+                fields.into_iter().collect::<serde_json::Value>()
+            ));
         }
-        let unknown =
-            bounds.map_or("infinite".to_owned(), |(least, most)| format!("at least {least}, at most {most}"));
+        let unknown = bounds.map_or("infinite".to_owned(), |(least, most)| {
+            format!("at least {least}, at most {most}")
+        });
         let line = |(name, value): &(&str, serde_json::Value)| {
-            format!("{name:<11} {}\n", if value.is_null() { unknown.clone() } else { value.to_string() })
+            format!(
+                "{name:<11} {}\n",
+                if value.is_null() {
+                    unknown.clone()
+                } else {
+                    value.to_string()
+                }
+            )
         };
         let reading = reading.map(|reading| format!("{:<11} {reading}\n", "read_as"));
         print(fields.iter().map(line).chain(reading).collect::<String>())

@@ -17,9 +17,13 @@ impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let file = self.file.display();
         if self.file.symlink_metadata().is_ok() {
-            return Err(Error::BadInput(format!("{file} exists and is left alone; choose another name")));
+            return Err(Error::BadInput(format!(
+                "{file} exists and is left alone; choose another name"
+            )));
         }
         write_atomically(&self.file, include_bytes!("starter.toml"))?;
-        terminal.tell(&format!("Wrote {file}. Edit it, and give it to `nashlab run`.\n"))
+        terminal.tell(&format!(
+            "Wrote {file}. Edit it, and give it to `nashlab run`.\n"
+        ))
     }
 }

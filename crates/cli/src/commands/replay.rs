@@ -8,7 +8,9 @@ use crate::terminal::Terminal;
 
 /// Run one stored trial again, and print its final loads as CSV
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  nashlab replay results/question --point p3fa2 --trial 0 > loads.csv")]
+#[command(
+    after_help = "Example:\n  nashlab replay results/question --point p3fa2 --trial 0 > loads.csv"
+)]
 pub struct Arguments {
     /// A result folder
     #[arg(value_name = "DIR")]
@@ -33,8 +35,20 @@ fn inert(name: String) -> String {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let (outcome, loads) = replay(&self.folder, &self.point, self.trial)?;
-        terminal.note(&format!("{} in round {}, as runs.csv says", outcome.status.name(), outcome.rounds));
-        let row = |(node, NodeLoad { name, speed, tasks, weight }): (usize, NodeLoad)| {
+        terminal.note(&format!(
+            "{} in round {}, as runs.csv says",
+            outcome.status.name(),
+            outcome.rounds
+        ));
+        let row = |(
+            node,
+            NodeLoad {
+                name,
+                speed,
+                tasks,
+                weight,
+            },
+        ): (usize, NodeLoad)| {
             let tasks = tasks.map(|tasks| tasks.to_string()).unwrap_or_default();
             vec![
                 node.to_string(),
@@ -45,6 +59,9 @@ impl Arguments {
                 format!("{:?}", weight / speed),
             ]
         };
-        print_csv("node,name,speed,tasks,weight,load", loads.into_iter().enumerate().map(row))
+        print_csv(
+            "node,name,speed,tasks,weight,load",
+            loads.into_iter().enumerate().map(row),
+        )
     }
 }

@@ -30,7 +30,10 @@ impl Arguments {
             reports.push(report);
         }
         match collection(&self.folders) {
-            Some(parent) => terminal.tell(&format!("Overview: {}\n", overview(parent, &reports)?.display())),
+            Some(parent) => terminal.tell(&format!(
+                "Overview: {}\n",
+                overview(parent, &reports)?.display()
+            )),
             None => Ok(()),
         }
     }

@@ -60,8 +60,13 @@ pub struct Arguments {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("write a number of seconds, such as 60")
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.0..=1e9).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("write a number of seconds, such as 60")
 }
 
 impl Arguments {
@@ -73,12 +78,14 @@ impl Arguments {
         options.git = option_env!("NASHLAB_GIT_COMMIT").map(|commit| (commit.to_owned(), dirty));
         let mut incomplete = Vec::new();
         for loaded in &self.experiments.load(terminal)? {
-            loaded
-                .experiment
-                .warnings()
-                .iter()
-                .for_each(|warning| terminal.warn(&format!("{}: {warning}", loaded.file.display())));
-            let run = if self.slurm { Self::on_slurm } else { Self::here };
+            loaded.experiment.warnings().iter().for_each(|warning| {
+                terminal.warn(&format!("{}: {warning}", loaded.file.display()))
+            });
+            let run = if self.slurm {
+                Self::on_slurm
+            } else {
+                Self::here
+            };
             match run(&self, loaded, &options, terminal) {
                 Err(Error::Incomplete(failures)) => {
                     if loaded.out.join(RUNS).exists() {
@@ -89,12 +96,18 @@ impl Arguments {
                 other => other?,
             }
         }
-        if incomplete.is_empty() { Ok(()) } else { Err(Error::Incomplete(incomplete.join("\n"))) }
+        if incomplete.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Incomplete(incomplete.join("\n")))
+        }
     }
 
     fn here(
         &self,
-        Loaded { experiment, out, .. }: &Loaded,
+        Loaded {
+            experiment, out, ..
+        }: &Loaded,
         options: &RunOptions,
         terminal: &Terminal,
     ) -> Result<(), Error> {
@@ -106,12 +119,17 @@ impl Arguments {
             Some(Change::Different) if options.fresh => "; runs.csv DIFFERS from the stored one",
             Some(_) => "",
         };
-        let (simulated, seconds) = (count(summary.simulated, "trial"), began.elapsed().as_secs_f64());
+        let (simulated, seconds) = (
+            count(summary.simulated, "trial"),
+            began.elapsed().as_secs_f64(),
+        );
         terminal.tell(&format!(
             "{name}: {simulated} simulated and {} reused in {seconds:.1} s{outcome}\n",
             summary.reused
         ))?;
-        summary.change.map_or(Ok(()), |_| self.report(out, terminal))
+        summary
+            .change
+            .map_or(Ok(()), |_| self.report(out, terminal))
     }
 
     fn report(&self, out: &Path, terminal: &Terminal) -> Result<(), Error> {
@@ -120,8 +138,10 @@ impl Arguments {
         }
         let report = nashlab_analysis::report(out)?;
         let (headings, rows) = results_table(&report);
-        let more =
-            rows.len().checked_sub(ROWS + 1).map(|rest| format!(" … and {} more in summary.csv\n", rest + 1));
+        let more = rows
+            .len()
+            .checked_sub(ROWS + 1)
+            .map(|rest| format!(" … and {} more in summary.csv\n", rest + 1));
         let table = table(&headings, rows.into_iter().take(ROWS));
         terminal.tell(&format!(
             "\n{table}{}\nReport: {}\n",
@@ -130,7 +150,12 @@ impl Arguments {
         ))
     }
 
-    fn on_slurm(&self, loaded: &Loaded, options: &RunOptions, terminal: &Terminal) -> Result<(), Error> {
+    fn on_slurm(
+        &self,
+        loaded: &Loaded,
+        options: &RunOptions,
+        terminal: &Terminal,
+    ) -> Result<(), Error> {
         let program = std::env::current_exe()
             .map_err(|error| Error::Failed(format!("cannot find the path of nashlab: {error}")))?;
         let slurm = SlurmOptions {
@@ -142,10 +167,21 @@ impl Arguments {
         };
         let mut collect = options.clone();
         collect.collect = true;
-        match submit(&loaded.experiment, &loaded.out, options, &slurm, &terminal.watch(""))? {
+        match submit(
+            &loaded.experiment,
+            &loaded.out,
+            options,
+            &slurm,
+            &terminal.watch(""),
+        )? {
             Submission::Queued(jobs) => {
-                let (jobs, out) =
-                    (jobs.iter().map(u64::to_string).collect::<Vec<_>>().join(" and "), loaded.out.display());
+                let (jobs, out) = (
+                    jobs.iter()
+                        .map(u64::to_string)
+                        .collect::<Vec<_>>()
+                        .join(" and "),
+                    loaded.out.display(),
+                );
                 return terminal.tell(&format!(
                     "{out}: in the queue as jobs {jobs}; {out}/slurm.log will say how it went\n"
                 ));

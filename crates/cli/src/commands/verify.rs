@@ -12,7 +12,9 @@ const SHOWN_FAULTS: usize = 20;
 
 /// Check the checksums, and replay stored trials bit for bit
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  nashlab verify results/question\n  nashlab verify deposit.zip --all")]
+#[command(
+    after_help = "Examples:\n  nashlab verify results/question\n  nashlab verify deposit.zip --all"
+)]
 pub struct Arguments {
     /// Result folders, folders that hold them, or archives
     #[arg(required = true, value_name = "DIR_OR_ZIP")]
@@ -35,9 +37,18 @@ impl Arguments {
         if faults.is_empty() {
             return Ok(());
         }
-        let listed: String = faults.iter().take(SHOWN_FAULTS).map(|fault| format!("\n  {fault}")).collect();
-        let more = if faults.len() > SHOWN_FAULTS { "\n  …" } else { "" };
-        let remedy = "get a sound copy, or simulate the experiment again with `nashlab run --fresh`";
+        let listed: String = faults
+            .iter()
+            .take(SHOWN_FAULTS)
+            .map(|fault| format!("\n  {fault}"))
+            .collect();
+        let more = if faults.len() > SHOWN_FAULTS {
+            "\n  …"
+        } else {
+            ""
+        };
+        let remedy =
+            "get a sound copy, or simulate the experiment again with `nashlab run --fresh`";
         Err(Error::Failed(format!(
             "the check found {}:{listed}{more}\n{remedy}",
             count(faults.len(), "fault")
@@ -48,7 +59,8 @@ impl Arguments {
         let unpacked = path.is_file().then(|| unpack(path)).transpose()?;
         let root = unpacked.as_ref().map_or(path, |unpacked| unpacked.path());
         // The user knows the archive, and not the temporary folder that stands for it.
-        let shown = |text: &str| text.replace(&root.display().to_string(), &path.display().to_string());
+        let shown =
+            |text: &str| text.replace(&root.display().to_string(), &path.display().to_string());
         let renamed = |error| match error {
             Error::BadInput(message) => Error::BadInput(shown(&message)),
             error => Error::Failed(shown(&error.to_string())),
@@ -60,15 +72,28 @@ impl Arguments {
             .collect();
         for folder in result_folders(root).map_err(renamed)? {
             let name = shown(&folder.display().to_string());
-            let checked = verify(&folder, self.all, &self.threads.options(), &terminal.watch(&name));
-            let Verification { stored, replayed, faults } = checked.map_err(renamed)?;
+            let checked = verify(
+                &folder,
+                self.all,
+                &self.threads.options(),
+                &terminal.watch(&name),
+            );
+            let Verification {
+                stored,
+                replayed,
+                faults,
+            } = checked.map_err(renamed)?;
             if faults.is_empty() {
                 terminal.tell(&format!(
                     "{name}: checksums match, and {replayed} of {} replay bit for bit\n",
                     count(stored, "trial")
                 ))?;
             }
-            all.extend(faults.iter().map(|fault| format!("{name}: {}", shown(fault))));
+            all.extend(
+                faults
+                    .iter()
+                    .map(|fault| format!("{name}: {}", shown(fault))),
+            );
         }
         Ok(all)
     }

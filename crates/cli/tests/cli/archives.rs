@@ -9,17 +9,30 @@ use zip::{ZipArchive, ZipWriter};
 use crate::lab::*;
 
 fn unzip(lab: &Lab, archive: impl AsRef<std::path::Path>) {
-    ZipArchive::new(File::open(archive).unwrap()).unwrap().extract(lab.path("unzipped")).unwrap();
+    ZipArchive::new(File::open(archive).unwrap())
+        .unwrap()
+        .extract(lab.path("unzipped"))
+        .unwrap();
 }
 
 /// If this fails, users' archives no longer open or replay. Never make the fixture again.
 #[test]
 fn the_archive_of_format_1_and_stream_1_replays() {
-    let (lab, fixture) = (Lab::new(), project().join("crates/cli/tests/fixtures/format-1.zip"));
-    expect(0, lab.command("verify --all").arg(&fixture).output().unwrap());
+    let (lab, fixture) = (
+        Lab::new(),
+        project().join("crates/cli/tests/fixtures/format-1.zip"),
+    );
+    expect(
+        0,
+        lab.command("verify --all").arg(&fixture).output().unwrap(),
+    );
     unzip(&lab, fixture);
     let stored = lab.read("unzipped/fixture/runs.csv");
-    assert_has(&lab.ok("run unzipped/fixture/experiment.toml --no-report").stdout, &[" 0 trials simulated"]);
+    assert_has(
+        &lab.ok("run unzipped/fixture/experiment.toml --no-report")
+            .stdout,
+        &[" 0 trials simulated"],
+    );
     lab.ok("run unzipped/fixture/experiment.toml --out again --no-report");
     assert!(lab.read("again/runs.csv") == stored);
 }
@@ -34,8 +47,10 @@ fn an_edited_row_is_caught_even_with_its_checksums_adjusted() {
         &format!(",1,reached,1,{},", row["moves"]),
     );
     let of_point = |runs: &str| {
-        let lines: String =
-            runs.split_inclusive('\n').filter(|line| line.starts_with(&row["point"])).collect();
+        let lines: String = runs
+            .split_inclusive('\n')
+            .filter(|line| line.starts_with(&row["point"]))
+            .collect();
         sha256(format!("stream 1\n{lines}").as_bytes())[..32].to_owned()
     };
     let old_index = lab.read("out/index.json");
@@ -45,15 +60,25 @@ fn an_edited_row_is_caught_even_with_its_checksums_adjusted() {
     };
     lab.write(
         "out/manifest.json",
-        [(&old, &new), (&old_index, &new_index)].into_iter().fold(lab.read("out/manifest.json"), adjust),
+        [(&old, &new), (&old_index, &new_index)]
+            .into_iter()
+            .fold(lab.read("out/manifest.json"), adjust),
     );
     lab.write("out/runs.csv", &new);
     lab.write("out/index.json", &new_index);
     let place = format!("point {}, trial 1: runs.csv has rounds = 1", row["point"]);
-    assert_has(&lab.exits(1, "verify out --all").stderr, &["1 fault", &place]);
-    assert_has(&lab.exits(1, &format!("replay out --point {} --trial 1", row["point"])).stderr, &[&place]);
     assert_has(
-        &lab.exits(2, &format!("replay out --point {} --trial 6", row["point"])).stderr,
+        &lab.exits(1, "verify out --all").stderr,
+        &["1 fault", &place],
+    );
+    assert_has(
+        &lab.exits(1, &format!("replay out --point {} --trial 1", row["point"]))
+            .stderr,
+        &[&place],
+    );
+    assert_has(
+        &lab.exits(2, &format!("replay out --point {} --trial 6", row["point"]))
+            .stderr,
         &["use 0 to 5"],
     );
 }
@@ -70,25 +95,45 @@ fn an_archive_is_deterministic_and_stands_alone() {
     lab.ok("archive ./out/ --out b.zip");
     assert!(lab.bytes("a.zip") == lab.bytes("b.zip"));
     lab.exits(2, "archive out --out in/e.toml");
-    ["data", "in", "out"].iter().for_each(|name| fs::remove_dir_all(lab.path(name)).unwrap());
+    ["data", "in", "out"]
+        .iter()
+        .for_each(|name| fs::remove_dir_all(lab.path(name)).unwrap());
     assert_has(&lab.ok("verify a.zip --all").stdout, &["4 of 4 trials"]);
 
     unzip(&lab, lab.path("a.zip"));
     assert_eq!(
         lab.list("unzipped"),
-        ["CITATION.cff", "README.md", "SHA256SUMS", "out", "ro-crate-metadata.json"]
+        [
+            "CITATION.cff",
+            "README.md",
+            "SHA256SUMS",
+            "out",
+            "ro-crate-metadata.json"
+        ]
     );
-    assert_has(&lab.read("unzipped/CITATION.cff"), &["title: \"A \\\"b\\\": c\"", "license: \"CC0-1.0\""]);
+    assert_has(
+        &lab.read("unzipped/CITATION.cff"),
+        &["title: \"A \\\"b\\\": c\"", "license: \"CC0-1.0\""],
+    );
     let metadata: serde_json::Value =
         serde_json::from_str(&lab.read("unzipped/ro-crate-metadata.json")).unwrap();
     let parts = metadata["@graph"][1]["hasPart"].as_array().unwrap();
     assert!(
         parts.len() > 10
-            && parts.iter().all(|part| lab.path("unzipped").join(part["@id"].as_str().unwrap()).is_file())
+            && parts.iter().all(|part| lab
+                .path("unzipped")
+                .join(part["@id"].as_str().unwrap())
+                .is_file())
     );
-    assert!(lab.path("unzipped/out/report.html").exists() && !lab.path("unzipped/out/notes.txt").exists());
+    assert!(
+        lab.path("unzipped/out/report.html").exists()
+            && !lab.path("unzipped/out/notes.txt").exists()
+    );
     lab.write("unzipped/out/summary.csv", "edited");
-    assert_has(&lab.exits(1, "verify unzipped/out").stderr, &["summary.csv does not match"]);
+    assert_has(
+        &lab.exits(1, "verify unzipped/out").stderr,
+        &["summary.csv does not match"],
+    );
 }
 
 #[test]
@@ -99,14 +144,31 @@ fn an_archive_cannot_leave_its_folder_or_expand_without_limit() {
         fill(&mut zip, SimpleFileOptions::default());
         zip.finish().unwrap();
         fs::create_dir_all(lab.path("tmp")).unwrap();
-        let said = expect(2, lab.command("verify bad.zip").env("TMPDIR", lab.path("tmp")).output().unwrap());
+        let said = expect(
+            2,
+            lab.command("verify bad.zip")
+                .env("TMPDIR", lab.path("tmp"))
+                .output()
+                .unwrap(),
+        );
         assert_eq!((lab.list("").len(), lab.list("tmp").len()), (2, 0));
         said.stderr
     };
-    for name in ["../outside", "a/../../outside", lab.path("outside").to_str().unwrap(), "..\\outside"] {
-        assert_has(&refusal(&|zip, options| zip.start_file(name, options).unwrap()), &["leaves"]);
+    for name in [
+        "../outside",
+        "a/../../outside",
+        lab.path("outside").to_str().unwrap(),
+        "..\\outside",
+    ] {
+        assert_has(
+            &refusal(&|zip, options| zip.start_file(name, options).unwrap()),
+            &["leaves"],
+        );
     }
-    assert_has(&refusal(&|zip, options| zip.add_symlink("link", "..", options).unwrap()), &["link"]);
+    assert_has(
+        &refusal(&|zip, options| zip.add_symlink("link", "..", options).unwrap()),
+        &["link"],
+    );
     let bomb = |zip: &mut ZipWriter<File>, options| {
         zip.start_file("zeros", options).unwrap();
         zip.write_all(&vec![0; 80 << 20]).unwrap();
@@ -120,8 +182,14 @@ fn an_archive_cannot_leave_its_folder_or_expand_without_limit() {
 fn verify_reads_no_input_from_outside_the_folder() {
     let lab = Lab::new();
     lab.write("net.txt", "1 2\n2 3\n");
-    lab.run(&format!("graph = {{ file = {:?} }}\ntasks = 9", lab.path("net.txt")), "");
+    lab.run(
+        &format!("graph = {{ file = {:?} }}\ntasks = 9", lab.path("net.txt")),
+        "",
+    );
     lab.ok("verify out");
     fs::remove_dir_all(lab.path("out/inputs")).unwrap();
-    assert_has(&lab.exits(1, "verify out").stderr, &["net.txt is missing", "cannot read"]);
+    assert_has(
+        &lab.exits(1, "verify out").stderr,
+        &["net.txt is missing", "cannot read"],
+    );
 }

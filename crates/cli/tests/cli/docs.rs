@@ -6,18 +6,29 @@ use std::path::PathBuf;
 use crate::lab::*;
 
 fn files(folder: &str, ending: &str) -> Vec<PathBuf> {
-    let paths = fs::read_dir(project().join(folder)).unwrap().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
+    let paths = fs::read_dir(project().join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension().is_some_and(|found| found == ending))
+        .collect()
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = files("docs", "md").into_iter().chain([project().join("README.md")]);
-    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    let paths = files("docs", "md")
+        .into_iter()
+        .chain([project().join("README.md")]);
+    paths
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 /// Each fenced block with its language.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.split_once('\n'))
 }
 
 /// A block whose first line is `# NAME` is saved as that file, and an experiment among those is
@@ -43,10 +54,9 @@ fn the_files_and_commands_in_the_docs_work() {
                 lab.write(name, text);
                 (language == "toml").then(|| lab.ok(&format!("plan {name}")));
             }
-            for line in text
-                .lines()
-                .filter(|line| language == "sh" && line.starts_with("nashlab ") && !line.contains("--slurm"))
-            {
+            for line in text.lines().filter(|line| {
+                language == "sh" && line.starts_with("nashlab ") && !line.contains("--slurm")
+            }) {
                 let script = format!("set -e; nashlab() {{ \"$0\" \"$@\"; }}; {line}");
                 expect(
                     0,
@@ -66,9 +76,16 @@ fn the_files_and_commands_in_the_docs_work() {
 #[test]
 fn the_links_in_the_docs_lead_somewhere() {
     for (path, page) in pages() {
-        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let targets = page
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| !target.starts_with("http")) {
-            assert!(path.parent().unwrap().join(target).exists(), "{}: {target}", path.display());
+            assert!(
+                path.parent().unwrap().join(target).exists(),
+                "{}: {target}",
+                path.display()
+            );
         }
     }
 }
@@ -83,11 +100,20 @@ fn the_page_on_protocols_shows_the_tested_example() {
 #[test]
 fn shipped_experiments_suit_the_schema_and_a_misspelt_one_does_not() {
     let lab = Lab::new();
-    let schema = jsonschema::validator_for(&serde_json::from_str(&lab.ok("schema").stdout).unwrap()).unwrap();
+    let schema =
+        jsonschema::validator_for(&serde_json::from_str(&lab.ok("schema").stdout).unwrap())
+            .unwrap();
     let suits = |text: &str| schema.is_valid(&toml::from_str(text).unwrap());
     lab.ok("new starter.toml");
-    for path in files("experiments", "toml").into_iter().chain([lab.path("starter.toml")]) {
-        assert!(suits(&fs::read_to_string(&path).unwrap()), "{}", path.display());
+    for path in files("experiments", "toml")
+        .into_iter()
+        .chain([lab.path("starter.toml")])
+    {
+        assert!(
+            suits(&fs::read_to_string(&path).unwrap()),
+            "{}",
+            path.display()
+        );
     }
     assert!(
         pages()
@@ -113,7 +139,10 @@ fn the_committed_results_are_those_of_the_shipped_experiments() {
     expect(
         0,
         lab.command("verify")
-            .args(["lemmas", "protocols", "remainder"].map(|name| project().join("results").join(name)))
+            .args(
+                ["lemmas", "protocols", "remainder"]
+                    .map(|name| project().join("results").join(name)),
+            )
             .output()
             .unwrap(),
     );
@@ -123,8 +152,11 @@ fn the_committed_results_are_those_of_the_shipped_experiments() {
 fn every_command_has_an_example_and_completions() {
     let lab = Lab::new();
     let (help, completions) = (lab.ok("--help").stdout, lab.ok("completions bash").stdout);
-    let listed =
-        help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
     let commands: Vec<_> = listed
         .filter(|line| !line.starts_with("   "))
         .filter_map(|line| line.split_whitespace().next())

@@ -6,10 +6,14 @@ use crate::lab::*;
 
 fn lab_with_saved_networks() -> Lab {
     let lab = Lab::new();
-    for file in
-        std::fs::read_dir(project().join("crates/cli/tests/fixtures/saved-networks")).unwrap().flatten()
+    for file in std::fs::read_dir(project().join("crates/cli/tests/fixtures/saved-networks"))
+        .unwrap()
+        .flatten()
     {
-        lab.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        lab.write(
+            file.file_name().to_str().unwrap(),
+            std::fs::read(file.path()).unwrap(),
+        );
     }
     lab
 }
@@ -20,15 +24,27 @@ fn saved_networks_are_read_right_or_refused_with_the_key_that_settles_them() {
     let lab = lab_with_saved_networks();
     let questions = [
         ("a-counts-then-pairs.txt", "`skip = 1`", "--skip 1"),
-        ("b-link-id-unknown-words.csv", "`columns = [2, 3]`", "--columns A,B"),
-        ("e-one-end.txt", "`format = \"adjacency-list\"`", "--format adjacency-list"),
+        (
+            "b-link-id-unknown-words.csv",
+            "`columns = [2, 3]`",
+            "--columns A,B",
+        ),
+        (
+            "e-one-end.txt",
+            "`format = \"adjacency-list\"`",
+            "--format adjacency-list",
+        ),
     ];
     let expected = rows(&lab.read("expected.csv"));
     assert_eq!(expected.len(), 59);
     for row in expected {
         let (file, mut command) = (&row["file"], format!("graph {} --json", row["file"]));
         if row["outcome"] == "refuse" {
-            let cause = if file.contains("pointer") { "Git LFS pointer" } else { "HTML page" };
+            let cause = if file.contains("pointer") {
+                "Git LFS pointer"
+            } else {
+                "HTML page"
+            };
             assert_has(&lab.exits(2, &command).stderr, &[file, cause]);
             continue;
         } else if let Some((_, key, flags)) = questions.iter().find(|question| question.0 == file) {
@@ -42,7 +58,8 @@ fn saved_networks_are_read_right_or_refused_with_the_key_that_settles_them() {
             [&*row["nodes"], &*row["edges"]],
             "{file}"
         );
-        let difference = facts["lambda2"].as_f64().unwrap() - row["lambda2"].parse::<f64>().unwrap();
+        let difference =
+            facts["lambda2"].as_f64().unwrap() - row["lambda2"].parse::<f64>().unwrap();
         assert!(difference.abs() < 1e-9, "λ₂ of {file}");
     }
 }
@@ -52,7 +69,10 @@ fn a_node_is_found_by_its_label() {
     let lab = lab_with_saved_networks();
     for file in ["i-yed-groups.graphml", "i-nested.gexf", "i-entities.gml"] {
         let experiment = format!("graph = {{ file = '{file}' }}\ntasks = 9\ntrials = 1\n");
-        lab.run(&format!("{experiment}start = {{ node = 'Ämbrelt & Vale' }}"), "--fresh");
+        lab.run(
+            &format!("{experiment}start = {{ node = 'Ämbrelt & Vale' }}"),
+            "--fresh",
+        );
         assert_eq!(rows(&lab.runs())[0]["start"], "one-node");
     }
 }
@@ -62,17 +82,23 @@ fn graph_and_plan_say_how_a_file_was_read() {
     let lab = lab_with_saved_networks();
     let reading = "edge list, from line 2, header on line 3, columns To and From";
     assert_has(
-        &lab.ok("graph c-title-and-empty-rows.csv --skip 1 --header --columns to,1").stdout,
+        &lab.ok("graph c-title-and-empty-rows.csv --skip 1 --header --columns to,1")
+            .stdout,
         &[reading],
     );
-    let graph = "{ file = 'c-title-and-empty-rows.csv', skip = 1, header = true, columns = ['to', 1] }";
+    let graph =
+        "{ file = 'c-title-and-empty-rows.csv', skip = 1, header = true, columns = ['to', 1] }";
     lab.write("e.toml", format!("graph = {graph}\ntasks = 9"));
     assert_has(&lab.ok("plan e.toml").stdout, &[reading]);
     assert_has(
-        &lab.exits(2, "graph c-numbered-words.csv --columns Gene1,Gene3").stderr,
+        &lab.exits(2, "graph c-numbered-words.csv --columns Gene1,Gene3")
+            .stderr,
         &["`Gene3`", "`Gene2`"],
     );
-    assert_has(&lab.exits(2, "graph g-chains.dot --columns 1,2").stderr, &["means nothing for DOT"]);
+    assert_has(
+        &lab.exits(2, "graph g-chains.dot --columns 1,2").stderr,
+        &["means nothing for DOT"],
+    );
 }
 
 #[test]
@@ -92,14 +118,22 @@ fn published_networks_give_their_expected_rows() {
         };
         let (whole, largest) = (facts(""), facts("--largest-component"));
         let same = ["max_degree", "min_degree", "diameter"].map(|key| (&largest[key], key));
-        let renamed = [(&largest["nodes"], "lcc_nodes"), (&largest["edges"], "lcc_edges")];
+        let renamed = [
+            (&largest["nodes"], "lcc_nodes"),
+            (&largest["edges"], "lcc_edges"),
+        ];
         for (found, column) in ["nodes", "edges", "components"]
             .map(|key| (&whole[key], key))
             .into_iter()
             .chain(same)
             .chain(renamed)
         {
-            assert_eq!(found.to_string(), row[column], "{column} of {}", row["file"]);
+            assert_eq!(
+                found.to_string(),
+                row[column],
+                "{column} of {}",
+                row["file"]
+            );
         }
         let ratio = largest["lambda2"].as_f64().unwrap() / row["lambda2"].parse::<f64>().unwrap();
         assert!((ratio - 1.0).abs() < 1e-7, "λ₂ of {}", row["file"]);

@@ -10,10 +10,18 @@ fn number(row: &Row, column: &str) -> f64 {
 fn series_are_found_as_written_and_fitted() {
     let lab = Lab::new();
     lab.write("e.toml", "graph = 'ring'\ntasks = '8 * n^3'\n[[sweep]]\nn = [8, 16]\ntrials = 20\n[[sweep]]\nn = 32\ntrials = 5");
-    assert_has(&lab.ok("run e.toml --out out").stdout, &["mean rounds", "out/report.html"]);
-    let (fits, summary) = (rows(&lab.read("out/fits.csv")), rows(&lab.read("out/summary.csv")));
-    let models: Vec<_> =
-        fits.iter().map(|fit| format!("{} {} {}", fit["tasks"], fit["against"], fit["model"])).collect();
+    assert_has(
+        &lab.ok("run e.toml --out out").stdout,
+        &["mean rounds", "out/report.html"],
+    );
+    let (fits, summary) = (
+        rows(&lab.read("out/fits.csv")),
+        rows(&lab.read("out/summary.csv")),
+    );
+    let models: Vec<_> = fits
+        .iter()
+        .map(|fit| format!("{} {} {}", fit["tasks"], fit["against"], fit["model"]))
+        .collect();
     assert_eq!(models, ["8*n^3 n power", "8*n^3 n n^3", "8*n^3 n n^5"]);
     // Through three equally spaced points, the least-squares slope is that between the outer two.
     let slope = (number(&summary[2], "mean") / number(&summary[0], "mean")).ln() / 4f64.ln();
@@ -22,9 +30,13 @@ fn series_are_found_as_written_and_fitted() {
             && (number(&fits[1], "exponent") - (slope - 3.0)).abs() < 1e-5
     );
     assert!(number(&fits[0], "exponent_low") < slope && slope < number(&fits[0], "exponent_high"));
-    let total: f64 = rows(&lab.runs())[..20].iter().map(|row| number(row, "rounds")).sum();
+    let total: f64 = rows(&lab.runs())[..20]
+        .iter()
+        .map(|row| number(row, "rounds"))
+        .sum();
     assert!((number(&summary[0], "mean") - total / 20.0).abs() < 1e-8);
-    let figures = ["csv", "pdf", "png", "svg"].map(|ending| format!("rounds-vs-n-ring-m8n3-nash.{ending}"));
+    let figures =
+        ["csv", "pdf", "png", "svg"].map(|ending| format!("rounds-vs-n-ring-m8n3-nash.{ending}"));
     assert_eq!(lab.list("out/figures"), figures);
 
     let first = lab.read("out/report.sha256");
@@ -38,17 +50,28 @@ fn series_are_found_as_written_and_fitted() {
 #[test]
 fn unfinished_trials_stay_out_of_fits_and_confirm_nothing() {
     let lab = Lab::new();
-    lab.write("e.toml", "graph = 'ring'\nn = [4, 6, 8, 32]\ntasks = '8*n^3'\ntrials = 5\nmax_rounds = 1000");
+    lab.write(
+        "e.toml",
+        "graph = 'ring'\nn = [4, 6, 8, 32]\ntasks = '8*n^3'\ntrials = 5\nmax_rounds = 1000",
+    );
     lab.ok("run e.toml --out out");
     let cut = &rows(&lab.read("out/summary.csv"))[3];
     assert_eq!(
-        [&cut["censored"], &cut["mean"], &cut["mean_high"], &cut["mean_reached"]],
+        [
+            &cut["censored"],
+            &cut["mean"],
+            &cut["mean_high"],
+            &cut["mean_reached"]
+        ],
         ["5", "1000.0", "", ""]
     );
     assert_eq!(rows(&lab.read("out/fits.csv"))[0]["points"], "3");
     let bounds = rows(&lab.read("out/bounds.csv"));
-    let verdicts: Vec<_> =
-        bounds.iter().filter(|row| row["bound"] == "nash-printed").map(|row| &row["verdict"]).collect();
+    let verdicts: Vec<_> = bounds
+        .iter()
+        .filter(|row| row["bound"] == "nash-printed")
+        .map(|row| &row["verdict"])
+        .collect();
     assert_eq!(verdicts, ["holds", "holds", "holds", "undecided"]);
 }
 
@@ -61,7 +84,10 @@ fn zero_rounds_and_single_trials_are_ordinary() {
     );
     lab.ok("run e.toml --out out");
     let printed = &rows(&lab.read("out/bounds.csv"))[0];
-    assert_eq!([&printed["value"], &printed["ratio"], &printed["verdict"]], ["0.0", "", "undecided"]);
+    assert_eq!(
+        [&printed["value"], &printed["ratio"], &printed["verdict"]],
+        ["0.0", "", "undecided"]
+    );
     assert_has(&lab.read("out/fits.csv"), &["too few"]);
     assert!(
         ["summary.csv", "fits.csv", "report.html"]
@@ -76,18 +102,45 @@ fn users_text_stays_text() {
     let (lab, name) = (Lab::new(), "=<script>&%$_{#},\".csv");
     lab.write(name, "=1+1,b\nb,c\n");
     let title = "title = '</title><script>x</script>'\ndescription = '<script>'";
-    lab.write("e.toml", format!("{title}\ngraph = {{ file = '{name}' }}\ntasks = [20, 40, 80]\ntrials = 3"));
+    lab.write(
+        "e.toml",
+        format!("{title}\ngraph = {{ file = '{name}' }}\ntasks = [20, 40, 80]\ntrials = 3"),
+    );
     lab.ok("run e.toml");
     lab.write("results/table1.csv", "mine");
-    assert_has(&lab.exits(2, "report results").stderr, &["table1.csv exists"]);
+    assert_has(
+        &lab.exits(2, "report results").stderr,
+        &["table1.csv exists"],
+    );
     std::fs::remove_file(lab.path("results/table1.csv")).unwrap();
     lab.ok("report results");
-    let svg = lab.list("results/e/figures").into_iter().find(|file| file.ends_with("svg")).unwrap();
-    for file in ["results/e/report.html", "results/index.html", &format!("results/e/figures/{svg}")] {
-        assert!(lab.read(file).contains("&lt;script&gt;") && !lab.read(file).contains("<script"), "{file}");
+    let svg = lab
+        .list("results/e/figures")
+        .into_iter()
+        .find(|file| file.ends_with("svg"))
+        .unwrap();
+    for file in [
+        "results/e/report.html",
+        "results/index.html",
+        &format!("results/e/figures/{svg}"),
+    ] {
+        assert!(
+            lab.read(file).contains("&lt;script&gt;") && !lab.read(file).contains("<script"),
+            "{file}"
+        );
     }
-    assert_has(&lab.read("results/e/tables/summary.tex"), &["\\&\\%\\$\\_\\{\\#\\}"]);
+    assert_has(
+        &lab.read("results/e/tables/summary.tex"),
+        &["\\&\\%\\$\\_\\{\\#\\}"],
+    );
     let row = &rows(&lab.read("results/e/runs.csv"))[0];
     assert_eq!(row["graph"], format!("file({name})"));
-    assert_has(&lab.ok(&format!("replay results/e --point {} --trial 0", row["point"])).stdout, &[",'=1+1,"]);
+    assert_has(
+        &lab.ok(&format!(
+            "replay results/e --point {} --trial 0",
+            row["point"]
+        ))
+        .stdout,
+        &[",'=1+1,"],
+    );
 }

@@ -16,15 +16,24 @@ const RUN: &str = "run e.toml --out out --no-report";
 
 /// Seeded numbers below `bound`.
 fn numbers(bound: usize) -> impl Iterator<Item = usize> {
-    (0u32..).map(move |index| usize::from_str_radix(&sha256(&index.to_le_bytes())[..7], 16).unwrap() % bound)
+    (0u32..).map(move |index| {
+        usize::from_str_radix(&sha256(&index.to_le_bytes())[..7], 16).unwrap() % bound
+    })
 }
 
 fn start(lab: &Lab, options: &str) -> Child {
-    lab.command(&format!("{RUN} {options}")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    lab.command(&format!("{RUN} {options}"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 fn signal(child: &Child, name: &str) {
-    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
+    Command::new("sh")
+        .args(["-c", &format!("kill -{name} {}", child.id())])
+        .status()
+        .unwrap();
 }
 
 pub fn wait_for(what: &str, mut holds: impl FnMut() -> bool) {
@@ -37,7 +46,11 @@ pub fn wait_for(what: &str, mut holds: impl FnMut() -> bool) {
 
 /// The pending file whose name ends so, once there is one.
 pub fn pending(lab: &Lab, ending: &str) -> String {
-    let find = || lab.list("out/pending").into_iter().find(|name| name.ends_with(ending));
+    let find = || {
+        lab.list("out/pending")
+            .into_iter()
+            .find(|name| name.ends_with(ending))
+    };
     wait_for(ending, || find().is_some());
     format!("out/pending/{}", find().unwrap())
 }
@@ -55,7 +68,10 @@ fn undisturbed(experiment: &str) -> (Lab, [String; 3]) {
 
 /// The whole records of all journals.
 fn journalled(lab: &Lab) -> Vec<String> {
-    let journals = lab.list("out/pending").into_iter().filter(|name| name.ends_with(".journal"));
+    let journals = lab
+        .list("out/pending")
+        .into_iter()
+        .filter(|name| name.ends_with(".journal"));
     let texts: Vec<String> = journals
         .filter_map(|name| fs::read_to_string(lab.path(&format!("out/pending/{name}"))).ok())
         .collect();
@@ -78,20 +94,34 @@ pub fn rounds_after(words: &str, message: &str) -> Vec<u64> {
 
 #[test]
 fn kills_at_random_moments_lose_nothing() {
-    let (lab, expected) = undisturbed("graph = 'ring'\nn = 48\ntasks = '8*n^3'\ntrace = true\ntrials = 600");
+    let (lab, expected) =
+        undisturbed("graph = 'ring'\nn = 48\ntasks = '8*n^3'\ntrace = true\ntrials = 600");
     let mut kept = 0;
     for (turn, delay) in numbers(100).take(4).enumerate() {
         let child = start(&lab, "--threads 1 --checkpoint-every 0");
         wait_for("a finished trial", || journalled(&lab).len() > kept);
         sleep(Duration::from_millis(delay as u64));
         signal(&child, ["KILL", "TERM", "KILL", "INT"][turn]);
-        assert!(!child.wait_with_output().unwrap().status.success(), "no trial was kept before the end");
+        assert!(
+            !child.wait_with_output().unwrap().status.success(),
+            "no trial was kept before the end"
+        );
         let records = journalled(&lab);
         assert!(records.len() > kept, "finished trials are gone");
-        assert_eq!(BTreeSet::from_iter(&records).len(), records.len(), "a trial was simulated twice");
+        assert_eq!(
+            BTreeSet::from_iter(&records).len(),
+            records.len(),
+            "a trial was simulated twice"
+        );
         kept = records.len();
     }
-    assert_has(&lab.ok(RUN).stdout, &[&format!("{} trials simulated and {kept} reused", 600 - kept)]);
+    assert_has(
+        &lab.ok(RUN).stdout,
+        &[&format!(
+            "{} trials simulated and {kept} reused",
+            600 - kept
+        )],
+    );
     assert!(tables(&lab) == expected);
 }
 
@@ -120,7 +150,8 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
         let child = start(&lab, "--checkpoint-every 0");
         let checkpoint = pending(&lab, ".checkpoint");
         wait_for("a new checkpoint", || {
-            lab.list("out/pending").len() > journals && saved.last() != Some(&lab.bytes(&checkpoint))
+            lab.list("out/pending").len() > journals
+                && saved.last() != Some(&lab.bytes(&checkpoint))
         });
         signal(&child, "TERM");
         let said = expect(1, child.wait_with_output().unwrap()).stderr;
@@ -131,7 +162,10 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
         round = later;
         saved.push(lab.bytes(&checkpoint));
     }
-    assert_eq!(rounds_after("goes on from round", &lab.ok(RUN).stderr), round);
+    assert_eq!(
+        rounds_after("goes on from round", &lab.ok(RUN).stderr),
+        round
+    );
     assert!(tables(&lab) == expected);
 
     let mut child = start(&lab, "--fresh --checkpoint-every 0");
@@ -140,7 +174,13 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
     let mut damaged = lab.bytes(&checkpoint);
     *damaged.iter_mut().nth_back(200).unwrap() ^= 4;
     lab.write(&checkpoint, damaged);
-    assert_eq!(rounds_after("goes on from round", &lab.ok(&format!("{RUN} --fresh")).stderr), [0; 0]);
+    assert_eq!(
+        rounds_after(
+            "goes on from round",
+            &lab.ok(&format!("{RUN} --fresh")).stderr
+        ),
+        [0; 0]
+    );
     assert!(tables(&lab) == expected);
 }
 
@@ -149,8 +189,14 @@ fn damaged_files_are_noticed_and_simulated_again() {
     let experiment = format!("{SMALL}trace = true");
     let (lab, expected) = undisturbed(&experiment);
     for (turn, place) in numbers(1 << 24).take(60).enumerate() {
-        let name =
-            ["runs.csv", "traces.csv", "snapshots.csv", "index.json", "manifest.json", ".journal"][turn % 6];
+        let name = [
+            "runs.csv",
+            "traces.csv",
+            "snapshots.csv",
+            "index.json",
+            "manifest.json",
+            ".journal",
+        ][turn % 6];
         let file = if name == ".journal" {
             lab.ok(&format!("{RUN} --fresh --shard 1/1"));
             fs::remove_file(lab.path("out/runs.csv")).unwrap();
@@ -158,7 +204,11 @@ fn damaged_files_are_noticed_and_simulated_again() {
         } else {
             format!("out/{name}")
         };
-        lab.ok(if name == ".journal" { "plan e.toml" } else { RUN });
+        lab.ok(if name == ".journal" {
+            "plan e.toml"
+        } else {
+            RUN
+        });
         let mut bytes = lab.bytes(&file);
         let at = place % bytes.len();
         if turn / 6 % 2 == 0 {
@@ -181,7 +231,10 @@ fn damage_costs_only_its_own_point() {
     let lab = Lab::new();
     lab.run(SMALL, "");
     lab.write("out/runs.csv", lab.runs().replacen("reached", "stalled", 1));
-    assert_has(&lab.run(SMALL, "").stdout, &["6 trials simulated and 6 reused"]);
+    assert_has(
+        &lab.run(SMALL, "").stdout,
+        &["6 trials simulated and 6 reused"],
+    );
 }
 
 #[test]
@@ -194,9 +247,16 @@ fn a_write_that_fails_keeps_the_old_results() {
     for blocks in [2, 40, 160, 160, 160] {
         let mut limited = Command::new("sh");
         limited
-            .args(["-c", &format!("ulimit -f {blocks}; exec \"$0\" {RUN}"), PROGRAM])
+            .args([
+                "-c",
+                &format!("ulimit -f {blocks}; exec \"$0\" {RUN}"),
+                PROGRAM,
+            ])
             .current_dir(lab.path(""));
-        assert_has(&expect(1, limited.output().unwrap()).stderr, &["cannot write", "make room"]);
+        assert_has(
+            &expect(1, limited.output().unwrap()).stderr,
+            &["cannot write", "make room"],
+        );
         assert_eq!(lab.runs(), old);
     }
     assert!(!lab.ok(RUN).stdout.contains(" 12 reused"));
@@ -211,7 +271,11 @@ fn a_commit_that_was_cut_off_is_completed() {
     lab.ok("run e.toml --out new --no-report");
     fs::create_dir(lab.path("out/pending")).unwrap();
     fs::rename(lab.path("new"), lab.path("out/pending/ready")).unwrap();
-    fs::rename(lab.path("out/pending/ready/index.json"), lab.path("out/index.json")).unwrap();
+    fs::rename(
+        lab.path("out/pending/ready/index.json"),
+        lab.path("out/index.json"),
+    )
+    .unwrap();
     assert_has(&lab.exits(1, "verify out").stderr, &["not finished"]);
     assert_has(&lab.ok(RUN).stdout, &["0 trials simulated and 14 reused"]);
 }
@@ -245,15 +309,25 @@ fn a_point_without_enough_memory_does_not_stop_the_others() {
     lab.write("later.toml", SMALL);
     let mut limited = Command::new("sh");
     limited
-        .args(["-c", "ulimit -v 1000000; exec \"$0\" run e.toml later.toml --threads 1", PROGRAM])
+        .args([
+            "-c",
+            "ulimit -v 1000000; exec \"$0\" run e.toml later.toml --threads 1",
+            PROGRAM,
+        ])
         .current_dir(lab.path(""));
     assert_has(
         &expect(1, limited.output().unwrap()).stderr,
         &["1 of 3 points failed", "(path, n = 2", "memory"],
     );
     assert_eq!(
-        [lab.read("results/e/runs.csv"), lab.read("results/later/runs.csv")],
+        [
+            lab.read("results/e/runs.csv"),
+            lab.read("results/later/runs.csv")
+        ],
         [runs_of(SMALL), runs_of(SMALL)]
     );
-    assert_has(&lab.read("results/e/report.html"), &["Failed", "(path, n = 2"]);
+    assert_has(
+        &lab.read("results/e/report.html"),
+        &["Failed", "(path, n = 2"],
+    );
 }

@@ -3,27 +3,47 @@
 use std::sync::Arc;
 
 use nashlab_graphs::{Family, Graph};
-use nashlab_protocols::{BigRational, Goal, Instance, Method, Setup, Speeds, Start, Trial, Weights, rules};
+use nashlab_protocols::{
+    BigRational, Goal, Instance, Method, Setup, Speeds, Start, Trial, Weights, rules,
+};
 use nashlab_sampling::{Key, Stream};
 
 pub const SIGMAS: f64 = 5.0;
 
 pub fn decimal(text: &str) -> BigRational {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    format!("{whole}{fraction}/1{}", "0".repeat(fraction.len())).parse().unwrap()
+    format!("{whole}{fraction}/1{}", "0".repeat(fraction.len()))
+        .parse()
+        .unwrap()
 }
 
 pub fn graph(family: &str, n: u64) -> Graph {
-    let family = Family::ALL.iter().find(|known| known.name() == family).unwrap();
+    let family = Family::ALL
+        .iter()
+        .find(|known| known.name() == family)
+        .unwrap();
     let mut stream = Stream::new(Key::new(0));
-    family.with_nodes(n).unwrap().build(|bound| stream.below(bound))
+    family
+        .with_nodes(n)
+        .unwrap()
+        .build(|bound| stream.below(bound))
 }
 
 /// Weight classes, as in `classes("0.25 1", "4 4")`.
 pub fn classes(weights: &str, counts: &str) -> Weights {
-    let tasks = counts.split(' ').map(|count| count.parse::<u64>().unwrap()).sum();
-    Weights::classes(tasks, &weights.split(' ').map(decimal).zip(counts.split(' ').map(decimal)).collect())
-        .unwrap()
+    let tasks = counts
+        .split(' ')
+        .map(|count| count.parse::<u64>().unwrap())
+        .sum();
+    Weights::classes(
+        tasks,
+        &weights
+            .split(' ')
+            .map(decimal)
+            .zip(counts.split(' ').map(decimal))
+            .collect(),
+    )
+    .unwrap()
 }
 
 /// Tasks with weights of their own, from 0.05 to 1, the same in every trial.
@@ -36,15 +56,23 @@ pub fn listed(tasks: u64) -> Weights {
 pub fn setup(graph: Graph, weights: Weights, speeds: &str, protocol: &str) -> Setup {
     let speeds: Vec<_> = speeds.split(' ').map(decimal).collect();
     let mut setup = Setup::new(graph, weights);
-    setup.speeds = Arc::new(Speeds::new(setup.graph.nodes(), &speeds, |node| node % speeds.len()).unwrap());
-    setup.rule = *rules::ALL.iter().find(|rule| rule.name() == protocol).unwrap();
+    setup.speeds =
+        Arc::new(Speeds::new(setup.graph.nodes(), &speeds, |node| node % speeds.len()).unwrap());
+    setup.rule = *rules::ALL
+        .iter()
+        .find(|rule| rule.name() == protocol)
+        .unwrap();
     setup
 }
 
 /// The instance once for each fast kernel that can run it.
 pub fn fast_kernels(setup: &Setup) -> Vec<Instance> {
     let complete = setup.graph.is_complete().then_some(Method::Complete);
-    [Method::PerArc].into_iter().chain(complete).map(|method| with_method(setup, method)).collect()
+    [Method::PerArc]
+        .into_iter()
+        .chain(complete)
+        .map(|method| with_method(setup, method))
+        .collect()
 }
 
 pub fn with_method(setup: &Setup, method: Method) -> Instance {
@@ -54,7 +82,13 @@ pub fn with_method(setup: &Setup, method: Method) -> Instance {
 }
 
 pub fn trial(instance: &Instance, goal: Goal, number: i128) -> Trial<'_> {
-    Trial::new(instance, goal, Key::new(number).with("tasks"), Key::new(number).with("moves")).unwrap()
+    Trial::new(
+        instance,
+        goal,
+        Key::new(number).with("tasks"),
+        Key::new(number).with("moves"),
+    )
+    .unwrap()
 }
 
 /// One instance for each path through the kernels.
@@ -63,8 +97,18 @@ pub fn assortment() -> Vec<Setup> {
     let mut setups = vec![
         setup(graph("ring", 20), unit(3000), "1", "selfish"),
         setup(graph("torus", 16), unit(1 << 53), "1", "selfish"),
-        setup(graph("hypercube", 32), unit(10u64.pow(15)), "1 1.0001", "selfish"),
-        setup(graph("star", 70), classes("0.25 1", "3000 500"), "1 2", "selfish-own-weight"),
+        setup(
+            graph("hypercube", 32),
+            unit(10u64.pow(15)),
+            "1 1.0001",
+            "selfish",
+        ),
+        setup(
+            graph("star", 70),
+            classes("0.25 1", "3000 500"),
+            "1 2",
+            "selfish-own-weight",
+        ),
         setup(graph("mesh", 9), listed(300), "1 1.5", "selfish-own-weight"),
         setup(
             graph("barbell", 10),
@@ -73,7 +117,12 @@ pub fn assortment() -> Vec<Setup> {
             "selfish-printed",
         ),
         setup(graph("complete", 200), unit(20_000), "1", "selfish"),
-        setup(graph("complete", 64), classes("0.5 1", "900000 100000"), "1 2", "selfish"),
+        setup(
+            graph("complete", 64),
+            classes("0.5 1", "900000 100000"),
+            "1 2",
+            "selfish",
+        ),
         setup(
             graph("complete", 40),
             Weights::uniform(500, &decimal("0.1"), &decimal("1")).unwrap(),
@@ -81,7 +130,12 @@ pub fn assortment() -> Vec<Setup> {
             "selfish-own-weight",
         ),
         setup(graph("complete", 50), unit(5000), "1", "selfish-undamped"),
-        setup(graph("random-regular", 12), unit(5000), "1 2", "diffusion-rounded"),
+        setup(
+            graph("random-regular", 12),
+            unit(5000),
+            "1 2",
+            "diffusion-rounded",
+        ),
         setup(graph("path", 6), unit(500), "1 2", "diffusion-randomized"),
         setup(graph("path", 6), unit(500), "1 2", "diffusion-continuous"),
         setup(graph("ring", 5), classes("0.5 1", "50 50"), "1", "selfish"),
@@ -107,7 +161,13 @@ impl Sample {
         let values: Vec<f64> = values.into_iter().collect();
         let size = values.len() as f64;
         let mean = values.iter().sum::<f64>() / size;
-        let central = |power| values.iter().map(|value| (value - mean).powi(power)).sum::<f64>() / size;
+        let central = |power| {
+            values
+                .iter()
+                .map(|value| (value - mean).powi(power))
+                .sum::<f64>()
+                / size
+        };
         let (variance, fourth) = (central(2), central(4));
         Self {
             mean,

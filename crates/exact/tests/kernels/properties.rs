@@ -33,34 +33,50 @@ fn any_setup() -> impl Strategy<Value = Setup> {
         ][..],
     );
     let methods = select(&[Method::Auto, Method::PerTask, Method::Complete][..]);
-    (graphs, speeds, protocols, methods, 0..4, 2..400u64, any::<bool>(), 0..3).prop_map(
-        |((parents, extra, complete), speeds, protocol, method, law, tasks, random, alpha)| {
-            let n = parents.len() as u32 + 1;
-            let edges = (1..n)
-                .zip(parents)
-                .map(|(node, parent)| (node, parent % node))
-                .chain(extra.iter().map(|(i, j)| (i % n, j % n)));
-            let graph = if complete {
-                graph("complete", n.into())
-            } else {
-                Graph::from_edges(n as usize, edges.collect()).unwrap()
-            };
-            let weights = match law {
-                _ if protocol.starts_with("diffusion") => Weights::unit(tasks).unwrap(),
-                0 => classes("0.25 0.7", &format!("{} {}", tasks / 2, tasks - tasks / 2)),
-                1 => listed(tasks),
-                _ => Weights::unit(tasks).unwrap(),
-            };
-            let mut setup = setup(graph, weights, speeds, protocol);
-            if setup.rule.traits().motion == Motion::Independent && (complete || method != Method::Complete) {
-                setup.method = method;
-            }
-            setup.start = if random { Start::Random } else { Start::Node(n as usize - 1) };
-            let nash_alpha = setup.speeds.max() * decimal("4") / setup.speeds.granularity();
-            setup.alpha = [None, Some(decimal("1")), Some(nash_alpha)][alpha as usize].clone();
-            setup
-        },
+    (
+        graphs,
+        speeds,
+        protocols,
+        methods,
+        0..4,
+        2..400u64,
+        any::<bool>(),
+        0..3,
     )
+        .prop_map(
+            |((parents, extra, complete), speeds, protocol, method, law, tasks, random, alpha)| {
+                let n = parents.len() as u32 + 1;
+                let edges = (1..n)
+                    .zip(parents)
+                    .map(|(node, parent)| (node, parent % node))
+                    .chain(extra.iter().map(|(i, j)| (i % n, j % n)));
+                let graph = if complete {
+                    graph("complete", n.into())
+                } else {
+                    Graph::from_edges(n as usize, edges.collect()).unwrap()
+                };
+                let weights = match law {
+                    _ if protocol.starts_with("diffusion") => Weights::unit(tasks).unwrap(),
+                    0 => classes("0.25 0.7", &format!("{} {}", tasks / 2, tasks - tasks / 2)),
+                    1 => listed(tasks),
+                    _ => Weights::unit(tasks).unwrap(),
+                };
+                let mut setup = setup(graph, weights, speeds, protocol);
+                if setup.rule.traits().motion == Motion::Independent
+                    && (complete || method != Method::Complete)
+                {
+                    setup.method = method;
+                }
+                setup.start = if random {
+                    Start::Random
+                } else {
+                    Start::Node(n as usize - 1)
+                };
+                let nash_alpha = setup.speeds.max() * decimal("4") / setup.speeds.granularity();
+                setup.alpha = [None, Some(decimal("1")), Some(nash_alpha)][alpha as usize].clone();
+                setup
+            },
+        )
 }
 
 fn whole(value: impl Into<i128>) -> BigRational {
@@ -82,20 +98,31 @@ impl Plain {
             .clone()
             .map(|node| whole(setup.speeds.multiple(node)) * setup.speeds.granularity())
             .collect();
-        let each = |(units, count)| vec![whole(units) / whole(setup.weights.denominator()); count as usize];
-        let tasks: Vec<Vec<_>> = nodes.map(|node| state.tasks(node).flat_map(each).collect()).collect();
+        let each = |(units, count)| {
+            vec![whole(units) / whole(setup.weights.denominator()); count as usize]
+        };
+        let tasks: Vec<Vec<_>> = nodes
+            .map(|node| state.tasks(node).flat_map(each).collect())
+            .collect();
         let loads = tasks
             .iter()
             .zip(&speeds)
             .map(|(tasks, speed)| tasks.iter().sum::<BigRational>() / speed)
             .collect();
-        Self { graph: setup.graph.clone(), speeds, tasks, loads }
+        Self {
+            graph: setup.graph.clone(),
+            speeds,
+            tasks,
+            loads,
+        }
     }
 
     fn psi0(&self) -> BigRational {
         let weights = || self.loads.iter().zip(&self.speeds);
         let total: BigRational = weights().map(|(load, speed)| load * speed).sum();
-        weights().map(|(load, speed)| load * load * speed).sum::<BigRational>()
+        weights()
+            .map(|(load, speed)| load * load * speed)
+            .sum::<BigRational>()
             - &total * &total / self.speeds.iter().sum::<BigRational>()
     }
 
@@ -103,9 +130,11 @@ impl Plain {
         let mut arcs = self.graph.edge_list().flat_map(|(i, j)| [(i, j), (j, i)]);
         let arrival = |j: usize, weight: &BigRational| &self.loads[j] + weight / &self.speeds[j];
         match goal {
-            Goal::Nash => {
-                arcs.all(|(i, j)| self.tasks[i].iter().all(|task| arrival(j, task) >= self.loads[i]))
-            }
+            Goal::Nash => arcs.all(|(i, j)| {
+                self.tasks[i]
+                    .iter()
+                    .all(|task| arrival(j, task) >= self.loads[i])
+            }),
             Goal::ApproxNash(p, q) => {
                 arcs.all(|(i, j)| arrival(j, &whole(1)) >= &self.loads[i] * whole(q - p) / whole(q))
             }
@@ -175,10 +204,16 @@ proptest! {
 
 #[test]
 fn a_false_lambda2_gives_a_counterexample() {
-    let instance = Instance::new(Setup::new(graph("ring", 8), Weights::unit(10_000).unwrap())).unwrap();
-    let checks = Lemmas::new(&instance, 100.0).evaluate(trial(&instance, Goal::Nash, 0).state().unwrap());
+    let instance =
+        Instance::new(Setup::new(graph("ring", 8), Weights::unit(10_000).unwrap())).unwrap();
+    let checks =
+        Lemmas::new(&instance, 100.0).evaluate(trial(&instance, Goal::Nash, 0).state().unwrap());
     assert_eq!(
-        checks.iter().filter(|check| !check.holds()).map(|check| check.lemma).collect::<Vec<_>>(),
+        checks
+            .iter()
+            .filter(|check| !check.holds())
+            .map(|check| check.lemma)
+            .collect::<Vec<_>>(),
         ["drop-spectral"]
     );
 }
@@ -190,11 +225,18 @@ fn ties_are_decided_exactly_at_any_size() {
         ([10u64.pow(15), 10_001 * 10u64.pow(11) - 1], false),
         ([10u64.pow(15) + 1, 10_001 * 10u64.pow(11)], true),
     ] {
-        let mut setup =
-            setup(graph("path", 2), Weights::unit(counts.iter().sum()).unwrap(), "1 1.0001", "selfish");
+        let mut setup = setup(
+            graph("path", 2),
+            Weights::unit(counts.iter().sum()).unwrap(),
+            "1 1.0001",
+            "selfish",
+        );
         setup.start = Start::Counts(counts.into());
         for instance in fast_kernels(&setup) {
-            assert_eq!(trial(&instance, Goal::Nash, 0).run_to(0) == Status::Censored, active);
+            assert_eq!(
+                trial(&instance, Goal::Nash, 0).run_to(0) == Status::Censored,
+                active
+            );
         }
     }
 }
@@ -207,5 +249,10 @@ fn products_past_127_bits_are_refused() {
         "1 1.000000000000001",
         "selfish",
     );
-    assert!(Instance::new(setup).unwrap_err().problem.contains("126 bits"));
+    assert!(
+        Instance::new(setup)
+            .unwrap_err()
+            .problem
+            .contains("126 bits")
+    );
 }

@@ -27,16 +27,30 @@ fn rows(table: &'static str) -> impl Iterator<Item = Row> {
     table.lines().skip(1).map(move |line| {
         let cells: HashMap<_, _> = header.split(',').zip(line.split(',')).collect();
         let graph = graph(cells["graph"], cells["n"].parse().unwrap());
-        let mut setup =
-            setup(graph, classes(cells["weights"], cells["counts"]), cells["speeds"], cells["protocol"]);
-        setup.alpha = Some(cells["alpha"]).filter(|alpha| !alpha.is_empty()).map(decimal);
+        let mut setup = setup(
+            graph,
+            classes(cells["weights"], cells["counts"]),
+            cells["speeds"],
+            cells["protocol"],
+        );
+        setup.alpha = Some(cells["alpha"])
+            .filter(|alpha| !alpha.is_empty())
+            .map(decimal);
         let goal = match cells["until"] {
             "nash" => Goal::Nash,
             "threshold" => Goal::Threshold,
             "potential" => Goal::Potential(lambda2(&setup.graph).unwrap()),
-            _ => Goal::ApproxNash((cells["epsilon"].parse::<f64>().unwrap() * 100.0).round() as u64, 100),
+            _ => Goal::ApproxNash(
+                (cells["epsilon"].parse::<f64>().unwrap() * 100.0).round() as u64,
+                100,
+            ),
         };
-        Row { line, setup, goal, cells }
+        Row {
+            line,
+            setup,
+            goal,
+            cells,
+        }
     })
 }
 
@@ -62,8 +76,15 @@ fn follows(instance: &Instance, goal: Goal, law: &Law) -> bool {
 }
 
 fn assert_kernels_follow(setup: &Setup, goal: Goal, law: &Law, what: &str) {
-    for instance in fast_kernels(setup).into_iter().chain([with_method(setup, Method::PerTask)]) {
-        assert!(follows(&instance, goal, law), "{what} with {:?}", instance.setup().method);
+    for instance in fast_kernels(setup)
+        .into_iter()
+        .chain([with_method(setup, Method::PerTask)])
+    {
+        assert!(
+            follows(&instance, goal, law),
+            "{what} with {:?}",
+            instance.setup().method
+        );
     }
 }
 
@@ -71,8 +92,16 @@ fn assert_kernels_follow(setup: &Setup, goal: Goal, law: &Law, what: &str) {
 fn the_solver_and_every_kernel_match_the_exact_table() {
     for row in rows(include_str!("exact-rounds.csv")) {
         let law = solve(&with_method(&row.setup, Method::Auto), row.goal).unwrap();
-        for (column, ours) in [("p_reached", law.p_reached), ("mean", law.mean), ("sd", law.sd)] {
-            assert!((ours / row.number(column) - 1.0).abs() < 1e-8, "{}: {column} is {ours}", row.line);
+        for (column, ours) in [
+            ("p_reached", law.p_reached),
+            ("mean", law.mean),
+            ("sd", law.sd),
+        ] {
+            assert!(
+                (ours / row.number(column) - 1.0).abs() < 1e-8,
+                "{}: {column} is {ours}",
+                row.line
+            );
         }
         assert_kernels_follow(&row.setup, row.goal, &law, row.line);
     }
@@ -91,7 +120,8 @@ fn the_fast_kernels_match_the_sampled_table() {
                 row.line
             );
             assert!(
-                (rounds.variance - row.number("sd").powi(2)).abs() <= SIGMAS * both * rounds.variance_error,
+                (rounds.variance - row.number("sd").powi(2)).abs()
+                    <= SIGMAS * both * rounds.variance_error,
                 "{}: {rounds:?}",
                 row.line
             );
@@ -106,12 +136,22 @@ fn weights_speeds_and_starts_follow_the_solver() {
             ("path", 2, listed(10), Start::Node(0)),
             ("path", 2, listed(9), Start::Counts([7, 2].into())),
             ("complete", 3, classes("0.3 1", "5 4"), Start::Random),
-            ("complete", 4, classes("0.5 1", "3 4"), Start::Counts([5, 0, 2, 0].into())),
+            (
+                "complete",
+                4,
+                classes("0.5 1", "3 4"),
+                Start::Counts([5, 0, 2, 0].into()),
+            ),
         ] {
             let mut setup = setup(graph(family, n), weights, "1 1.5", protocol);
             setup.start = start;
             let law = solve(&with_method(&setup, Method::Auto), Goal::Nash).unwrap();
-            assert_kernels_follow(&setup, Goal::Nash, &law, &format!("{protocol} on {family} {n}"));
+            assert_kernels_follow(
+                &setup,
+                Goal::Nash,
+                &law,
+                &format!("{protocol} on {family} {n}"),
+            );
         }
     }
 }
@@ -119,9 +159,21 @@ fn weights_speeds_and_starts_follow_the_solver() {
 #[test]
 fn rounded_diffusions_follow_the_solver() {
     for protocol in ["diffusion-rounded", "diffusion-randomized"] {
-        let instance =
-            Instance::new(setup(graph("star", 3), Weights::unit(70).unwrap(), "1 1.5", protocol)).unwrap();
-        assert!(follows(&instance, Goal::Nash, &solve(&instance, Goal::Nash).unwrap()), "{protocol}");
+        let instance = Instance::new(setup(
+            graph("star", 3),
+            Weights::unit(70).unwrap(),
+            "1 1.5",
+            protocol,
+        ))
+        .unwrap();
+        assert!(
+            follows(
+                &instance,
+                Goal::Nash,
+                &solve(&instance, Goal::Nash).unwrap()
+            ),
+            "{protocol}"
+        );
     }
 }
 
@@ -156,7 +208,8 @@ fn drawn_weights_agree_with_the_per_task_kernel() {
         for instance in fast_kernels(&setup) {
             let (rounds, _) = simulate(&instance, Goal::Threshold, 2000);
             assert!(
-                (rounds.mean - oracle.mean).abs() <= SIGMAS * rounds.mean_error.hypot(oracle.mean_error),
+                (rounds.mean - oracle.mean).abs()
+                    <= SIGMAS * rounds.mean_error.hypot(oracle.mean_error),
                 "{family}"
             );
         }
@@ -180,18 +233,31 @@ impl Rule for OwnDegree {
 
 #[test]
 fn the_comparison_sees_a_wrong_rule() {
-    let mut setup = setup(graph("path", 3), Weights::unit(18).unwrap(), "1 2 3", "selfish");
+    let mut setup = setup(
+        graph("path", 3),
+        Weights::unit(18).unwrap(),
+        "1 2 3",
+        "selfish",
+    );
     let law = solve(&with_method(&setup, Method::Auto), Goal::Nash).unwrap();
     setup.rule = &OwnDegree;
     let wrong = with_method(&setup, Method::Auto);
     assert!(!follows(&wrong, Goal::Nash, &law));
-    assert!(follows(&wrong, Goal::Nash, &solve(&wrong, Goal::Nash).unwrap()));
+    assert!(follows(
+        &wrong,
+        Goal::Nash,
+        &solve(&wrong, Goal::Nash).unwrap()
+    ));
 }
 
 #[test]
 fn the_solver_takes_five_thousand_states_and_refuses_more_at_once() {
-    let instance =
-        |n, tasks| Instance::new(Setup::new(graph("path", n), Weights::unit(tasks).unwrap())).unwrap();
+    let instance = |n, tasks| {
+        Instance::new(Setup::new(graph("path", n), Weights::unit(tasks).unwrap())).unwrap()
+    };
     assert_eq!(solve(&instance(3, 99), Goal::Nash).unwrap().states, 5050);
-    assert_eq!(solve(&instance(1000, 1 << 53), Goal::Nash), Err(Unsolvable::TooManyStates));
+    assert_eq!(
+        solve(&instance(1000, 1 << 53), Goal::Nash),
+        Err(Unsolvable::TooManyStates)
+    );
 }

@@ -27,7 +27,11 @@ fn stream_1_has_the_same_bits_on_every_instruction_set() {
             ending(trial(&Instance::new(setup).unwrap(), Goal::Nash, 1))
         };
         let endings: String = assortment().into_iter().map(run).collect();
-        assert!(endings == include_str!("stream-1.txt"), "{} gives\n{endings}", instructions.name());
+        assert!(
+            endings == include_str!("stream-1.txt"),
+            "{} gives\n{endings}",
+            instructions.name()
+        );
     }
 }
 
@@ -48,8 +52,13 @@ fn pauses_and_checkpoints_leave_the_trajectory_alone() {
 fn every_goal_looks_at_the_same_trajectory() {
     for setup in assortment() {
         let instance = Instance::new(setup).unwrap();
-        for goal in [Goal::ApproxNash(1, 10), Goal::Potential(1.0), Goal::Threshold] {
-            let (mut early, mut late) = (trial(&instance, goal, 3), trial(&instance, Goal::Nash, 3));
+        for goal in [
+            Goal::ApproxNash(1, 10),
+            Goal::Potential(1.0),
+            Goal::Threshold,
+        ] {
+            let (mut early, mut late) =
+                (trial(&instance, goal, 3), trial(&instance, Goal::Nash, 3));
             early.run_to(LAST_ROUND);
             late.run_to(early.round());
             assert_eq!(early.digest(), late.digest());

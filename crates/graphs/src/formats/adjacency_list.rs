@@ -28,8 +28,11 @@ impl<'a> Lists<'a> {
         if let Some((first, rest)) = rows.split_first() {
             let head = cells.value(first.get(0));
             let is_head = || rest.iter().any(|row| cells.value(row.get(0)) == head);
-            let is_mentioned =
-                || rest.iter().flat_map(|row| &row.words).any(|&word| cells.value(word) == head);
+            let is_mentioned = || {
+                rest.iter()
+                    .flat_map(|row| &row.words)
+                    .any(|&word| cells.value(word) == head)
+            };
             let is_heading = NODE_HEADINGS.contains(&heading(cells.text_of(first.get(0))).as_str());
             let is_count = first.width() <= 2 && head == Value::Whole(rest.len() as i64);
             if options.header.unwrap_or_else(|| {
@@ -38,14 +41,26 @@ impl<'a> Lists<'a> {
                 rows = rest;
             }
         }
-        let gives_degree =
-            |row: &Row| cells.whole(row.get(1)).is_some_and(|degree| degree == row.width() as i64 - 2);
+        let gives_degree = |row: &Row| {
+            cells
+                .whole(row.get(1))
+                .is_some_and(|degree| degree == row.width() as i64 - 2)
+        };
         let has_degrees = rows.len() > 3 && rows.iter().all(gives_degree);
-        Self { cells, rows, first_neighbour: 1 + usize::from(has_degrees), heads: cells.values(rows, 0) }
+        Self {
+            cells,
+            rows,
+            first_neighbour: 1 + usize::from(has_degrees),
+            heads: cells.values(rows, 0),
+        }
     }
 
     fn neighbours(&self, row: &'a Row) -> impl Iterator<Item = Word> + 'a {
-        row.words.iter().skip(self.first_neighbour).copied().filter(|&word| word != EMPTY)
+        row.words
+            .iter()
+            .skip(self.first_neighbour)
+            .copied()
+            .filter(|&word| word != EMPTY)
     }
 
     fn is_head(&self, word: Word) -> bool {
@@ -55,10 +70,10 @@ impl<'a> Lists<'a> {
     /// Whether each edge stands in the lines of both its ends.
     fn is_symmetric(&self) -> bool {
         let value = |word| self.cells.value(word);
-        let arcs = self
-            .rows
-            .iter()
-            .flat_map(|row| self.neighbours(row).map(|word| (value(row.get(0)), value(word))));
+        let arcs = self.rows.iter().flat_map(|row| {
+            self.neighbours(row)
+                .map(|word| (value(row.get(0)), value(word)))
+        });
         let arcs: FxHashSet<_> = arcs.collect();
         arcs.iter().all(|&(from, to)| arcs.contains(&(to, from)))
     }
@@ -68,21 +83,27 @@ impl<'a> Lists<'a> {
         for row in self.rows {
             row.check_quotes()?;
             if row.get(0) == EMPTY {
-                return Err(
-                    GraphError::new("the line names no node first", "begin it with the node").at(row.line)
-                );
+                return Err(GraphError::new(
+                    "the line names no node first",
+                    "begin it with the node",
+                )
+                .at(row.line));
             }
             named.add_node(cells.text_of(row.get(0)));
             for word in self.neighbours(row) {
                 let text = cells.text_of(word);
-                let is_weight = cells.kind(word) == Kind::Fraction || text.contains(['{', '(', ':', '=']);
+                let is_weight =
+                    cells.kind(word) == Kind::Fraction || text.contains(['{', '(', ':', '=']);
                 match cells.kind(word) {
                     _ if self.is_head(word) => {}
                     Kind::Missing => continue,
                     _ if is_weight => {
-                        let problem =
-                            format!("{} looks like a weight, and not like a neighbour", quoted(text));
-                        let remedy = "list the neighbours alone, or save the network as an edge list";
+                        let problem = format!(
+                            "{} looks like a weight, and not like a neighbour",
+                            quoted(text)
+                        );
+                        let remedy =
+                            "list the neighbours alone, or save the network as an edge list";
                         return Err(GraphError::new(problem, remedy).at(row.line));
                     }
                     _ => {}
@@ -92,20 +113,35 @@ impl<'a> Lists<'a> {
         }
         let mut draft = named.into_draft(0..0);
         draft.merge_mirrored_edges();
-        let degrees = if self.first_neighbour > 1 { ", its degree" } else { "" };
+        let degrees = if self.first_neighbour > 1 {
+            ", its degree"
+        } else {
+            ""
+        };
         let line = self.rows.first().map_or(1, |row| row.line);
-        draft.details.push(format!("a node{degrees} and its neighbours on each line from line {line}"));
+        draft.details.push(format!(
+            "a node{degrees} and its neighbours on each line from line {line}"
+        ));
         Ok(draft)
     }
 }
 
 /// The names in a list such as `b c`, `b, c` or `['b', 'c']`.
 fn names_in(list: &str) -> Vec<&str> {
-    let list =
-        list.trim().trim_end_matches([',', ';']).trim_start_matches(['[', '{']).trim_end_matches([']', '}']);
-    let separator = [';', ',', '\t'].into_iter().find(|&separator| list.contains(separator));
-    let names = list.split(|c: char| separator.map_or(c.is_whitespace(), |separator| c == separator));
-    names.map(unquoted).filter(|name| !name.is_empty()).collect()
+    let list = list
+        .trim()
+        .trim_end_matches([',', ';'])
+        .trim_start_matches(['[', '{'])
+        .trim_end_matches([']', '}']);
+    let separator = [';', ',', '\t']
+        .into_iter()
+        .find(|&separator| list.contains(separator));
+    let names =
+        list.split(|c: char| separator.map_or(c.is_whitespace(), |separator| c == separator));
+    names
+        .map(unquoted)
+        .filter(|name| !name.is_empty())
+        .collect()
 }
 
 fn unquoted(name: &str) -> &str {
@@ -121,13 +157,25 @@ fn with_tabs(cells: &Cells) -> Option<String> {
     let by_colon: Option<Vec<_>> = content(cells.text).map(behind_colon).collect();
     let has_colons = by_colon.is_some();
     let lines = by_colon.or_else(|| {
-        let in_one_cell = |row: &Row| (row.line, cells.text_of(row.get(0)), cells.text_of(row.get(1)));
+        let in_one_cell = |row: &Row| {
+            (
+                row.line,
+                cells.text_of(row.get(0)),
+                cells.text_of(row.get(1)),
+            )
+        };
         let fits = cells.rows.iter().all(|row| row.width() <= 2) && cells.is_unique(&cells.rows, 0);
         fits.then(|| cells.rows.iter().map(in_one_cell).collect())
     })?;
     let heads: FxHashSet<&str> = lines.iter().map(|&(_, head, _)| head).collect();
     // A lone neighbour may have a blank in its name.
-    let split = |list| if heads.contains(unquoted(list)) { vec![unquoted(list)] } else { names_in(list) };
+    let split = |list| {
+        if heads.contains(unquoted(list)) {
+            vec![unquoted(list)]
+        } else {
+            names_in(list)
+        }
+    };
     let lists_heads = |&(_, _, list): &(usize, &str, _)| {
         let names = split(list);
         names.len() > usize::from(!has_colons) && names.iter().all(|name| heads.contains(name))
@@ -166,24 +214,41 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
         return Ok(None);
     }
     let is_neighbour = |word: Word| lists.is_head(word) || cells.kind(word) == Kind::Missing;
-    let is_closed = rows.iter().all(|row| lists.neighbours(row).all(is_neighbour));
+    let is_closed = rows
+        .iter()
+        .all(|row| lists.neighbours(row).all(is_neighbour));
     // A lone word at the top is a title, unless an edge names it.
-    let is_named = |head: Word| rows.iter().any(|row| lists.neighbours(row).any(|word| word == head));
-    let has_lone_node = rows.iter().skip(usize::from(!is_named(rows[0].get(0)))).any(|row| row.width() == 1);
-    let no_repeats = rows.iter().all(|row| row.words.iter().collect::<FxHashSet<_>>().len() == row.width());
+    let is_named = |head: Word| {
+        rows.iter()
+            .any(|row| lists.neighbours(row).any(|word| word == head))
+    };
+    let has_lone_node = rows
+        .iter()
+        .skip(usize::from(!is_named(rows[0].get(0))))
+        .any(|row| row.width() == 1);
+    let no_repeats = rows
+        .iter()
+        .all(|row| row.words.iter().collect::<FxHashSet<_>>().len() == row.width());
     let may_be_row_numbers = !no_repeats && rows.iter().all(|row| row.width() == 3);
-    if is_closed && (has_lone_node || rows[0].width() > 1 && !may_be_row_numbers && lists.is_symmetric()) {
+    if is_closed
+        && (has_lone_node || rows[0].width() > 1 && !may_be_row_numbers && lists.is_symmetric())
+    {
         return lists.into_draft().map(Some);
     }
 
     // The third and later fields may be neighbours as well as weights or labels.
     let rows = &rows[usize::from(rows[0].width() == 1)..];
     let numbered = cells.is_mostly(rows, 0, Kind::Whole);
-    let further =
-        || rows.iter().flat_map(|row| row.words.iter().skip(2)).copied().filter(|&word| word != EMPTY);
+    let further = || {
+        rows.iter()
+            .flat_map(|row| row.words.iter().skip(2))
+            .copied()
+            .filter(|&word| word != EMPTY)
+    };
     let seconds = cells.values(rows, 1);
     let is_known = |word: Word| lists.is_head(word) || seconds.contains(&cells.value(word));
-    let are_nodes = further().all(|word| cells.kind(word) == if numbered { Kind::Whole } else { Kind::Text })
+    let are_nodes = further()
+        .all(|word| cells.kind(word) == if numbered { Kind::Whole } else { Kind::Text })
         && (2 * further().filter(|&word| is_known(word)).count() >= further().count());
     let is_ragged = rows.iter().any(|row| row.width() != rows[0].width());
     match rows.iter().find(|row| row.width() > 2) {

@@ -39,39 +39,55 @@ fn entry(cells: &Cells, word: Word) -> Option<bool> {
 impl<'a> Square<'a> {
     /// Each way to see the last rows of the table as a square, the one with most rows and names first.
     fn all(cells: &'a Cells<'a>, options: &ReadOptions) -> impl Iterator<Item = Self> {
-        let is_title =
-            |row: &&Row| row.width() <= 2 || row.words.iter().any(|&word| entry(cells, word).is_none());
+        let is_title = |row: &&Row| {
+            row.width() <= 2 || row.words.iter().any(|&word| entry(cells, word).is_none())
+        };
         let titles = cells.rows.iter().take(TOP).take_while(is_title).count();
         let wanted = options.header;
         let layouts = [(true, true), (false, false), (true, false), (false, true)];
         (0..=titles).flat_map(move |first| {
-            let fitting =
-                layouts.into_iter().filter(move |(header, _)| wanted.is_none_or(|wanted| wanted == *header));
+            let fitting = layouts
+                .into_iter()
+                .filter(move |(header, _)| wanted.is_none_or(|wanted| wanted == *header));
             fitting.filter_map(move |(has_header, has_labels)| {
-                let header = if has_header { Some(cells.rows.get(first)?) } else { None };
+                let header = if has_header {
+                    Some(cells.rows.get(first)?)
+                } else {
+                    None
+                };
                 let rows = &cells.rows[first + usize::from(has_header)..];
-                Some(Self { cells, header, rows, has_labels }).filter(Self::is_square)
+                Some(Self {
+                    cells,
+                    header,
+                    rows,
+                    has_labels,
+                })
+                .filter(Self::is_square)
             })
         })
     }
 
     fn entries(&self, row: &'a Row) -> &'a [Word] {
-        row.words.get(usize::from(self.has_labels)..).unwrap_or_default()
+        row.words
+            .get(usize::from(self.has_labels)..)
+            .unwrap_or_default()
     }
 
     /// The names above the columns, without the corner.
     fn column_names(&self) -> Option<&'a [Word]> {
-        self.header.map(|header| &header.words[header.width().saturating_sub(self.rows.len())..])
+        self.header
+            .map(|header| &header.words[header.width().saturating_sub(self.rows.len())..])
     }
 
     fn is_square(&self) -> bool {
         let (cells, n) = (self.cells, self.rows.len());
         let widths = || self.rows.iter().map(|row| self.entries(row).len());
-        let header_fits = |header: &Row| header.width() == n || self.has_labels && header.width() == n + 1;
+        let header_fits =
+            |header: &Row| header.width() == n || self.has_labels && header.width() == n + 1;
         let is_triangle = || widths().eq(1..=n) || self.has_labels && widths().eq(0..n);
         // Empty cells at the end of a row are not kept.
-        let may_be_short =
-            cells.table.separator().is_some() && (self.header.is_some() || widths().any(|width| width == n));
+        let may_be_short = cells.table.separator().is_some()
+            && (self.header.is_some() || widths().any(|width| width == n));
         let names_differ = |names: &[Word]| {
             let mut sorted = names.to_vec();
             sorted.sort_unstable();
@@ -83,15 +99,26 @@ impl<'a> Square<'a> {
             && (may_be_short || widths().all(|width| width == n) || is_triangle())
             && self.column_names().is_none_or(names_differ)
             && (!self.has_labels || cells.is_unique(self.rows, 0))
-            && self.rows.iter().flat_map(|row| self.entries(row)).all(|&word| entry(cells, word).is_some())
+            && self
+                .rows
+                .iter()
+                .flat_map(|row| self.entries(row))
+                .all(|&word| entry(cells, word).is_some())
     }
 
     /// The row of each column's node, if the names of the columns are those of the rows.
     fn rows_by_name(&self) -> Option<Vec<usize>> {
-        let places: FxHashMap<_, usize> =
-            self.rows.iter().map(|row| self.cells.value(row.get(0))).zip(0..).collect();
+        let places: FxHashMap<_, usize> = self
+            .rows
+            .iter()
+            .map(|row| self.cells.value(row.get(0)))
+            .zip(0..)
+            .collect();
         let names = self.column_names().filter(|_| self.has_labels)?;
-        names.iter().map(|&name| places.get(&self.cells.value(name)).copied()).collect()
+        names
+            .iter()
+            .map(|&name| places.get(&self.cells.value(name)).copied())
+            .collect()
     }
 
     fn at(&self, i: usize, j: usize) -> Word {
@@ -110,22 +137,40 @@ impl<'a> Square<'a> {
     fn looks_like_a_graph(&self) -> bool {
         let n = self.rows.len();
         let no_loops = (0..n).all(|i| !self.is_edge(i, i));
-        let symmetric =
-            || self.pairs().all(|(i, j)| self.cells.value(self.at(i, j)) == self.cells.value(self.at(j, i)));
-        let triangular = || {
-            self.pairs().all(|(i, j)| !self.is_edge(i, j)) || self.pairs().all(|(i, j)| !self.is_edge(j, i))
+        let symmetric = || {
+            self.pairs()
+                .all(|(i, j)| self.cells.value(self.at(i, j)) == self.cells.value(self.at(j, i)))
         };
-        let is_bit =
-            |&word: &Word| self.cells.whole(word) == Some(1) || entry(self.cells, word) == Some(false);
-        let binary = || self.rows.iter().flat_map(|row| self.entries(row)).all(is_bit);
+        let triangular = || {
+            self.pairs().all(|(i, j)| !self.is_edge(i, j))
+                || self.pairs().all(|(i, j)| !self.is_edge(j, i))
+        };
+        let is_bit = |&word: &Word| {
+            self.cells.whole(word) == Some(1) || entry(self.cells, word) == Some(false)
+        };
+        let binary = || {
+            self.rows
+                .iter()
+                .flat_map(|row| self.entries(row))
+                .all(is_bit)
+        };
         match n {
-            _ if self.pairs().all(|(i, j)| !self.is_edge(i, j) && !self.is_edge(j, i)) => false,
+            _ if self
+                .pairs()
+                .all(|(i, j)| !self.is_edge(i, j) && !self.is_edge(j, i)) =>
+            {
+                false
+            }
             2 => {
-                no_loops && self.has_labels && symmetric() && self.cells.is_mostly(self.rows, 0, Kind::Text)
+                no_loops
+                    && self.has_labels
+                    && symmetric()
+                    && self.cells.is_mostly(self.rows, 0, Kind::Text)
                     || no_loops && self.rows_by_name().is_some()
             }
             ..=SMALL => {
-                binary() || no_loops && (symmetric() || triangular() || self.rows_by_name().is_some())
+                binary()
+                    || no_loops && (symmetric() || triangular() || self.rows_by_name().is_some())
             }
             _ => no_loops || binary() || symmetric() || self.rows_by_name().is_some(),
         }
@@ -135,8 +180,12 @@ impl<'a> Square<'a> {
     fn has_plain_names(&self) -> bool {
         let (cells, n) = (self.cells, self.rows.len());
         let are_plain = |names: &[Word]| {
-            let count_from =
-                |first| names.iter().zip(first..).all(|(&word, number)| cells.whole(word) == Some(number));
+            let count_from = |first| {
+                names
+                    .iter()
+                    .zip(first..)
+                    .all(|(&word, number)| cells.whole(word) == Some(number))
+            };
             n > SMALL
                 || names.iter().all(|&word| cells.kind(word) == Kind::Text)
                 || count_from(0)
@@ -151,15 +200,26 @@ impl<'a> Square<'a> {
 
     /// Whether the names show that rows and columns are the same nodes. R writes `X1` or `V1` above row `1`.
     fn names_agree(&self) -> bool {
-        let letters = |word: Word| self.cells.text_of(word).trim_end_matches(|c: char| c.is_ascii_digit());
+        let letters = |word: Word| {
+            self.cells
+                .text_of(word)
+                .trim_end_matches(|c: char| c.is_ascii_digit())
+        };
         let plain = |word: Word| crate::table::heading(self.cells.text_of(word));
         let numbered = |names: &[Word]| {
-            let rows = self.rows.iter().map(|row| self.cells.kind(row.get(0)) == Kind::Whole);
+            let rows = self
+                .rows
+                .iter()
+                .map(|row| self.cells.kind(row.get(0)) == Kind::Whole);
             names.iter().all(|&name| letters(name) == letters(names[0]))
                 && rows.into_iter().all(|whole| whole)
         };
-        let alike =
-            |names: &[Word]| names.iter().zip(self.rows).all(|(&name, row)| plain(name) == plain(row.get(0)));
+        let alike = |names: &[Word]| {
+            names
+                .iter()
+                .zip(self.rows)
+                .all(|(&name, row)| plain(name) == plain(row.get(0)))
+        };
         match self.column_names() {
             Some(names) if self.has_labels => {
                 self.rows_by_name().is_some() || numbered(names) || alike(names)
@@ -171,7 +231,10 @@ impl<'a> Square<'a> {
     fn into_draft(self) -> Result<Draft, GraphError> {
         let n = self.rows.len();
         let node_of = self.rows_by_name().unwrap_or_else(|| (0..n).collect());
-        let mut draft = Draft { nodes: n, ..Draft::default() };
+        let mut draft = Draft {
+            nodes: n,
+            ..Draft::default()
+        };
         for (i, row) in self.rows.iter().enumerate() {
             let entries = self.entries(row).iter().zip(&node_of);
             for (&word, &j) in entries.filter(|&(&word, _)| entry(self.cells, word) == Some(true)) {
@@ -188,15 +251,25 @@ impl<'a> Square<'a> {
             Some(names) => names.iter().copied().map(name).collect(),
             None => (0..n).map(|node| node.to_string()).collect(),
         };
-        draft.details.extend(self.header.map(|header| format!("header on line {}", header.line)));
-        draft.details.extend(self.has_labels.then(|| "names in column 1".to_owned()));
-        draft.details.push(format!("{n} rows from line {}", self.rows[0].line));
+        draft.details.extend(
+            self.header
+                .map(|header| format!("header on line {}", header.line)),
+        );
+        draft
+            .details
+            .extend(self.has_labels.then(|| "names in column 1".to_owned()));
+        draft
+            .details
+            .push(format!("{n} rows from line {}", self.rows[0].line));
         Ok(draft)
     }
 }
 
 pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphError> {
-    Square::all(cells, options).next().ok_or_else(|| not_square(cells))?.into_draft()
+    Square::all(cells, options)
+        .next()
+        .ok_or_else(|| not_square(cells))?
+        .into_draft()
 }
 
 /// The network, if the table is an adjacency matrix.
@@ -207,17 +280,20 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
     let mut doubtful = None;
     for square in Square::all(cells, options) {
         // Without names, the rows above the square must not be more of its kind.
-        let above =
-            &cells.rows[..cells.rows.len() - square.rows.len() - usize::from(square.header.is_some())];
-        let is_cut_out =
-            above.len() > 1 && above.iter().all(|row| row.width() >= 2) && square.rows.len() <= SMALL;
+        let above = &cells.rows
+            [..cells.rows.len() - square.rows.len() - usize::from(square.header.is_some())];
+        let is_cut_out = above.len() > 1
+            && above.iter().all(|row| row.width() >= 2)
+            && square.rows.len() <= SMALL;
         let is_like_rows = |row: &Row| {
             row.width() == square.rows[0].width()
                 && cells.kind(row.get(0)) == cells.kind(square.rows[0].get(0))
                 && entry(cells, row.get(row.width() - 1)).is_some()
         };
-        let corner =
-            square.header.filter(|header| header.width() > square.rows.len()).map(|header| header.get(0));
+        let corner = square
+            .header
+            .filter(|header| header.width() > square.rows.len())
+            .map(|header| header.get(0));
         if is_cut_out
             || above.last().is_some_and(is_like_rows)
             || corner.is_some_and(|word| cells.is_number(word))
@@ -228,7 +304,10 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
             return square.into_draft().map(Some);
         }
         let is_unnamed = square.header.is_none() && !square.has_labels;
-        let is_full = square.rows.iter().all(|row| square.entries(row).len() == square.rows.len());
+        let is_full = square
+            .rows
+            .iter()
+            .all(|row| square.entries(row).len() == square.rows.len());
         if is_unnamed && is_full && square.rows.len() > SMALL
             || square.looks_like_a_graph() && !square.names_agree()
         {
@@ -240,26 +319,44 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
         let remedy = "set `format = \"adjacency-matrix\"` if rows and columns are the same nodes, or `format = \"edge-list\"`";
         return Err(GraphError::new(problem, remedy).at(line));
     }
-    if is_some_matrix(cells) { Err(not_square(cells)) } else { Ok(None) }
+    if is_some_matrix(cells) {
+        Err(not_square(cells))
+    } else {
+        Ok(None)
+    }
 }
 
 /// Whether the second and later columns hold only 0 and 1, or are many and mostly 0.
 fn is_some_matrix(cells: &Cells) -> bool {
-    let is_data =
-        |row: &&Row| row.width() > 2 && row.words[1..].iter().all(|&word| entry(cells, word).is_some());
-    let top = cells.rows.iter().take(TOP).take_while(|row| !is_data(row)).count();
+    let is_data = |row: &&Row| {
+        row.width() > 2
+            && row.words[1..]
+                .iter()
+                .all(|&word| entry(cells, word).is_some())
+    };
+    let top = cells
+        .rows
+        .iter()
+        .take(TOP)
+        .take_while(|row| !is_data(row))
+        .count();
     let rows = &cells.rows[top..];
     // The first row may be a header of numbers.
-    let Some(rows) = rows.get(1..).filter(|rows| rows.len() > 1 && rows.iter().all(|row| is_data(&row)))
+    let Some(rows) = rows
+        .get(1..)
+        .filter(|rows| rows.len() > 1 && rows.iter().all(|row| is_data(&row)))
     else {
         return false;
     };
     let is_zero = |word: Word| cells.is_number(word) && entry(cells, word) == Some(false);
     let entries = || rows.iter().flat_map(|row| &row.words[1..]).copied();
     let is_star = cells.values(rows, 1).len() == 1 && rows[0].width() <= SMALL;
-    let binary =
-        entries().all(|word| is_zero(word) || cells.whole(word) == Some(1)) && entries().any(is_zero);
-    let zero_in_first_two = rows.iter().filter(|row| is_zero(row.get(1)) && is_zero(row.get(2))).count();
+    let binary = entries().all(|word| is_zero(word) || cells.whole(word) == Some(1))
+        && entries().any(is_zero);
+    let zero_in_first_two = rows
+        .iter()
+        .filter(|row| is_zero(row.get(1)) && is_zero(row.get(2)))
+        .count();
     !is_star && (binary || rows[0].width() > SMALL && 3 * zero_in_first_two > rows.len())
 }
 
@@ -269,10 +366,14 @@ fn not_square(cells: &Cells) -> GraphError {
         .flat_map(|row| row.words.iter().skip(1).map(move |&word| (row.line, word)))
         .find(|&(_, word)| entry(cells, word).is_none());
     let widest = cells.rows.iter().map(Row::width).max().unwrap_or(0);
-    let remedy = "give each node one row and one column, or set `format = \"edge-list\"` if the file is one";
+    let remedy =
+        "give each node one row and one column, or set `format = \"edge-list\"` if the file is one";
     match stray.filter(|_| !is_some_matrix(cells)) {
         Some((line, word)) => GraphError::new(
-            format!("{} is no entry of an adjacency matrix", quoted(cells.text_of(word))),
+            format!(
+                "{} is no entry of an adjacency matrix",
+                quoted(cells.text_of(word))
+            ),
             "write a number, with 0 for no edge",
         )
         .at(line),

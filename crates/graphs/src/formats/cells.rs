@@ -56,7 +56,11 @@ impl Row {
     }
 
     pub fn check_quotes(&self) -> Result<(), GraphError> {
-        if self.words.is_empty() { Err(Table::unclosed_quote(self.line)) } else { Ok(()) }
+        if self.words.is_empty() {
+            Err(Table::unclosed_quote(self.line))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -69,15 +73,20 @@ impl<'a> Cells<'a> {
             sample.overlap(&sample.rows, [0, 1]) > 0.0
         };
         let is_in_a_name = |separator: char| {
-            let mut first_words =
-                content(text).take(SAMPLE).filter_map(|(_, line)| line.split_whitespace().next());
+            let mut first_words = content(text)
+                .take(SAMPLE)
+                .filter_map(|(_, line)| line.split_whitespace().next());
             separator != '\t' && first_words.any(|word| word.contains(separator))
         };
         let by_blanks = table.separator().is_some_and(is_in_a_name)
             && !names_recur(table)
             && table.by_blanks().has_constant_width()
             && names_recur(table.by_blanks());
-        Self::first_rows(text, if by_blanks { table.by_blanks() } else { table }, usize::MAX)
+        Self::first_rows(
+            text,
+            if by_blanks { table.by_blanks() } else { table },
+            usize::MAX,
+        )
     }
 
     pub fn separated_by_tabs(text: &'a str) -> Self {
@@ -85,12 +94,19 @@ impl<'a> Cells<'a> {
     }
 
     fn first_rows(text: &'a str, table: Table<'a>, most: usize) -> Self {
-        let mut cells =
-            Self { text, table, rows: Vec::new(), texts: vec!["".into()], kinds: vec![Kind::Empty] };
+        let mut cells = Self {
+            text,
+            table,
+            rows: Vec::new(),
+            texts: vec!["".into()],
+            kinds: vec![Kind::Empty],
+        };
         let mut known: FxHashMap<Cow<str>, Word> = FxHashMap::from_iter([("".into(), EMPTY)]);
         for row in table.rows().take(most) {
-            let (line, mut fields) =
-                row.map_or_else(|error| (error.line.unwrap_or(0), Vec::new()), |row| (row.line, row.fields));
+            let (line, mut fields) = row.map_or_else(
+                |error| (error.line.unwrap_or(0), Vec::new()),
+                |row| (row.line, row.fields),
+            );
             // A line of counts may have blanks where the edges have tabs or commas.
             if let [Cow::Borrowed(only)] = fields[..]
                 && cells.rows.is_empty()
@@ -98,7 +114,10 @@ impl<'a> Cells<'a> {
             {
                 fields = only.split(' ').map(Cow::from).collect();
             }
-            let remark = fields.iter().skip(2).position(|field| field == "#" || field == "//");
+            let remark = fields
+                .iter()
+                .skip(2)
+                .position(|field| field == "#" || field == "//");
             fields.truncate(remark.map_or(usize::MAX, |at| at + 2));
             let word = |field: Cow<'a, str>| {
                 *known.entry(field).or_insert_with_key(|field| {
@@ -136,13 +155,18 @@ impl<'a> Cells<'a> {
     /// The different values of a column, without the empty one.
     pub fn values(&self, rows: &[Row], column: usize) -> FxHashSet<Value> {
         let words: FxHashSet<Word> = rows.iter().map(|row| row.get(column)).collect();
-        words.into_iter().filter(|&word| word != EMPTY).map(|word| self.value(word)).collect()
+        words
+            .into_iter()
+            .filter(|&word| word != EMPTY)
+            .map(|word| self.value(word))
+            .collect()
     }
 
     /// Whether every row has a value of its own in this column.
     pub fn is_unique(&self, rows: &[Row], column: usize) -> bool {
         let mut seen = FxHashSet::default();
-        rows.iter().all(|row| row.get(column) != EMPTY && seen.insert(self.value(row.get(column))))
+        rows.iter()
+            .all(|row| row.get(column) != EMPTY && seen.insert(self.value(row.get(column))))
     }
 
     /// The share of the two columns' values that stand in both.
@@ -154,12 +178,21 @@ impl<'a> Cells<'a> {
 
     /// Whether more than half of a column is of this kind.
     pub fn is_mostly(&self, rows: &[Row], column: usize, kind: Kind) -> bool {
-        2 * rows.iter().filter(|row| self.kind(row.get(column)) == kind).count() > rows.len()
+        2 * rows
+            .iter()
+            .filter(|row| self.kind(row.get(column)) == kind)
+            .count()
+            > rows.len()
     }
 
     /// A row as a message shows it.
     pub fn show(&self, row: &Row) -> String {
-        let words: Vec<&str> = row.words.iter().take(12).map(|&word| self.text_of(word)).collect();
+        let words: Vec<&str> = row
+            .words
+            .iter()
+            .take(12)
+            .map(|&word| self.text_of(word))
+            .collect();
         crate::error::quoted(words.join(" ").trim())
     }
 }
@@ -169,7 +202,10 @@ fn kind_of(text: &str) -> Kind {
         Kind::Whole
     } else if is_number(text) {
         Kind::Fraction
-    } else if MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing)) {
+    } else if MISSING
+        .iter()
+        .any(|missing| text.eq_ignore_ascii_case(missing))
+    {
         Kind::Missing
     } else {
         Kind::Text
@@ -179,6 +215,10 @@ fn kind_of(text: &str) -> Kind {
 /// The number of fields that most rows have; of equally common ones, the largest.
 pub(super) fn usual_width(rows: &[Row]) -> usize {
     let mut counts: FxHashMap<usize, usize> = FxHashMap::default();
-    rows.iter().for_each(|row| *counts.entry(row.width()).or_default() += 1);
-    counts.into_iter().max_by_key(|&(width, count)| (count, width)).map_or(0, |(width, _)| width)
+    rows.iter()
+        .for_each(|row| *counts.entry(row.width()).or_default() += 1);
+    counts
+        .into_iter()
+        .max_by_key(|&(width, count)| (count, width))
+        .map_or(0, |(width, _)| width)
 }

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 
 use super::cells::Cells;
 use super::{
-    Draft, Format, ReadOptions, adjacency_list, adjacency_matrix, dimacs, dot, edge_list, foreign, gml,
-    graph6, json, matrix_market, metis, pajek, xml,
+    Draft, Format, ReadOptions, adjacency_list, adjacency_matrix, dimacs, dot, edge_list, foreign,
+    gml, graph6, json, matrix_market, metis, pajek, xml,
 };
 use crate::error::GraphError;
 use crate::table::content;
@@ -36,7 +36,10 @@ pub(crate) fn read(
     }
     foreign::refuse_other_formats(text)?;
     let file_name = file_name.to_lowercase();
-    let ending = file_name.rsplit('.').find(|ending| !PACKED.contains(ending)).unwrap_or_default();
+    let ending = file_name
+        .rsplit('.')
+        .find(|ending| !PACKED.contains(ending))
+        .unwrap_or_default();
     if let Some(format) = by_ending(ending) {
         return read_as(format).map_err(|mut error: GraphError| {
             error.remedy += &format!(
@@ -72,8 +75,10 @@ fn without_first_lines(text: &str, skip: usize) -> Result<Cow<'_, str>, GraphErr
 }
 
 fn check_options(format: Format, options: &ReadOptions) -> Result<(), GraphError> {
-    let is_table =
-        matches!(format, Format::EdgeList | Format::AdjacencyMatrix | Format::AdjacencyList | Format::Sif);
+    let is_table = matches!(
+        format,
+        Format::EdgeList | Format::AdjacencyMatrix | Format::AdjacencyList | Format::Sif
+    );
     let unused = match (&options.columns, options.header) {
         (Some(_), _) if format != Format::EdgeList => "columns",
         (_, Some(_)) if !is_table => "header",
@@ -88,7 +93,10 @@ fn check_options(format: Format, options: &ReadOptions) -> Result<(), GraphError
 fn marked(text: &str) -> Option<Format> {
     // DOT goes before GML, since it can hold `graph [` too.
     let marks = [
-        (matrix_market::is_marked as fn(&str) -> bool, Format::MatrixMarket),
+        (
+            matrix_market::is_marked as fn(&str) -> bool,
+            Format::MatrixMarket,
+        ),
         (json::is_marked, Format::Json),
         (dot::is_marked, Format::Dot),
         (gml::is_marked, Format::Gml),
@@ -99,7 +107,10 @@ fn marked(text: &str) -> Option<Format> {
     match xml::root(text).as_deref() {
         Some("graphml") => Some(Format::GraphMl),
         Some("gexf") => Some(Format::Gexf),
-        _ => marks.into_iter().find(|(is_marked, _)| is_marked(text)).map(|(_, format)| format),
+        _ => marks
+            .into_iter()
+            .find(|(is_marked, _)| is_marked(text))
+            .map(|(_, format)| format),
     }
 }
 

@@ -24,11 +24,14 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let (header, mut words) = match statements.next() {
         Some((line, letter, words)) if letter == "p" => (line, words.peekable()),
         other => {
-            let error = GraphError::new("the `p` line is missing", "begin with `p edge NODES EDGES`");
+            let error =
+                GraphError::new("the `p` line is missing", "begin with `p edge NODES EDGES`");
             return Err(error.at(other.map_or(1, |statement| statement.0)));
         }
     };
-    let problem = words.next_if(|word| word.parse::<u128>().is_err()).unwrap_or_default();
+    let problem = words
+        .next_if(|word| word.parse::<u128>().is_err())
+        .unwrap_or_default();
     if ["cnf", "wcnf", "hs"].contains(&problem) {
         let problem = format!("`p {problem}` announces clauses or sets, and not a graph");
         return Err(GraphError::new(problem, "use a file that begins with `p edge`").at(header));
@@ -39,20 +42,28 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     for (line, letter, mut words) in statements {
         match letter.as_str() {
             "e" | "a" => {
-                draft.edges.push((draft.numbered(words.next(), line)?, draft.numbered(words.next(), line)?));
+                draft.edges.push((
+                    draft.numbered(words.next(), line)?,
+                    draft.numbered(words.next(), line)?,
+                ));
                 draft.weighted += usize::from(words.next().is_some());
                 draft.directed += usize::from(letter == "a");
             }
             first if first.parse::<u128>().is_ok() && words.clone().count() == 1 => {
-                draft.edges.push((draft.numbered(Some(first), line)?, draft.numbered(words.next(), line)?));
+                draft.edges.push((
+                    draft.numbered(Some(first), line)?,
+                    draft.numbered(words.next(), line)?,
+                ));
             }
             // Node weights, coordinates and parameters.
             "n" | "v" | "d" | "x" => {}
             _ => {
                 let problem = format!("a DIMACS line cannot begin with {} here", quoted(&letter));
-                return Err(
-                    GraphError::new(problem, "write `e i j` for an edge, or `c` for a comment").at(line)
-                );
+                return Err(GraphError::new(
+                    problem,
+                    "write `e i j` for an edge, or `c` for a comment",
+                )
+                .at(line));
             }
         }
     }

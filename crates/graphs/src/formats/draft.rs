@@ -40,7 +40,10 @@ impl Draft {
     /// For a header that announces nodes numbered from 1. No memory is taken on its word.
     pub(super) fn announced(nodes: u128, edges: u128, line: usize) -> Result<Self, GraphError> {
         check_size(nodes, edges).map_err(|error| error.at(line))?;
-        Ok(Self { nodes: nodes as usize, ..Self::default() })
+        Ok(Self {
+            nodes: nodes as usize,
+            ..Self::default()
+        })
     }
 
     pub(super) fn second_graph(line: usize) -> GraphError {
@@ -49,8 +52,10 @@ impl Draft {
 
     /// For formats that list an edge at both its ends, where that is no repetition.
     pub(super) fn merge_mirrored_edges(&mut self) {
-        let forwards: FxHashSet<(u32, u32)> = self.edges.iter().copied().filter(|(i, j)| i < j).collect();
-        self.edges.retain(|&(i, j)| i <= j || !forwards.contains(&(j, i)));
+        let forwards: FxHashSet<(u32, u32)> =
+            self.edges.iter().copied().filter(|(i, j)| i < j).collect();
+        self.edges
+            .retain(|&(i, j)| i <= j || !forwards.contains(&(j, i)));
         self.weighted = self.weighted.min(self.edges.len());
     }
 
@@ -58,37 +63,50 @@ impl Draft {
     pub(super) fn numbered(&self, word: Option<&str>, line: usize) -> Result<u32, GraphError> {
         let number = count(word, "a node number", line)?;
         if number == 0 || number > self.nodes as u128 {
-            let remedy =
-                format!("this format numbers its nodes from 1, and the header announces {}", self.nodes);
+            let remedy = format!(
+                "this format numbers its nodes from 1, and the header announces {}",
+                self.nodes
+            );
             return Err(GraphError::new(format!("there is no node {number}"), remedy).at(line));
         }
         Ok(number as u32 - 1)
     }
 
     /// Takes the nodes in the file's order, and looks up the ends of each link among them.
-    pub(super) fn declare(&mut self, mut nodes: Vec<Node>, links: &[Link]) -> Result<(), GraphError> {
+    pub(super) fn declare(
+        &mut self,
+        mut nodes: Vec<Node>,
+        links: &[Link],
+    ) -> Result<(), GraphError> {
         if nodes.iter().any(|node| node.is_group) {
-            let (ends, all): (FxHashSet<&String>, _) =
-                (links.iter().flat_map(|link| &link.ends).collect(), nodes.len());
-            nodes.retain(|node| !node.is_group || ends.contains(&node.id));
-            self.notes.extend(
-                (nodes.len() < all)
-                    .then(|| format!("took {} of the nodes for frames around groups", all - nodes.len())),
+            let (ends, all): (FxHashSet<&String>, _) = (
+                links.iter().flat_map(|link| &link.ends).collect(),
+                nodes.len(),
             );
+            nodes.retain(|node| !node.is_group || ends.contains(&node.id));
+            self.notes.extend((nodes.len() < all).then(|| {
+                format!(
+                    "took {} of the nodes for frames around groups",
+                    all - nodes.len()
+                )
+            }));
         }
         check_size(nodes.len() as u128, links.len() as u128)?;
         let mut numbers = FxHashMap::default();
         for (number, node) in (0u32..).zip(&nodes) {
             if numbers.insert(node.id.as_str(), number).is_some() {
                 let problem = format!("two nodes have the id {}", quoted(&node.id));
-                return Err(GraphError::new(problem, "give each node an id of its own").at(node.line));
+                return Err(
+                    GraphError::new(problem, "give each node an id of its own").at(node.line)
+                );
             }
         }
         for link in links {
             let [source, target] = link.ends.each_ref().map(|id| {
                 let problem = || format!("an edge ends at {}, which is not a node", quoted(id));
-                let unknown =
-                    || GraphError::new(problem(), "declare the node or remove the edge").at(link.line);
+                let unknown = || {
+                    GraphError::new(problem(), "declare the node or remove the edge").at(link.line)
+                };
                 numbers.get(id.as_str()).copied().ok_or_else(unknown)
             });
             self.edges.push((source?, target?));
@@ -112,16 +130,28 @@ pub(super) fn count(word: Option<&str>, what: &str, line: usize) -> Result<u128,
 }
 
 /// Fails unless the file holds as many of `what` as its header, on `line`, promises.
-pub(super) fn check_promise(promised: u128, found: usize, what: &str, line: usize) -> Result<(), GraphError> {
+pub(super) fn check_promise(
+    promised: u128,
+    found: usize,
+    what: &str,
+    line: usize,
+) -> Result<(), GraphError> {
     if promised == found as u128 {
         return Ok(());
     }
     let problem = format!("the header promises {promised} {what}, but the file holds {found}");
-    Err(GraphError::new(problem, "fetch the file again if it is cut short, or correct the header").at(line))
+    Err(GraphError::new(
+        problem,
+        "fetch the file again if it is cut short, or correct the header",
+    )
+    .at(line))
 }
 
 /// Whether a number is 0, by its digits: `1e-999` is not, and Fortran's `0.0D+00` is.
 pub(super) fn is_zero(number: &str) -> bool {
-    let digits = number.split(['e', 'E', 'd', 'D']).next().unwrap_or_default();
+    let digits = number
+        .split(['e', 'E', 'd', 'D'])
+        .next()
+        .unwrap_or_default();
     digits.contains('0') && digits.chars().all(|c| "+-0.,".contains(c))
 }

@@ -32,18 +32,24 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 pub(super) fn is_marked(text: &str) -> bool {
     let start: Vec<_> = tokens(text).take(40).collect();
-    start.windows(2).any(|pair| pair[0].1.eq_ignore_ascii_case("graph") && pair[1].1 == "[")
+    start
+        .windows(2)
+        .any(|pair| pair[0].1.eq_ignore_ascii_case("graph") && pair[1].1 == "[")
 }
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let (mut draft, mut nodes, mut links) = (Draft::default(), Vec::new(), Vec::new());
     let (mut depth, mut graphs, mut in_graph, mut directed) = (0usize, 0, false, false);
     // The open list inside `graph`: its key, its line and its plain values.
-    let (mut kind, mut opened, mut values) = (String::new(), 0, FxHashMap::<String, String>::default());
+    let (mut kind, mut opened, mut values) =
+        (String::new(), 0, FxHashMap::<String, String>::default());
     let mut tokens = tokens(text);
     let cut_short = |line| {
-        GraphError::new("the file ends inside a list", "add the missing `]`, or fetch the file again")
-            .at(line)
+        GraphError::new(
+            "the file ends inside a list",
+            "add the missing `]`, or fetch the file again",
+        )
+        .at(line)
     };
     while let Some((line, key)) = tokens.next() {
         if key == "]" && depth > 0 {
@@ -51,8 +57,9 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
             if depth == 1 && in_graph {
                 let weighted = values.contains_key("weight") || values.contains_key("value");
                 let mut take = |key: &str| {
-                    let missing =
-                        || GraphError::new(format!("this {kind} has no `{key}`"), "add it").at(opened);
+                    let missing = || {
+                        GraphError::new(format!("this {kind} has no `{key}`"), "add it").at(opened)
+                    };
                     values.remove(key).ok_or_else(missing)
                 };
                 if kind == "node" {
@@ -63,7 +70,10 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
                         line: opened,
                     });
                 } else if kind == "edge" {
-                    links.push(Link { ends: [take("source")?, take("target")?], line: opened });
+                    links.push(Link {
+                        ends: [take("source")?, take("target")?],
+                        line: opened,
+                    });
                     draft.weighted += usize::from(weighted);
                 }
             }
@@ -71,9 +81,14 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         }
         let (_, value) = tokens.next().ok_or_else(|| cut_short(line))?;
         if key.starts_with(['[', ']', '"']) || value == "]" {
-            let problem =
-                format!("expected a key and its value, found {} and {}", quoted(key), quoted(value));
-            return Err(GraphError::new(problem, "check the brackets and quotation marks").at(line));
+            let problem = format!(
+                "expected a key and its value, found {} and {}",
+                quoted(key),
+                quoted(value)
+            );
+            return Err(
+                GraphError::new(problem, "check the brackets and quotation marks").at(line),
+            );
         }
         let key = key.to_lowercase();
         match (depth, value) {

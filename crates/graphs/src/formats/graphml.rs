@@ -48,8 +48,14 @@ impl Document {
             }
             _ if self.open_data > 0 => {}
             "key" => {
-                let name = element.optional("attr.name")?.unwrap_or_default().to_lowercase();
-                match (element.optional("for")?.as_deref().unwrap_or("all"), name.as_str()) {
+                let name = element
+                    .optional("attr.name")?
+                    .unwrap_or_default()
+                    .to_lowercase();
+                match (
+                    element.optional("for")?.as_deref().unwrap_or("all"),
+                    name.as_str(),
+                ) {
                     ("node", "label" | "name") => self.label_key = element.optional("id")?,
                     ("all", "label" | "name") if self.label_key.is_none() => {
                         self.label_key = element.optional("id")?
@@ -59,7 +65,9 @@ impl Document {
                 }
             }
             "graph" if !matches!(element.parent, "node" | "edge") => {
-                self.directed = element.optional("edgedefault")?.is_some_and(|default| default == "directed");
+                self.directed = element
+                    .optional("edgedefault")?
+                    .is_some_and(|default| default == "directed");
                 self.graphs += 1;
                 if self.graphs > 1 {
                     return Err(Draft::second_graph(line));
@@ -68,16 +76,27 @@ impl Document {
             "node" => {
                 let is_group = element.optional("yfiles.foldertype")?.is_some();
                 self.open_nodes.push(self.nodes.len());
-                self.nodes.push(Node { id: element.required("id")?, label: String::new(), is_group, line });
+                self.nodes.push(Node {
+                    id: element.required("id")?,
+                    label: String::new(),
+                    is_group,
+                    line,
+                });
             }
             "edge" => {
-                self.links
-                    .push(Link { ends: [element.required("source")?, element.required("target")?], line });
-                let directed = element.optional("directed")?.map_or(self.directed, |own| own == "true");
+                self.links.push(Link {
+                    ends: [element.required("source")?, element.required("target")?],
+                    line,
+                });
+                let directed = element
+                    .optional("directed")?
+                    .map_or(self.directed, |own| own == "true");
                 self.draft.directed += usize::from(directed);
             }
             "hyperedge" => {
-                return Err(GraphError::new("a hyperedge is not an edge", "replace it by edges").at(line));
+                return Err(
+                    GraphError::new("a hyperedge is not an edge", "replace it by edges").at(line),
+                );
             }
             _ => {}
         }

@@ -6,8 +6,18 @@ use crate::table::{is_comment, is_number};
 
 /// The words after the banner, which is found with one `%` as well as two.
 fn banner(text: &str) -> Option<String> {
-    let first = text.trim_start().lines().next()?.strip_prefix('%')?.to_lowercase();
-    Some(first.trim_start_matches(['%', ' ']).strip_prefix("matrixmarket")?.to_owned())
+    let first = text
+        .trim_start()
+        .lines()
+        .next()?
+        .strip_prefix('%')?
+        .to_lowercase();
+    Some(
+        first
+            .trim_start_matches(['%', ' '])
+            .strip_prefix("matrixmarket")?
+            .to_owned(),
+    )
 }
 
 pub(super) fn is_marked(text: &str) -> bool {
@@ -16,9 +26,13 @@ pub(super) fn is_marked(text: &str) -> bool {
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let banner = banner(text).unwrap_or_default();
-    let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !is_comment(line));
-    let Some((header, sizes)) = commented_sizes(text, lines.clone()).or_else(|| lines.next()) else {
-        let remedy = "the line `ROWS COLUMNS ENTRIES` and the entries must follow; is the file cut short?";
+    let mut lines = (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty() && !is_comment(line));
+    let Some((header, sizes)) = commented_sizes(text, lines.clone()).or_else(|| lines.next())
+    else {
+        let remedy =
+            "the line `ROWS COLUMNS ENTRIES` and the entries must follow; is the file cut short?";
         return Err(GraphError::new("nothing follows the Matrix Market banner", remedy).at(1));
     };
     let mut sizes = sizes.split_whitespace();
@@ -37,7 +51,10 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         let mut zeros = 0;
         for (line, text) in lines {
             let mut words = text.split_whitespace();
-            let edge = (draft.numbered(words.next(), line)?, draft.numbered(words.next(), line)?);
+            let edge = (
+                draft.numbered(words.next(), line)?,
+                draft.numbered(words.next(), line)?,
+            );
             let has_value = words.clone().next().is_some();
             if has_value && !banner.contains("pattern") && words.all(is_zero) {
                 zeros += 1;
@@ -48,7 +65,8 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         }
         check_promise(entries, draft.edges.len() + zeros, "entries", header)?;
         draft.notes.extend(
-            (zeros > 0).then(|| format!("took {zeros} of the entries for no edge, since they are 0")),
+            (zeros > 0)
+                .then(|| format!("took {zeros} of the entries for no edge, since they are 0")),
         );
     }
     draft.directed = if general { draft.edges.len() } else { 0 };
@@ -62,10 +80,14 @@ fn commented_sizes<'a>(
 ) -> Option<(usize, &'a str)> {
     let (first, _) = entries.next()?;
     let found = 1 + entries.count();
-    let comments =
-        (1..first).zip(text.lines()).map(|(line, text)| (line, text.trim_start_matches(['%', ' '])));
+    let comments = (1..first)
+        .zip(text.lines())
+        .map(|(line, text)| (line, text.trim_start_matches(['%', ' '])));
     let is_sizes = |(_, text): &(usize, &str)| {
-        let numbers: Vec<_> = text.split_whitespace().map(|word| word.parse::<usize>().ok()).collect();
+        let numbers: Vec<_> = text
+            .split_whitespace()
+            .map(|word| word.parse::<usize>().ok())
+            .collect();
         matches!(numbers[..], [Some(rows), Some(columns), Some(entries)] if rows == columns && entries == found)
     };
     comments.filter(is_sizes).last()
@@ -80,7 +102,13 @@ fn read_array<'a>(
 ) -> Result<(), GraphError> {
     let n = draft.nodes as u32;
     let lower = banner.contains("symmetric") || banner.contains("hermitian");
-    let first_row = |column: u32| if lower { column + u32::from(banner.contains("skew")) } else { 0 };
+    let first_row = |column: u32| {
+        if lower {
+            column + u32::from(banner.contains("skew"))
+        } else {
+            0
+        }
+    };
     let mut places = (0..n).flat_map(|column| (first_row(column)..n).map(move |row| (row, column)));
     let mut found = 0;
     for (line, text) in lines {
@@ -96,5 +124,10 @@ fn read_array<'a>(
         found += 1;
     }
     draft.weighted = draft.edges.len();
-    check_promise((0..n).map(|column| u128::from(n - first_row(column))).sum(), found, "entries", header)
+    check_promise(
+        (0..n).map(|column| u128::from(n - first_row(column))).sum(),
+        found,
+        "entries",
+        header,
+    )
 }

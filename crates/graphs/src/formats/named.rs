@@ -19,7 +19,10 @@ pub(super) struct NamedEdges<'a> {
 
 impl<'a> NamedEdges<'a> {
     pub fn new(bipartite: bool) -> Self {
-        Self { bipartite, ..Self::default() }
+        Self {
+            bipartite,
+            ..Self::default()
+        }
     }
 
     fn node_on_side(&mut self, right: bool, name: &'a str) -> u32 {
@@ -34,9 +37,13 @@ impl<'a> NamedEdges<'a> {
     }
 
     pub fn add_edge(&mut self, from: &'a str, to: &'a str, line: usize) -> Result<(), GraphError> {
-        let edge = (self.node_on_side(false, from), self.node_on_side(self.bipartite, to));
+        let edge = (
+            self.node_on_side(false, from),
+            self.node_on_side(self.bipartite, to),
+        );
         self.edges.push(edge);
-        check_size(self.nodes.len() as u128, self.edges.len() as u128).map_err(|error| error.at(line))
+        check_size(self.nodes.len() as u128, self.edges.len() as u128)
+            .map_err(|error| error.at(line))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
@@ -51,22 +58,41 @@ impl<'a> NamedEdges<'a> {
             (true, false) => format!("left {name}"),
             (true, true) => format!("right {name}"),
         };
-        let ids: Option<Vec<_>> =
-            self.nodes.iter().map(|&(right, name)| Some((right, whole_number(name)?))).collect();
+        let ids: Option<Vec<_>> = self
+            .nodes
+            .iter()
+            .map(|&(right, name)| Some((right, whole_number(name)?)))
+            .collect();
         let mut draft = Draft::default();
         if let Some(ids) = ids {
-            let mut sorted: Vec<_> = ids.iter().copied().chain(unmentioned.map(|id| (false, id))).collect();
+            let mut sorted: Vec<_> = ids
+                .iter()
+                .copied()
+                .chain(unmentioned.map(|id| (false, id)))
+                .collect();
             sorted.sort_unstable();
             sorted.dedup();
-            let ranks: Vec<u32> =
-                ids.iter().map(|id| sorted.partition_point(|other| other < id) as u32).collect();
-            self.edges.iter_mut().for_each(|edge| *edge = (ranks[edge.0 as usize], ranks[edge.1 as usize]));
+            let ranks: Vec<u32> = ids
+                .iter()
+                .map(|id| sorted.partition_point(|other| other < id) as u32)
+                .collect();
+            self.edges
+                .iter_mut()
+                .for_each(|edge| *edge = (ranks[edge.0 as usize], ranks[edge.1 as usize]));
             draft.names = sorted.iter().map(|(right, id)| spell(*right, id)).collect();
         } else {
             draft.notes.extend(near_namesakes(&self.nodes));
-            draft.names = self.nodes.iter().map(|(right, name)| spell(*right, name)).collect();
+            draft.names = self
+                .nodes
+                .iter()
+                .map(|(right, name)| spell(*right, name))
+                .collect();
         }
-        Draft { nodes: draft.names.len(), edges: self.edges, ..draft }
+        Draft {
+            nodes: draft.names.len(),
+            edges: self.edges,
+            ..draft
+        }
     }
 }
 
@@ -75,6 +101,10 @@ fn near_namesakes(nodes: &[(bool, &str)]) -> Option<String> {
     let mut seen = FxHashMap::default();
     nodes.iter().find_map(|(right, name)| {
         let other = seen.insert((right, name.trim_end_matches('.').to_lowercase()), name)?;
-        Some(format!("took {} and {} for different nodes", quoted(other), quoted(name)))
+        Some(format!(
+            "took {} and {} for different nodes",
+            quoted(other),
+            quoted(name)
+        ))
     })
 }

@@ -24,14 +24,25 @@ pub(super) struct Element<'a> {
 
 impl Element<'_> {
     pub fn optional(&self, name: &str) -> Result<Option<String>, GraphError> {
-        let attribute = self.tag.try_get_attribute(name).map_err(|error| malformed(&error, self.line))?;
-        let value = attribute.map(|found| found.normalized_value(XmlVersion::Implicit1_0).map(String::from));
-        value.transpose().map_err(|error| malformed(&error, self.line))
+        let attribute = self
+            .tag
+            .try_get_attribute(name)
+            .map_err(|error| malformed(&error, self.line))?;
+        let value = attribute.map(|found| {
+            found
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map(String::from)
+        });
+        value
+            .transpose()
+            .map_err(|error| malformed(&error, self.line))
     }
 
     pub fn required(&self, name: &str) -> Result<String, GraphError> {
-        let missing =
-            || GraphError::new(format!("this element has no `{name}`"), "add the attribute").at(self.line);
+        let missing = || {
+            GraphError::new(format!("this element has no `{name}`"), "add the attribute")
+                .at(self.line)
+        };
         self.optional(name)?.ok_or_else(missing)
     }
 }
@@ -42,7 +53,9 @@ pub(super) fn root(text: &str) -> Option<String> {
     let mut reader = Reader::from_str(text);
     loop {
         match reader.read_event().ok()? {
-            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_lowercase()),
+            Event::Start(tag) | Event::Empty(tag) => {
+                return Some(tag.local_name().as_ref().to_lowercase());
+            }
             Event::DocType(kind) if kind.to_lowercase().starts_with("html") => {
                 return Some("html".to_owned());
             }
@@ -69,14 +82,28 @@ pub(super) fn walk(
     let (mut open, mut line, mut counted, mut last_tag) = (Vec::<String>::new(), 1, 0, 0);
     loop {
         let before = reader.buffer_position() as usize;
-        line += text.as_bytes()[counted..before].iter().filter(|&&byte| byte == b'\n').count();
+        line += text.as_bytes()[counted..before]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         counted = before;
         let text_before = text.get(last_tag..before).unwrap_or_default();
-        match reader.read_event().map_err(|error| malformed(&error, line))? {
+        match reader
+            .read_event()
+            .map_err(|error| malformed(&error, line))?
+        {
             Event::Start(tag) => {
-                let (name, parent) =
-                    (tag.local_name().as_ref().to_owned(), open.last().map_or("", String::as_str));
-                visit(Step::Open(Element { tag: &tag, name: &name, parent, text_before, line }))?;
+                let (name, parent) = (
+                    tag.local_name().as_ref().to_owned(),
+                    open.last().map_or("", String::as_str),
+                );
+                visit(Step::Open(Element {
+                    tag: &tag,
+                    name: &name,
+                    parent,
+                    text_before,
+                    line,
+                }))?;
                 open.push(name);
             }
             Event::End(_) => visit(Step::Close(&open.pop().unwrap_or_default(), text_before))?,

@@ -29,7 +29,9 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += factor * entry);
+    sum.iter_mut()
+        .zip(vector)
+        .for_each(|(sum, entry)| *sum += factor * entry);
 }
 
 impl Subspace {
@@ -52,7 +54,10 @@ impl Subspace {
         operator(&vector, &mut image);
         self.basis.push(vector);
         let column: Vec<f64> = self.basis.iter().map(|known| dot(known, &image)).collect();
-        self.projected.iter_mut().zip(&column).for_each(|(row, &entry)| row.push(entry));
+        self.projected
+            .iter_mut()
+            .zip(&column)
+            .for_each(|(row, &entry)| row.push(entry));
         self.projected.push(column);
     }
 
@@ -74,7 +79,8 @@ pub(super) fn lowest_eigenvector(
     precondition: impl Fn(&mut [f64]),
     steps: usize,
 ) -> Option<Vec<f64>> {
-    let (mut subspace, mut direction, mut previous) = (Subspace::default(), start_vector(n), Vec::new());
+    let (mut subspace, mut direction, mut previous) =
+        (Subspace::default(), start_vector(n), Vec::new());
     precondition(&mut direction);
     for _ in 0..steps {
         subspace.add(direction, &operator);
@@ -91,9 +97,12 @@ pub(super) fn lowest_eigenvector(
         }
         if subspace.basis.len() == SUBSPACE.0 {
             // The best vector of the step before keeps the pace of conjugate gradients.
-            let kept = coordinates[..SUBSPACE.1].iter().map(|coordinates| subspace.vector(coordinates));
+            let kept = coordinates[..SUBSPACE.1]
+                .iter()
+                .map(|coordinates| subspace.vector(coordinates));
             let mut restarted = Subspace::default();
-            kept.chain([previous]).for_each(|vector| restarted.add(vector, &operator));
+            kept.chain([previous])
+                .for_each(|vector| restarted.add(vector, &operator));
             subspace = restarted;
         }
         previous = best;

@@ -27,9 +27,12 @@ impl Factors {
     pub fn if_sparse(graph: &Graph) -> Option<Self> {
         let n = graph.nodes();
         let mut budget = (BUDGET + 4 * n).checked_sub(2 * graph.edges() as usize)?;
-        let mut links: Vec<BTreeMap<usize, f64>> =
-            (0..n).map(|i| graph.neighbours(i).map(|j| (j, 1.0)).collect()).collect();
-        let mut queue: BinaryHeap<_> = (0..n).map(|node| Reverse((graph.degree(node), node))).collect();
+        let mut links: Vec<BTreeMap<usize, f64>> = (0..n)
+            .map(|i| graph.neighbours(i).map(|j| (j, 1.0)).collect())
+            .collect();
+        let mut queue: BinaryHeap<_> = (0..n)
+            .map(|node| Reverse((graph.degree(node), node)))
+            .collect();
         let mut steps = Vec::with_capacity(n);
         while let Some(Reverse((degree, node))) = queue.pop() {
             if degree != links[node].len() || degree == 0 {
@@ -45,8 +48,15 @@ impl Factors {
                 }
                 queue.push(Reverse((links[i].len(), i)));
             }
-            let shares = around.into_iter().map(|(i, conductance)| (i, conductance / pivot)).collect();
-            steps.push(Step { node, pivot, shares });
+            let shares = around
+                .into_iter()
+                .map(|(i, conductance)| (i, conductance / pivot))
+                .collect();
+            steps.push(Step {
+                node,
+                pivot,
+                shares,
+            });
         }
         Some(Self(steps))
     }
@@ -59,8 +69,9 @@ impl Factors {
     pub fn approximate(graph: &Graph) -> Self {
         let n = graph.nodes();
         // With repetitions, and with links to eliminated nodes. `degrees` does not count the latter.
-        let mut links: Vec<Vec<(usize, f64)>> =
-            (0..n).map(|i| graph.neighbours(i).map(|j| (j, 1.0)).collect()).collect();
+        let mut links: Vec<Vec<(usize, f64)>> = (0..n)
+            .map(|i| graph.neighbours(i).map(|j| (j, 1.0)).collect())
+            .collect();
         let mut degrees: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue: BinaryHeap<_> = (0..n).map(|node| Reverse((degrees[node], node))).collect();
         let (mut steps, mut eliminated, mut draws) = (Vec::with_capacity(n), vec![false; n], 0);
@@ -74,7 +85,8 @@ impl Factors {
             around.iter().for_each(|&(i, _)| degrees[i] -= 1);
             around.sort_by_key(|&(i, _)| i);
             let merged = |same: &[(usize, f64)]| (same[0].0, same.iter().map(|link| link.1).sum());
-            let mut around: Vec<(usize, f64)> = around.chunk_by(|a, b| a.0 == b.0).map(merged).collect();
+            let mut around: Vec<(usize, f64)> =
+                around.chunk_by(|a, b| a.0 == b.0).map(merged).collect();
             around.sort_by(|a, b| a.1.total_cmp(&b.1));
             let running_sum = |sum: &mut f64, link: &(usize, f64)| {
                 *sum += link.1;
@@ -94,7 +106,11 @@ impl Factors {
             }
             queue.extend(around.iter().map(|&(i, _)| Reverse((degrees[i], i))));
             around.iter_mut().for_each(|link| link.1 /= pivot);
-            steps.push(Step { node, pivot, shares: around });
+            steps.push(Step {
+                node,
+                pivot,
+                shares: around,
+            });
         }
         Self(steps)
     }
@@ -102,10 +118,16 @@ impl Factors {
     /// Replaces `b`, whose entries sum to 0, by the solution of `L x = b` whose entries do too.
     pub fn solve(&self, b: &mut [f64]) {
         for step in &self.0 {
-            step.shares.iter().for_each(|&(i, share)| b[i] += share * b[step.node]);
+            step.shares
+                .iter()
+                .for_each(|&(i, share)| b[i] += share * b[step.node]);
         }
         // The one node that is left is the ground.
-        self.0.last().iter().flat_map(|step| &step.shares).for_each(|&(ground, _)| b[ground] = 0.0);
+        self.0
+            .last()
+            .iter()
+            .flat_map(|step| &step.shares)
+            .for_each(|&(ground, _)| b[ground] = 0.0);
         for step in self.0.iter().rev() {
             let neighbours: f64 = step.shares.iter().map(|&(i, share)| share * b[i]).sum();
             b[step.node] = b[step.node] / step.pivot + neighbours;

@@ -6,7 +6,9 @@ const MAX_SWEEPS: usize = 50;
 /// Unit eigenvectors, that of the lowest eigenvalue first. O(n³).
 pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let n = matrix.len();
-    let mut vectors: Vec<Vec<f64>> = (0..n).map(|i| (0..n).map(|j| f64::from(i == j)).collect()).collect();
+    let mut vectors: Vec<Vec<f64>> = (0..n)
+        .map(|i| (0..n).map(|j| f64::from(i == j)).collect())
+        .collect();
     for _ in 0..MAX_SWEEPS {
         let mut rotated = false;
         for (p, q) in (0..n).flat_map(|q| (0..q).map(move |p| (p, q))) {
@@ -35,5 +37,8 @@ pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     }
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by(|&i, &j| matrix[i][i].total_cmp(&matrix[j][j]));
-    order.into_iter().map(|i| std::mem::take(&mut vectors[i])).collect()
+    order
+        .into_iter()
+        .map(|i| std::mem::take(&mut vectors[i]))
+        .collect()
 }

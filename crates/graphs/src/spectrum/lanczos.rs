@@ -32,7 +32,12 @@ impl<F: Fn(&[f64], &mut [f64])> Lanczos<F> {
                 let (eigenvalue, coordinates) = matrix.lowest(norm);
                 let residual = beta * coordinates[step].abs();
                 if residual <= (TOLERANCES.0 * eigenvalue.abs()).max(TOLERANCES.1 * norm) {
-                    return Some(Self { n, operator, eigenvalue, coordinates });
+                    return Some(Self {
+                        n,
+                        operator,
+                        eigenvalue,
+                        coordinates,
+                    });
                 }
             }
         }
@@ -48,7 +53,9 @@ impl<F: Fn(&[f64], &mut [f64])> Lanczos<F> {
         let mut basis = Basis::new(self.n);
         let mut sum = vec![0.0; self.n];
         for coordinate in &self.coordinates {
-            sum.iter_mut().zip(&basis.current).for_each(|(sum, v)| *sum += coordinate * v);
+            sum.iter_mut()
+                .zip(&basis.current)
+                .for_each(|(sum, v)| *sum += coordinate * v);
             basis.advance(&self.operator);
         }
         sum
@@ -65,18 +72,28 @@ struct Basis {
 
 impl Basis {
     fn new(n: usize) -> Self {
-        Self { previous: vec![0.0; n], current: start_vector(n), next: vec![0.0; n], beta: 0.0 }
+        Self {
+            previous: vec![0.0; n],
+            current: start_vector(n),
+            next: vec![0.0; n],
+            beta: 0.0,
+        }
     }
 
     /// Returns the next diagonal and off-diagonal entry.
     fn advance(&mut self, operator: &impl Fn(&[f64], &mut [f64])) -> (f64, f64) {
         operator(&self.current, &mut self.next);
         let mut alpha = 0.0;
-        for ((next, previous), current) in self.next.iter_mut().zip(&self.previous).zip(&self.current) {
+        for ((next, previous), current) in
+            self.next.iter_mut().zip(&self.previous).zip(&self.current)
+        {
             *next -= self.beta * previous;
             alpha += *next * current;
         }
-        self.next.iter_mut().zip(&self.current).for_each(|(next, current)| *next -= alpha * current);
+        self.next
+            .iter_mut()
+            .zip(&self.current)
+            .for_each(|(next, current)| *next -= alpha * current);
         self.beta = centre_and_normalise(&mut self.next);
         std::mem::swap(&mut self.previous, &mut self.current);
         std::mem::swap(&mut self.current, &mut self.next);
@@ -86,7 +103,9 @@ impl Basis {
 
 /// A number that shares no pattern with `x`.
 pub(super) fn scrambled(x: u64) -> u64 {
-    (0..3).fold(x, |x, _| (x ^ (x >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    (0..3).fold(x, |x, _| {
+        (x ^ (x >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    })
 }
 
 /// Any start serves that shares no symmetry with the graph.
@@ -99,7 +118,11 @@ pub(super) fn start_vector(n: usize) -> Vec<f64> {
 /// Projects out the constant vector, scales to length 1, and returns the length before.
 pub(super) fn centre_and_normalise(x: &mut [f64]) -> f64 {
     let mean = x.iter().sum::<f64>() / x.len() as f64;
-    let length = x.iter().map(|x| (x - mean) * (x - mean)).sum::<f64>().sqrt();
+    let length = x
+        .iter()
+        .map(|x| (x - mean) * (x - mean))
+        .sum::<f64>()
+        .sqrt();
     let scale = 1.0 / length.max(f64::MIN_POSITIVE);
     x.iter_mut().for_each(|x| *x = (*x - mean) * scale);
     length

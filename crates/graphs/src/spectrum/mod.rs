@@ -55,9 +55,14 @@ pub fn lambda2(graph: &Graph) -> Result<f64, GraphError> {
         },
         None => directly(graph).or_else(|| preconditioned(graph)),
     };
-    value.map(|value| significant(value, DIGITS)).ok_or_else(|| {
-        GraphError::new("λ₂ of this graph did not converge in the time allowed", "use a smaller graph")
-    })
+    value
+        .map(|value| significant(value, DIGITS))
+        .ok_or_else(|| {
+            GraphError::new(
+                "λ₂ of this graph did not converge in the time allowed",
+                "use a smaller graph",
+            )
+        })
 }
 
 fn step_cost(graph: &Graph) -> u64 {
@@ -83,7 +88,10 @@ fn laplacian(graph: &Graph) -> impl Fn(&[f64], &mut [f64]) {
 
 /// A sum of squares keeps its relative accuracy however small λ₂ is.
 fn rayleigh_quotient(graph: &Graph, x: &[f64]) -> f64 {
-    let energy: f64 = graph.edge_list().map(|(i, j)| (x[i] - x[j]) * (x[i] - x[j])).sum();
+    let energy: f64 = graph
+        .edge_list()
+        .map(|(i, j)| (x[i] - x[j]) * (x[i] - x[j]))
+        .sum();
     energy / x.iter().map(|x| x * x).sum::<f64>()
 }
 
@@ -97,12 +105,15 @@ fn directly(graph: &Graph) -> Option<f64> {
 fn preconditioned(graph: &Graph) -> Option<f64> {
     let factors = Factors::approximate(graph);
     let steps = (BUDGET / (8 * step_cost(graph))).clamp(300, 5000) as usize;
-    let vector = davidson::lowest_eigenvector(graph.nodes(), laplacian(graph), |x| factors.solve(x), steps)?;
+    let vector =
+        davidson::lowest_eigenvector(graph.nodes(), laplacian(graph), |x| factors.solve(x), steps)?;
     Some(rayleigh_quotient(graph, &vector))
 }
 
 pub(crate) fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().expect("a printed float parses")
+    format!("{value:.*e}", digits - 1)
+        .parse()
+        .expect("a printed float parses")
 }
 
 #[cfg(test)]

@@ -29,7 +29,11 @@ impl Tridiagonal {
         let (mut low, mut high) = (-2.0 * norm, 2.0 * norm);
         for _ in 0..64 {
             let middle = 0.5 * (low + high);
-            *if self.pivots(middle).is_some() { &mut low } else { &mut high } = middle;
+            *if self.pivots(middle).is_some() {
+                &mut low
+            } else {
+                &mut high
+            } = middle;
         }
         let size = self.diagonal.len();
         let pivots = self.pivots(low).unwrap_or_else(|| vec![1.0; size]);
@@ -40,7 +44,8 @@ impl Tridiagonal {
                 x[k] -= self.beside[k - 1] / pivots[k - 1] * x[k - 1];
             }
             for k in (0..size).rev() {
-                x[k] = (x[k] - x.get(k + 1).map_or(0.0, |after| self.beside[k] * after)) / pivots[k];
+                x[k] =
+                    (x[k] - x.get(k + 1).map_or(0.0, |after| self.beside[k] * after)) / pivots[k];
             }
             let length = x.iter().map(|x| x * x).sum::<f64>().sqrt();
             x.iter_mut().for_each(|x| *x /= length);

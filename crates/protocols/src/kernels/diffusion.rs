@@ -21,7 +21,10 @@ pub(super) struct Diffusion<'a> {
 
 impl<'a> Diffusion<'a> {
     pub fn new(instance: &'a Instance, state: &State) -> Self {
-        let mut kernel = Self { instance, flows: Vec::new() };
+        let mut kernel = Self {
+            instance,
+            flows: Vec::new(),
+        };
         kernel.survey(state);
         kernel
     }
@@ -34,7 +37,12 @@ impl<'a> Diffusion<'a> {
                 let (whole, fraction) = self.instance.split_flow(state, from, to);
                 let fraction = if random { fraction } else { 0.0 };
                 if whole + fraction > 0.0 {
-                    self.flows.push(Flow { from, to, whole, fraction });
+                    self.flows.push(Flow {
+                        from,
+                        to,
+                        whole,
+                        fraction,
+                    });
                 }
             }
         }
@@ -43,7 +51,11 @@ impl<'a> Diffusion<'a> {
 
 impl Kernel for Diffusion<'_> {
     fn pace(&self) -> Pace {
-        if self.flows.is_empty() { Pace::Frozen } else { Pace::Busy }
+        if self.flows.is_empty() {
+            Pace::Frozen
+        } else {
+            Pace::Busy
+        }
     }
 
     /// Systematic sampling: a node's fractions are laid end to end after one uniform offset, and an

@@ -26,7 +26,10 @@ pub(crate) struct Random {
 
 impl Random {
     pub fn new(key: Key) -> Self {
-        Self { single: Stream::new(key), lanes: LaneStream::new(key) }
+        Self {
+            single: Stream::new(key),
+            lanes: LaneStream::new(key),
+        }
     }
 }
 

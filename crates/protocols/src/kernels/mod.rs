@@ -21,9 +21,14 @@ pub(crate) use kernel::{Kernel, Pace, Random};
 const NODES_PER_SPEED: usize = 32;
 
 /// The kernel for `state`; `memory` is empty, or what [`Kernel::memory`] gave in that state.
-pub(crate) fn choose<'a>(instance: &'a Instance, state: &State, memory: Vec<u32>) -> Box<dyn Kernel + 'a> {
+pub(crate) fn choose<'a>(
+    instance: &'a Instance,
+    state: &State,
+    memory: Vec<u32>,
+) -> Box<dyn Kernel + 'a> {
     let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
-    let large = graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
+    let large =
+        graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
     match (instance.setup.method, instance.traits.linear) {
         _ if instance.traits.motion != Motion::Independent => {
             Box::new(diffusion::Diffusion::new(instance, state))

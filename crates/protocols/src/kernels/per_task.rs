@@ -16,14 +16,23 @@ pub(super) struct PerTask<'a> {
 
 impl<'a> PerTask<'a> {
     pub fn new(instance: &'a Instance, state: &State) -> Self {
-        Self { instance, pace: pace(instance, state) }
+        Self {
+            instance,
+            pace: pace(instance, state),
+        }
     }
 }
 
 fn pace(instance: &Instance, state: &State) -> Pace {
-    let can_leave =
-        |i, task| instance.setup.graph.neighbours(i).any(|j| instance.chance(state, i, j, task) > 0.0);
-    let busy = (0..instance.nodes()).any(|i| state.lightest(i).is_some_and(|task| can_leave(i, task)));
+    let can_leave = |i, task| {
+        instance
+            .setup
+            .graph
+            .neighbours(i)
+            .any(|j| instance.chance(state, i, j, task) > 0.0)
+    };
+    let busy =
+        (0..instance.nodes()).any(|i| state.lightest(i).is_some_and(|task| can_leave(i, task)));
     if busy { Pace::Busy } else { Pace::Frozen }
 }
 
@@ -51,7 +60,9 @@ impl Kernel for PerTask<'_> {
         let before = state.clone();
         let (mut moved, mut transit) = (0, Transit::default());
         for i in (0..instance.nodes()).filter(|&i| graph.degree(i) > 0) {
-            let Some(lightest) = before.lightest(i) else { continue };
+            let Some(lightest) = before.lightest(i) else {
+                continue;
+            };
             let coin = |j| instance.chance(&before, i, j, lightest) * graph.degree(i) as f64;
             let coins: Vec<f64> = graph.neighbours(i).map(coin).collect();
             let mut target = |task| decide(instance, &before, i, task, &coins, &mut random.single);
@@ -62,9 +73,13 @@ impl Kernel for PerTask<'_> {
                     .filter_map(|(index, (task, _))| Some((index, target(task)?)))
                     .collect();
                 // From the top, so that lifting one leaves the others' places alone.
-                leavers.into_iter().rev().for_each(|(index, j)| transit.send(state.lift(i, index), i, j));
+                leavers
+                    .into_iter()
+                    .rev()
+                    .for_each(|(index, j)| transit.send(state.lift(i, index), i, j));
             }
-            for (layer, task) in (0..).map_while(|layer| Some((layer, before.class_weight(layer)?))) {
+            for (layer, task) in (0..).map_while(|layer| Some((layer, before.class_weight(layer)?)))
+            {
                 for j in (0..before.layer(layer)[i] as u64).filter_map(|_| target(task)) {
                     state.layer_mut(layer)[i] -= 1.0;
                     state.layer_mut(layer)[j] += 1.0;

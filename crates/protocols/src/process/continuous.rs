@@ -34,15 +34,33 @@ impl<'a> Continuous<'a> {
         let setup = &instance.setup;
         let capacity = setup.speeds.sum_of_multiples() as f64 / setup.speeds.levels()[0] as f64;
         let mean_load = float(state.total_weight()) / setup.weights.denominator() as f64 / capacity;
-        let deviations = Balance::new(instance, state).deviations(instance, state).collect();
-        Self::new(instance, goal, Fluid { deviations, mean_load, carried: 0.0 })
+        let deviations = Balance::new(instance, state)
+            .deviations(instance, state)
+            .collect();
+        Self::new(
+            instance,
+            goal,
+            Fluid {
+                deviations,
+                mean_load,
+                carried: 0.0,
+            },
+        )
     }
 
     pub fn new(instance: &'a Instance, goal: Goal, now: Fluid) -> Self {
-        let level =
-            if let Goal::Potential(lambda2) = goal { critical_level(instance, lambda2) } else { None };
-        let mut process =
-            Self { instance, goal, level: level.map(|level| level.1), now, next: Default::default() };
+        let level = if let Goal::Potential(lambda2) = goal {
+            critical_level(instance, lambda2)
+        } else {
+            None
+        };
+        let mut process = Self {
+            instance,
+            goal,
+            level: level.map(|level| level.1),
+            now,
+            next: Default::default(),
+        };
         process.next = process.following();
         process
     }
@@ -54,12 +72,26 @@ impl<'a> Continuous<'a> {
 
     fn following(&self) -> (Vec<f64>, f64) {
         let deviations = &self.now.deviations;
-        let excess: Vec<f64> = (0..deviations.len()).map(|node| self.excess(node)).collect();
+        let excess: Vec<f64> = (0..deviations.len())
+            .map(|node| self.excess(node))
+            .collect();
         let (mut next, mut carried) = (deviations.clone(), 0.0);
         for i in 0..next.len() {
-            for j in self.instance.setup.graph.neighbours(i).filter(|&j| excess[i] > excess[j]) {
+            for j in self
+                .instance
+                .setup
+                .graph
+                .neighbours(i)
+                .filter(|&j| excess[i] > excess[j])
+            {
                 let weight = self.weight(i);
-                let flow = self.instance.flow(i, j, excess[i] - excess[j], weight - self.weight(j), weight);
+                let flow = self.instance.flow(
+                    i,
+                    j,
+                    excess[i] - excess[j],
+                    weight - self.weight(j),
+                    weight,
+                );
                 next[i] -= flow;
                 next[j] += flow;
                 carried += flow;
@@ -73,7 +105,10 @@ impl<'a> Continuous<'a> {
         let setup = &self.instance.setup;
         (0..setup.graph.nodes()).flat_map(move |i| {
             let kept = self.excess(i) - epsilon * (self.now.mean_load + self.excess(i));
-            setup.graph.neighbours(i).filter(move |&j| kept - self.excess(j) > 1.0 / setup.speeds.of(j))
+            setup
+                .graph
+                .neighbours(i)
+                .filter(move |&j| kept - self.excess(j) > 1.0 / setup.speeds.of(j))
         })
     }
 }
@@ -82,15 +117,20 @@ impl Process for Continuous<'_> {
     fn reached(&self) -> bool {
         match (self.level, self.goal) {
             (Some(level), _) => self.measures().psi0 <= level,
-            (_, Goal::ApproxNash(above, below)) => {
-                self.arcs_above(above as f64 / below as f64).next().is_none()
-            }
+            (_, Goal::ApproxNash(above, below)) => self
+                .arcs_above(above as f64 / below as f64)
+                .next()
+                .is_none(),
             _ => self.arcs_above(0.0).next().is_none(),
         }
     }
 
     fn pace(&self) -> Pace {
-        if self.next.0 == self.now.deviations { Pace::Frozen } else { Pace::Busy }
+        if self.next.0 == self.now.deviations {
+            Pace::Frozen
+        } else {
+            Pace::Busy
+        }
     }
 
     fn step(&mut self, _: &mut Random) {
@@ -104,7 +144,10 @@ impl Process for Continuous<'_> {
     }
 
     fn measures(&self) -> Measures {
-        Measures::from_deviations(&self.instance.setup.speeds, self.now.deviations.iter().copied())
+        Measures::from_deviations(
+            &self.instance.setup.speeds,
+            self.now.deviations.iter().copied(),
+        )
     }
 
     fn active_arcs(&self) -> u64 {
@@ -120,7 +163,10 @@ impl Process for Continuous<'_> {
     }
 
     fn hash(&self, hasher: &mut Sha256) {
-        self.now.deviations.iter().for_each(|deviation| hasher.update(deviation.to_le_bytes()));
+        self.now
+            .deviations
+            .iter()
+            .for_each(|deviation| hasher.update(deviation.to_le_bytes()));
     }
 
     fn save(&self, bytes: Vec<u8>) -> Vec<u8> {

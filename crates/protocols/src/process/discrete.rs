@@ -21,16 +21,31 @@ pub(super) struct Discrete<'a> {
 
 impl<'a> Discrete<'a> {
     /// From the state, the moves so far and the kernel's memory.
-    pub fn new(instance: &'a Instance, goal: Goal, (state, moves, memory): (State, u128, Vec<u32>)) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        goal: Goal,
+        (state, moves, memory): (State, u128, Vec<u32>),
+    ) -> Self {
         let kernel = kernels::choose(instance, &state, memory);
         let watch = Watch::new(goal, instance, &state);
-        let mut process = Self { instance, state, kernel, watch, moves, reached: false };
+        let mut process = Self {
+            instance,
+            state,
+            kernel,
+            watch,
+            moves,
+            reached: false,
+        };
         process.look();
         process
     }
 
     fn look(&mut self) {
-        self.reached = self.watch.holds(self.instance, &self.state, self.moves, || self.kernel.senders());
+        self.reached = self
+            .watch
+            .holds(self.instance, &self.state, self.moves, || {
+                self.kernel.senders()
+            });
     }
 }
 

@@ -19,9 +19,21 @@ pub(crate) fn start<'a>(instance: &'a Instance, goal: Goal, state: State) -> Box
     }
 }
 
-pub(crate) fn restore<'a>(instance: &'a Instance, goal: Goal, bytes: &[u8]) -> Option<Box<dyn Process + 'a>> {
+pub(crate) fn restore<'a>(
+    instance: &'a Instance,
+    goal: Goal,
+    bytes: &[u8],
+) -> Option<Box<dyn Process + 'a>> {
     Some(match instance.traits.motion {
-        Motion::Continuous => Box::new(Continuous::new(instance, goal, postcard::from_bytes(bytes).ok()?)),
-        _ => Box::new(Discrete::new(instance, goal, postcard::from_bytes(bytes).ok()?)),
+        Motion::Continuous => Box::new(Continuous::new(
+            instance,
+            goal,
+            postcard::from_bytes(bytes).ok()?,
+        )),
+        _ => Box::new(Discrete::new(
+            instance,
+            goal,
+            postcard::from_bytes(bytes).ok()?,
+        )),
     })
 }

@@ -18,6 +18,9 @@ impl Rule for OwnWeight {
     }
 
     fn traits(&self) -> Traits {
-        Traits { own_threshold: true, ..Selfish.traits() }
+        Traits {
+            own_threshold: true,
+            ..Selfish.traits()
+        }
     }
 }

@@ -17,6 +17,12 @@ impl Rule for Printed {
     }
 
     fn traits(&self) -> Traits {
-        Traits { linear: Some(Linear { ignores_speeds: true, ..selfish::LINEAR }), ..Traits::default() }
+        Traits {
+            linear: Some(Linear {
+                ignores_speeds: true,
+                ..selfish::LINEAR
+            }),
+            ..Traits::default()
+        }
     }
 }

@@ -79,7 +79,11 @@ pub(crate) struct Linear {
 impl Linear {
     /// The flow in units, divided by the drive `Uᵢaⱼ − Uⱼaᵢ`, or by `Uᵢ − Uⱼ` if speeds are ignored.
     pub fn scale(self, alpha: f64, degree: usize, nodes: usize, speeds: [u64; 2]) -> f64 {
-        let levelling = if self.ignores_speeds { 2.0 } else { (speeds[0] + speeds[1]) as f64 };
+        let levelling = if self.ignores_speeds {
+            2.0
+        } else {
+            (speeds[0] + speeds[1]) as f64
+        };
         (self.damping)(alpha, degree as f64, nodes as f64) / levelling
     }
 }

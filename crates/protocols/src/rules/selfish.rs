@@ -6,8 +6,10 @@ use super::rule::{ActiveArc, Linear, Rule, Traits};
 #[derive(Clone, Copy, Debug)]
 pub struct Selfish;
 
-pub(super) const LINEAR: Linear =
-    Linear { ignores_speeds: false, damping: |alpha, degree, _| 1.0 / (alpha * degree) };
+pub(super) const LINEAR: Linear = Linear {
+    ignores_speeds: false,
+    damping: |alpha, degree, _| 1.0 / (alpha * degree),
+};
 
 impl Rule for Selfish {
     fn name(&self) -> &'static str {
@@ -19,6 +21,9 @@ impl Rule for Selfish {
     }
 
     fn traits(&self) -> Traits {
-        Traits { linear: Some(LINEAR), ..Traits::default() }
+        Traits {
+            linear: Some(LINEAR),
+            ..Traits::default()
+        }
     }
 }

@@ -16,7 +16,15 @@ impl Rule for Undamped {
     }
 
     fn traits(&self) -> Traits {
-        let linear = Linear { ignores_speeds: false, damping: |_, _, nodes| 2.0 / nodes };
-        Traits { linear: Some(linear), ignores_alpha: true, identical_machines: true, ..Traits::default() }
+        let linear = Linear {
+            ignores_speeds: false,
+            damping: |_, _, nodes| 2.0 / nodes,
+        };
+        Traits {
+            linear: Some(linear),
+            ignores_alpha: true,
+            identical_machines: true,
+            ..Traits::default()
+        }
     }
 }

@@ -44,17 +44,32 @@ fn licenses(members: &Members) -> Vec<&str> {
 
 /// The day of the last run: today's date would make every archive different.
 fn date(members: &Members) -> &str {
-    members.values().filter_map(|member| member.manifest.finished.get(..10)).max().unwrap_or_default()
+    members
+        .values()
+        .filter_map(|member| member.manifest.finished.get(..10))
+        .max()
+        .unwrap_or_default()
 }
 
 fn markdown(text: &str) -> String {
-    let escape = |c: char| if "\\`*_[]<>|&#!~".contains(c) { format!("\\{c}") } else { c.to_string() };
+    let escape = |c: char| {
+        if "\\`*_[]<>|&#!~".contains(c) {
+            format!("\\{c}")
+        } else {
+            c.to_string()
+        }
+    };
     printable(text).chars().map(escape).collect()
 }
 
 pub(super) fn readme(members: &Members) -> String {
     let row = |(name, member): (&String, &Member)| {
-        let Manifest { format_version, stream_version, provenance, .. } = &member.manifest;
+        let Manifest {
+            format_version,
+            stream_version,
+            provenance,
+            ..
+        } = &member.manifest;
         let [name, title, version] =
             [name, &member.about.title, &provenance.program_version].map(|text| markdown(text));
         format!(
@@ -85,13 +100,20 @@ pub(super) fn citation(members: &Members) -> Option<String> {
     // Only a comma says for certain which part is the family name.
     let author = |name: &&str| match name.split_once(',') {
         Some((family, given)) => {
-            format!("  - family-names: {}\n    given-names: {}\n", quoted(family), quoted(given))
+            format!(
+                "  - family-names: {}\n    given-names: {}\n",
+                quoted(family),
+                quoted(given)
+            )
         }
         None => format!("  - name: {}\n", quoted(name)),
     };
     let authors: String = authors(members).iter().map(author).collect();
-    let is_identifier =
-        |license: &str| license.chars().all(|c| c.is_ascii_alphanumeric() || "-.+".contains(c));
+    let is_identifier = |license: &str| {
+        license
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-.+".contains(c))
+    };
     let license = match licenses(members)[..] {
         [only] if is_identifier(only) => format!("license: {}\n", quoted(only)),
         _ => String::new(),
@@ -133,7 +155,8 @@ pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
             "mentions": members.keys().enumerate().map(|(index, _)| json!({ "@id": format!("#run-{index}") })).collect::<Value>(),
         }),
     ];
-    let person = |(index, name)| json!({ "@id": author_id(index), "@type": "Person", "name": name });
+    let person =
+        |(index, name)| json!({ "@id": author_id(index), "@type": "Person", "name": name });
     graph.extend(authors.iter().enumerate().map(person));
     for (index, (name, Member { manifest, .. })) in members.iter().enumerate() {
         let program = format!("#program-{index}");
@@ -151,6 +174,13 @@ pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
             json!({ "@id": program, "@type": "SoftwareApplication", "name": "nashlab", "version": version }),
         );
     }
-    graph.extend(files.keys().map(|name| json!({ "@id": as_url(name), "@type": "File", "name": name })));
-    format!("{:#}\n", json!({ "@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph }))
+    graph.extend(
+        files
+            .keys()
+            .map(|name| json!({ "@id": as_url(name), "@type": "File", "name": name })),
+    );
+    format!(
+        "{:#}\n",
+        json!({ "@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph })
+    )
 }

@@ -21,12 +21,19 @@ use crate::results::Inspection;
 /// # Errors
 /// If a folder is unfinished or damaged, two have one name, or `out` is some other file.
 pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<usize, Error> {
-    let is_archive = || ZipArchive::new(File::open(out).ok()?).ok()?.index_for_name(SUMS);
+    let is_archive = || {
+        ZipArchive::new(File::open(out).ok()?)
+            .ok()?
+            .index_for_name(SUMS)
+    };
     if out.exists()
-        && !out.metadata().is_ok_and(|found| found.is_file() && found.len() == 0)
+        && !out
+            .metadata()
+            .is_ok_and(|found| found.is_file() && found.len() == 0)
         && is_archive().is_none()
     {
-        let problem = "exists and is no archive of nashlab, so it is left alone; choose another name";
+        let problem =
+            "exists and is no archive of nashlab, so it is left alone; choose another name";
         return Err(Error::BadInput(format!("{} {problem}", out.display())));
     }
     let mut copied = BTreeMap::new();
@@ -42,20 +49,48 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
         } else {
             name.replace(|c: char| !c.is_alphanumeric(), "-")
         };
-        let Inspection { manifest, results, .. } = Inspection::of(&folder)?.into_sound(&folder)?;
-        let files =
-            manifest.sha256.keys().cloned().chain([MANIFEST.to_owned()]).chain(report_files(&folder)?);
+        let Inspection {
+            manifest, results, ..
+        } = Inspection::of(&folder)?.into_sound(&folder)?;
+        let files = manifest
+            .sha256
+            .keys()
+            .cloned()
+            .chain([MANIFEST.to_owned()])
+            .chain(report_files(&folder)?);
         copied.extend(files.map(|file| (format!("{name}/{file}"), folder.join(file))));
-        let trials = results.points.iter().map(|(_, outcomes)| outcomes.len()).sum();
-        if members.insert(name.clone(), Member { about: results.about, manifest, trials }).is_some() {
-            return Err(Error::BadInput(format!("two of the folders are named `{name}`; rename one")));
+        let trials = results
+            .points
+            .iter()
+            .map(|(_, outcomes)| outcomes.len())
+            .sum();
+        if members
+            .insert(
+                name.clone(),
+                Member {
+                    about: results.about,
+                    manifest,
+                    trials,
+                },
+            )
+            .is_some()
+        {
+            return Err(Error::BadInput(format!(
+                "two of the folders are named `{name}`; rename one"
+            )));
         }
     }
     if let Some(folder) = overview {
-        copied.extend(report_files(folder)?.into_iter().map(|file| (file.clone(), folder.join(file))));
+        copied.extend(
+            report_files(folder)?
+                .into_iter()
+                .map(|file| (file.clone(), folder.join(file))),
+        );
     }
 
-    let hash = |(name, path): (&String, &PathBuf)| Ok((name.clone(), sha256_of_file(path).at("read", path)?));
+    let hash = |(name, path): (&String, &PathBuf)| {
+        Ok((name.clone(), sha256_of_file(path).at("read", path)?))
+    };
     let mut sums: Checksums = copied.iter().map(hash).collect::<Result<_, Error>>()?;
     let mut written = Vec::new();
     let mut add = |name: &'static str, text: String, sums: &mut Checksums| {
@@ -66,7 +101,11 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
     if let Some(text) = citation(&members) {
         add("CITATION.cff", text, &mut sums);
     }
-    add("ro-crate-metadata.json", ro_crate(&members, &sums), &mut sums);
+    add(
+        "ro-crate-metadata.json",
+        ro_crate(&members, &sums),
+        &mut sums,
+    );
     written.push((SUMS, to_list(&sums)));
     write_zip(out, &written, &copied).at("write", out)?;
     Ok(written.len() + copied.len())
@@ -80,13 +119,22 @@ fn report_files(folder: &Path) -> Result<Vec<String>, Error> {
             folder.display()
         )));
     }
-    Ok(list.into_keys().chain(folder.join(DERIVED).exists().then(|| DERIVED.to_owned())).collect())
+    Ok(list
+        .into_keys()
+        .chain(folder.join(DERIVED).exists().then(|| DERIVED.to_owned()))
+        .collect())
 }
 
-fn write_zip(out: &Path, written: &[(&str, String)], copied: &BTreeMap<String, PathBuf>) -> io::Result<()> {
+fn write_zip(
+    out: &Path,
+    written: &[(&str, String)],
+    copied: &BTreeMap<String, PathBuf>,
+) -> io::Result<()> {
     // Other archives may be on their way into the same folder.
-    let prefix =
-        format!("{TEMPORARY}{}-", &sha256(out.file_name().unwrap_or_default().as_encoded_bytes())[..8]);
+    let prefix = format!(
+        "{TEMPORARY}{}-",
+        &sha256(out.file_name().unwrap_or_default().as_encoded_bytes())[..8]
+    );
     remove_leftovers(parent(out), &prefix);
     // Tables that shrink so well that `unpack` would refuse them are stored as they are.
     for method in [CompressionMethod::Deflated, CompressionMethod::Stored] {

@@ -39,13 +39,17 @@ impl Unpacked {
 /// If the file is no whole zip, or has an entry that is a link, leaves the folder or is past a limit.
 pub fn unpack(path: &Path) -> Result<Unpacked, Error> {
     let remedy = "get a new copy of the archive";
-    let refuse = |problem: String| Error::BadInput(format!("{}: {problem}; {remedy}", path.display()));
+    let refuse =
+        |problem: String| Error::BadInput(format!("{}: {problem}; {remedy}", path.display()));
     let file = File::open(path).at("read", path)?;
     let mut left = allowance(file.metadata().at("read", path)?.len());
     let mut zip = ZipArchive::new(BufReader::new(file))
         .map_err(|error| refuse(format!("no whole zip file ({error})")))?;
     if zip.len() > MAX_ENTRIES {
-        return Err(refuse(format!("{} entries are past the limit of {MAX_ENTRIES}", zip.len())));
+        return Err(refuse(format!(
+            "{} entries are past the limit of {MAX_ENTRIES}",
+            zip.len()
+        )));
     }
     let folder = TempDir::new().at("write to", &std::env::temp_dir())?;
     for index in 0..zip.len() {
@@ -54,7 +58,9 @@ pub fn unpack(path: &Path) -> Result<Unpacked, Error> {
             .map_err(|error| refuse(format!("entry {} is damaged ({error})", index + 1)))?;
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
         if entry.is_symlink() || !is_enclosed(name.trim_end_matches('/')) {
-            return Err(refuse(format!("the entry {name:?} is a link or leaves the archive's folder")));
+            return Err(refuse(format!(
+                "the entry {name:?} is a link or leaves the archive's folder"
+            )));
         }
         let (size, place) = (entry.size(), folder.path().join(&name));
         left = left.checked_sub(size).ok_or_else(|| {
@@ -74,17 +80,26 @@ pub fn unpack(path: &Path) -> Result<Unpacked, Error> {
                 }
             };
             copy().map_err(|error| {
-                Error::Failed(format!("{}: cannot unpack {name:?}: {error}; {remedy}", path.display()))
+                Error::Failed(format!(
+                    "{}: cannot unpack {name:?}: {error}; {remedy}",
+                    path.display()
+                ))
             })?;
         }
     }
     if !folder.path().join(SUMS).is_file() {
-        return Err(refuse(format!("it has no {SUMS}, so `nashlab archive` did not write it")));
+        return Err(refuse(format!(
+            "it has no {SUMS}, so `nashlab archive` did not write it"
+        )));
     }
     let sums = read_list(&folder.path().join(SUMS));
-    let mut faults: Vec<_> =
-        mismatches(folder.path(), &sums).iter().map(|(name, reason)| format!("{name} {reason}")).collect();
-    let unlisted = walk(folder.path()).into_iter().filter(|name| name != SUMS && !sums.contains_key(name));
+    let mut faults: Vec<_> = mismatches(folder.path(), &sums)
+        .iter()
+        .map(|(name, reason)| format!("{name} {reason}"))
+        .collect();
+    let unlisted = walk(folder.path())
+        .into_iter()
+        .filter(|name| name != SUMS && !sums.contains_key(name));
     faults.extend(unlisted.map(|name| format!("{name} is not listed in {SUMS}")));
     Ok(Unpacked { folder, faults })
 }

@@ -8,8 +8,9 @@ use super::problem::{Complaint, complain, quoted};
 
 /// A header is looked for in this many rows.
 const MAX_TITLE_ROWS: usize = 20;
-const NAME_HEADINGS: &[&str] =
-    &["node", "nodeid", "nodename", "id", "name", "label", "vertex", "host", "machine"];
+const NAME_HEADINGS: &[&str] = &[
+    "node", "nodeid", "nodename", "id", "name", "label", "vertex", "host", "machine",
+];
 
 /// A value with its place, and with its name if the table has a column of them.
 #[derive(Debug)]
@@ -37,8 +38,12 @@ struct Columns {
 
 /// Whether a word is meant as a number, even if it is mistyped.
 fn is_numeric(word: &str) -> bool {
-    word.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
-        || matches!(word.to_lowercase().as_str(), "nan" | "na" | "n/a" | "inf" | "null")
+    word.trim_start_matches(['+', '-', '.'])
+        .starts_with(|c: char| c.is_ascii_digit())
+        || matches!(
+            word.to_lowercase().as_str(),
+            "nan" | "na" | "n/a" | "inf" | "null"
+        )
 }
 
 /// The values of `file`. `headings` are what their column may be called, the usual name first.
@@ -51,10 +56,14 @@ pub(crate) fn read(
     let at = |line: usize| move |complaint: Complaint| complaint.in_file(file, Some(line));
     let split = |table: Table<'_>| -> Result<Vec<Line>, Complaint> {
         let owned = |Row { line, fields }| (line, fields.into_iter().map(String::from).collect());
-        table.rows().map(|row| row.map(owned)).collect::<Result<_, _>>().map_err(|error| {
-            let line = error.line;
-            Complaint::from(error).in_file(file, line)
-        })
+        table
+            .rows()
+            .map(|row| row.map(owned))
+            .collect::<Result<_, _>>()
+            .map_err(|error| {
+                let line = error.line;
+                Complaint::from(error).in_file(file, line)
+            })
     };
     let table = Table::new(text, 1);
     let mut rows = split(table)?;
@@ -63,7 +72,8 @@ pub(crate) fn read(
     {
         rows = split(table.by_blanks())?;
     }
-    let columns = find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
+    let columns =
+        find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
     let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
     let (data, summaries) = without_summaries(&rows[columns.first..], &columns);
     let width = columns.width;
@@ -71,23 +81,37 @@ pub(crate) fn read(
         .first()
         .filter(|_| columns.titles > 0)
         .map(|(line, _)| format!("skipped the title above line {line}"));
-    let summaries = summaries.iter().map(|line| format!("skipped line {line}, which sums up the others"));
+    let summaries = summaries
+        .iter()
+        .map(|line| format!("skipped line {line}, which sums up the others"));
     let notes = title.into_iter().chain(summaries).collect();
-    let values: Vec<_> = data.iter().map(|(line, fields)| (*line, cell(fields, columns.value))).collect();
+    let values: Vec<_> = data
+        .iter()
+        .map(|(line, fields)| (*line, cell(fields, columns.value)))
+        .collect();
     if let Some((line, value)) = doubtful_separator(&values, table.separator()) {
-        let problem = format!("the separator in {} may mark decimals or thousands", quoted(value));
-        return complain(problem, "write decimal points and no thousands separators").map_err(at(*line));
+        let problem = format!(
+            "the separator in {} may mark decimals or thousands",
+            quoted(value)
+        );
+        return complain(problem, "write decimal points and no thousands separators")
+            .map_err(at(*line));
     }
     let entry = |(line, fields): &Line| {
         let value = match cell(fields, columns.value) {
             _ if fields.len() > width => complain(
-                format!("this row has {} fields, and {width} are expected", fields.len()),
+                format!(
+                    "this row has {} fields, and {width} are expected",
+                    fields.len()
+                ),
                 format!(
                     "name the columns in a header, one of them `{}`; with decimal commas, separate by semicolons",
                     headings[0]
                 ),
             ),
-            value if value.is_empty() => complain(format!("the {} is missing", headings[0]), "fill it in"),
+            value if value.is_empty() => {
+                complain(format!("the {} is missing", headings[0]), "fill it in")
+            }
             value => fraction(&value),
         };
         Ok(Entry {
@@ -97,7 +121,12 @@ pub(crate) fn read(
             is_doubtful: is_called_a_summary(fields),
         })
     };
-    Ok((data.into_iter().map(entry).collect::<Result<_, Complaint>>()?, notes))
+    Ok((
+        data.into_iter()
+            .map(entry)
+            .collect::<Result<_, Complaint>>()?,
+        notes,
+    ))
 }
 
 fn is_called_a_summary(fields: &[String]) -> bool {
@@ -108,9 +137,18 @@ fn is_called_a_summary(fields: &[String]) -> bool {
 ///
 /// Such a row is known by its word, or in any language by being the last and having no name like the others.
 fn without_summaries<'a>(rows: &'a [Line], columns: &Columns) -> (Vec<&'a Line>, Vec<usize>) {
-    let name =
-        |(_, fields): &'a Line| columns.name.and_then(|column| fields.get(column)).map_or("", String::as_str);
-    let kind = |row: &'a Line| (name(row).is_empty(), name(row).contains(|c: char| c.is_ascii_digit()));
+    let name = |(_, fields): &'a Line| {
+        columns
+            .name
+            .and_then(|column| fields.get(column))
+            .map_or("", String::as_str)
+    };
+    let kind = |row: &'a Line| {
+        (
+            name(row).is_empty(),
+            name(row).contains(|c: char| c.is_ascii_digit()),
+        )
+    };
     let stands_out = |row: &'a Line| match rows {
         [others @ .., last] if last.0 == row.0 && others.len() > 1 => {
             others.iter().all(|other| kind(other) != kind(row))
@@ -119,7 +157,12 @@ fn without_summaries<'a>(rows: &'a [Line], columns: &Columns) -> (Vec<&'a Line>,
     };
     let is_suspect = |row: &&'a Line| is_called_a_summary(&row.1) || stands_out(row);
     let text = |(_, fields): &'a Line| {
-        if columns.width == 1 { fields.last() } else { fields.get(columns.value) }.map_or("", String::as_str)
+        if columns.width == 1 {
+            fields.last()
+        } else {
+            fields.get(columns.value)
+        }
+        .map_or("", String::as_str)
     };
     let value = |row: &'a Line| fraction(text(row)).map_or(f64::NAN, |value| float(&value));
     let (suspects, others): (Vec<_>, Vec<_>) = rows.iter().partition(is_suspect);
@@ -128,20 +171,40 @@ fn without_summaries<'a>(rows: &'a [Line], columns: &Columns) -> (Vec<&'a Line>,
     }
     let sum: f64 = others.iter().map(|row| value(row)).sum();
     let sums_up = |row: &&'a Line| {
-        let places = text(row).split_once(['.', ',']).map_or(0, |(_, places)| places.len());
-        let rounding = if places > 1 { 0.5 * libm::pow(10.0, -(places as f64)) } else { 0.0 };
+        let places = text(row)
+            .split_once(['.', ','])
+            .map_or(0, |(_, places)| places.len());
+        let rounding = if places > 1 {
+            0.5 * libm::pow(10.0, -(places as f64))
+        } else {
+            0.0
+        };
         let is_near = |exact: f64| (value(row) - exact).abs() <= rounding + 1e-9 * exact;
         is_near(sum) || is_called_a_summary(&row.1) && is_near(sum / others.len() as f64)
     };
-    let lines: Vec<usize> = suspects.into_iter().filter(sums_up).map(|row| row.0).collect();
-    (rows.iter().filter(|row| lines.binary_search(&row.0).is_err()).collect(), lines)
+    let lines: Vec<usize> = suspects
+        .into_iter()
+        .filter(sums_up)
+        .map(|row| row.0)
+        .collect();
+    (
+        rows.iter()
+            .filter(|row| lines.binary_search(&row.0).is_err())
+            .collect(),
+        lines,
+    )
 }
 
 /// A value such as `1,500` if nothing shows that commas are decimal, or `1.500` if something does.
-fn doubtful_separator(values: &[(usize, String)], separator: Option<char>) -> Option<&(usize, String)> {
+fn doubtful_separator(
+    values: &[(usize, String)],
+    separator: Option<char>,
+) -> Option<&(usize, String)> {
     let with_comma = || values.iter().filter(|(_, value)| value.contains(','));
     if with_comma().any(|(_, value)| separator == Some(';') || !may_be_thousands(value)) {
-        values.iter().find(|(_, value)| value.contains('.') && may_be_thousands(&value.replace('.', ",")))
+        values
+            .iter()
+            .find(|(_, value)| value.contains('.') && may_be_thousands(&value.replace('.', ",")))
     } else {
         with_comma().next()
     }
@@ -150,13 +213,21 @@ fn doubtful_separator(values: &[(usize, String)], separator: Option<char>) -> Op
 /// Whether lines such as `1,5` hold one decimal each, rather than a name and a value.
 fn commas_are_decimal(text: &str, rows: &[Line], headings: &[&str]) -> Result<bool, Complaint> {
     let digits = |fields: &[String]| {
-        fields.iter().all(|field| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()))
+        fields
+            .iter()
+            .all(|field| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()))
     };
-    let (above, data) = rows.split_at(rows.iter().take_while(|(_, fields)| !digits(fields)).count());
+    let (above, data) = rows.split_at(
+        rows.iter()
+            .take_while(|(_, fields)| !digits(fields))
+            .count(),
+    );
     let plain = |(_, fields): &Line| digits(fields) && fields.len() <= 2;
     let header = above.last().map(|(_, fields)| fields);
     let blank_after_comma = || {
-        data.first().and_then(|(line, _)| text.lines().nth(line - 1)).is_some_and(|line| line.contains(", "))
+        data.first()
+            .and_then(|(line, _)| text.lines().nth(line - 1))
+            .is_some_and(|line| line.contains(", "))
     };
     if data.is_empty()
         || !data.iter().all(plain)
@@ -168,8 +239,8 @@ fn commas_are_decimal(text: &str, rows: &[Line], headings: &[&str]) -> Result<bo
     let mut firsts: Vec<&String> = data.iter().map(|(_, fields)| &fields[0]).collect();
     firsts.sort();
     // Names would be there on every line, and all different.
-    let no_names =
-        data.iter().any(|(_, fields)| fields.len() == 1) || firsts.windows(2).any(|pair| pair[0] == pair[1]);
+    let no_names = data.iter().any(|(_, fields)| fields.len() == 1)
+        || firsts.windows(2).any(|pair| pair[0] == pair[1]);
     if no_names || header.is_some_and(|fields| headings.contains(&heading(&fields[0]).as_str())) {
         return Ok(true);
     }
@@ -186,14 +257,19 @@ fn commas_are_decimal(text: &str, rows: &[Line], headings: &[&str]) -> Result<bo
 /// The column that has the first of `names` as its heading. A unit in brackets does not count.
 fn named(fields: &[String], names: &[&str]) -> Option<usize> {
     let bare = |field: &String| heading(field.split(['(', '[']).next().unwrap_or_default());
-    names.iter().find_map(|name| fields.iter().position(|field| bare(field) == *name))
+    names
+        .iter()
+        .find_map(|name| fields.iter().position(|field| bare(field) == *name))
 }
 
 /// The number of fields that most rows have; of equally common ones, the largest.
 fn usual_width(rows: &[Line]) -> usize {
     let mut widths: Vec<usize> = rows.iter().map(|(_, fields)| fields.len()).collect();
     widths.sort_unstable();
-    widths.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+    widths
+        .chunk_by(PartialEq::eq)
+        .max_by_key(|run| run.len())
+        .map_or(0, |run| run[0])
 }
 
 /// Finds the data under a header that names the column, or else under whatever holds no number.
@@ -207,26 +283,49 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
         named(fields, headings).is_some() && !fields.iter().any(|field| is_number(field))
     };
     let header = rows.iter().take(MAX_TITLE_ROWS).rposition(is_header);
-    let first = header.map(|at| at + 1).or_else(|| rows.iter().position(|(_, fields)| is_data(fields)));
+    let first = header
+        .map(|at| at + 1)
+        .or_else(|| rows.iter().position(|(_, fields)| is_data(fields)));
     let Some(first) = first.filter(|&first| first < rows.len()) else {
-        return complain(format!("the file holds no {what}"), "check that it is the right file");
+        return complain(
+            format!("the file holds no {what}"),
+            "check that it is the right file",
+        );
     };
-    let is_decimal = |(_, fields): &Line| is_number(&fields[0]) && whole_value(&fields[0]).is_none();
+    let is_decimal =
+        |(_, fields): &Line| is_number(&fields[0]) && whole_value(&fields[0]).is_none();
     match (header.map(|at| &rows[at].1), width) {
         (Some(fields), _) if fields.len() > 1 => {
             let value = named(fields, headings).unwrap_or(0);
             let name = named(fields, NAME_HEADINGS).unwrap_or(usize::from(value == 0));
-            Ok(Columns { first, titles: first - 1, width: fields.len(), name: Some(name), value })
+            Ok(Columns {
+                first,
+                titles: first - 1,
+                width: fields.len(),
+                name: Some(name),
+                value,
+            })
         }
-        (header, 1) => {
-            Ok(Columns { first, titles: first - usize::from(header.is_some()), width, name: None, value: 0 })
-        }
-        (_, 2) if !rows[first..].iter().any(is_decimal) => {
-            Ok(Columns { first, titles: first, width, name: Some(0), value: 1 })
-        }
+        (header, 1) => Ok(Columns {
+            first,
+            titles: first - usize::from(header.is_some()),
+            width,
+            name: None,
+            value: 0,
+        }),
+        (_, 2) if !rows[first..].iter().any(is_decimal) => Ok(Columns {
+            first,
+            titles: first,
+            width,
+            name: Some(0),
+            value: 1,
+        }),
         _ => {
             let problem = format!("the table has {width} columns, and none is called `{what}`");
-            complain(problem, "add a header that names it, or write one value a line")
+            complain(
+                problem,
+                "add a header that names it, or write one value a line",
+            )
         }
     }
 }
@@ -237,9 +336,15 @@ mod tests {
     use crate::input::number::show;
 
     fn entries(text: &str) -> Result<String, String> {
-        let entry =
-            |entry: &Entry| format!("{}={}", entry.name.clone().unwrap_or_default(), show(&entry.value));
-        let (entries, _) = read(text, "f", &["speed", "speeds"]).map_err(|complaint| complaint.problem)?;
+        let entry = |entry: &Entry| {
+            format!(
+                "{}={}",
+                entry.name.clone().unwrap_or_default(),
+                show(&entry.value)
+            )
+        };
+        let (entries, _) =
+            read(text, "f", &["speed", "speeds"]).map_err(|complaint| complaint.problem)?;
         Ok(entries.iter().map(entry).collect::<Vec<_>>().join(" "))
     }
 
@@ -253,7 +358,9 @@ mod tests {
             "1\n1.5\n2.5\nSum 5",
             "# GHz\n1;\n3/2;\n\"2,5\";",
         ];
-        texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "=1 =1.5 =2.5", "{text}"));
+        texts
+            .iter()
+            .for_each(|text| assert_eq!(entries(text).unwrap(), "=1 =1.5 =2.5", "{text}"));
     }
 
     #[test]
@@ -268,7 +375,9 @@ mod tests {
             "node,site,speed\na,x,1\nb,y,1.5\n,,2.5",
             "Rechner\tTakt\na\t1\nb\t1,5",
         ];
-        texts.iter().for_each(|text| assert_eq!(entries(text).unwrap(), "a=1 b=1.5", "{text}"));
+        texts
+            .iter()
+            .for_each(|text| assert_eq!(entries(text).unwrap(), "a=1 b=1.5", "{text}"));
     }
 
     #[test]
@@ -286,6 +395,8 @@ mod tests {
             ("a;1,5\nb;1.200", "thousands"),
             ("speed\n", "no speed"),
         ];
-        cases.iter().for_each(|(text, cause)| assert!(entries(text).unwrap_err().contains(cause), "{text}"));
+        cases.iter().for_each(|(text, cause)| {
+            assert!(entries(text).unwrap_err().contains(cause), "{text}")
+        });
     }
 }

@@ -64,7 +64,9 @@ impl Files {
             Lookup::CopiesOnly => copy,
             Lookup::CopiesFirst if copy.exists() => copy,
             _ if self.base.join(written).exists() => self.base.join(written),
-            _ => self.base.join(with_home(Path::new(&written.replace('\\', "/")))),
+            _ => self
+                .base
+                .join(with_home(Path::new(&written.replace('\\', "/")))),
         };
         if written.contains(char::is_control) && !path.exists() {
             let typed = written
@@ -74,16 +76,27 @@ impl Files {
                 .replace("\\u{c}", "\\f")
                 .replace("\\u{1b}", "\\e");
             return complain(
-                format!("in double quotes a backslash starts an escape, so {} is no path", quoted(&typed)),
-                format!("write forward slashes: \"{}\"", typed.replace("\\\\", "/").replace('\\', "/")),
+                format!(
+                    "in double quotes a backslash starts an escape, so {} is no path",
+                    quoted(&typed)
+                ),
+                format!(
+                    "write forward slashes: \"{}\"",
+                    typed.replace("\\\\", "/").replace('\\', "/")
+                ),
             );
         }
         let in_file = |complaint: Complaint| complaint.in_file(&path.to_string_lossy(), None);
         if !self.read.contains_key(&name) {
-            self.read.insert(name.clone(), text::read(&path, MAX_INPUT).map_err(in_file)?);
+            self.read
+                .insert(name.clone(), text::read(&path, MAX_INPUT).map_err(in_file)?);
         }
-        let Decoded { text, member } = text::decode(&self.read[&name], MAX_INPUT).map_err(in_file)?;
-        Ok(Decoded { text: text::composed(text), member })
+        let Decoded { text, member } =
+            text::decode(&self.read[&name], MAX_INPUT).map_err(in_file)?;
+        Ok(Decoded {
+            text: text::composed(text),
+            member,
+        })
     }
 
     pub fn network(&mut self, written: &str, options: &ReadOptions) -> Result<Network, Complaint> {
@@ -94,8 +107,12 @@ impl Files {
             Complaint::from(error).in_file(&name, line)
         })?;
         let reading = printable(&format!("{name}: {}", network.reading()));
-        self.readings.extend((!self.readings.contains(&reading)).then_some(reading));
-        network.notes().iter().for_each(|note| self.note(written, note));
+        self.readings
+            .extend((!self.readings.contains(&reading)).then_some(reading));
+        network
+            .notes()
+            .iter()
+            .for_each(|note| self.note(written, note));
         Ok(network)
     }
 
@@ -104,14 +121,18 @@ impl Files {
     }
 
     pub fn add_note(&mut self, note: String) {
-        self.notes.extend((!self.notes.contains(&note)).then_some(note));
+        self.notes
+            .extend((!self.notes.contains(&note)).then_some(note));
     }
 
     /// How a file shows in a table: by its name, or with its folders and `options` where that would be
     /// the label of other data too. The prefix keeps a spreadsheet from taking it for a formula.
     pub fn label(&mut self, written: &str, options: &str, meaning: &str) -> String {
         let name = last_part(written);
-        self.meanings.entry(name.to_owned()).or_default().insert(meaning.to_owned());
+        self.meanings
+            .entry(name.to_owned())
+            .or_default()
+            .insert(meaning.to_owned());
         let told = match (self.namesakes.contains(name), options) {
             (false, _) => name.chars().take(255).collect(),
             (true, "") => written.to_owned(),
@@ -122,7 +143,10 @@ impl Files {
 
     /// Whether labels have come out the same for different data. Those that are made from now on differ.
     pub fn found_namesakes(&mut self) -> bool {
-        let shared = self.meanings.iter().filter(|(_, meanings)| meanings.len() > 1);
+        let shared = self
+            .meanings
+            .iter()
+            .filter(|(_, meanings)| meanings.len() > 1);
         self.namesakes = shared.map(|(name, _)| name.clone()).collect();
         !self.namesakes.is_empty()
     }
@@ -137,8 +161,14 @@ fn last_part(path: &str) -> &str {
 
 /// A label as release 1 stored it, which never had folders or options. Other text stays.
 pub(crate) fn plain_label(label: &str) -> String {
-    match label.strip_prefix("file(").and_then(|rest| rest.strip_suffix(')')) {
-        Some(told) => format!("file({})", last_part(told.split(OPTIONS).next().unwrap_or_default())),
+    match label
+        .strip_prefix("file(")
+        .and_then(|rest| rest.strip_suffix(')'))
+    {
+        Some(told) => format!(
+            "file({})",
+            last_part(told.split(OPTIONS).next().unwrap_or_default())
+        ),
         None => label.to_owned(),
     }
 }

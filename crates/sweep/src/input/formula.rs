@@ -50,7 +50,10 @@ struct Value {
 
 impl Formula {
     pub fn number(value: BigRational) -> Self {
-        Self { text: show(&value), term: Term::Number(value) }
+        Self {
+            text: show(&value),
+            term: Term::Number(value),
+        }
     }
 
     pub fn parse(text: &str) -> Result<Self, Complaint> {
@@ -60,7 +63,10 @@ impl Formula {
                 "simplify it",
             );
         } else if may_be_thousands(text.trim()) {
-            let problem = format!("the comma in {} may mark decimals or thousands", quoted(text));
+            let problem = format!(
+                "the comma in {} may mark decimals or thousands",
+                quoted(text)
+            );
             return complain(problem, "write a decimal point, or no separator");
         } else if let Ok(value) = fraction(text.trim()) {
             return Ok(Self::number(value));
@@ -76,7 +82,14 @@ impl Formula {
         }
         let text: String = tokens.iter().map(spell).collect();
         // A spreadsheet would run a cell that starts with a sign.
-        Ok(Self { term, text: if text.starts_with(['+', '-']) { format!("({text})") } else { text } })
+        Ok(Self {
+            term,
+            text: if text.starts_with(['+', '-']) {
+                format!("({text})")
+            } else {
+                text
+            },
+        })
     }
 
     /// `variables` are n, S, s_max and the granularity, or none where the value must be a constant.
@@ -104,7 +117,9 @@ fn tokens(text: &str) -> Result<Vec<Token>, Complaint> {
     let (mut rest, mut tokens) = (text.trim_start(), Vec::new());
     while let Some(first) = rest.chars().next() {
         let run = |from: usize, allowed: fn(char) -> bool| {
-            rest[from..].find(|c| !allowed(c)).map_or(rest.len(), |at| from + at)
+            rest[from..]
+                .find(|c| !allowed(c))
+                .map_or(rest.len(), |at| from + at)
         };
         let mut end = first.len_utf8();
         tokens.push(if first.is_ascii_digit() || first == '.' {
@@ -112,7 +127,9 @@ fn tokens(text: &str) -> Result<Vec<Token>, Complaint> {
             let exponent = rest[end..]
                 .strip_prefix(['e', 'E'])
                 .map(|after| after.strip_prefix(['+', '-']).unwrap_or(after));
-            if let Some(digits) = exponent.filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit())) {
+            if let Some(digits) =
+                exponent.filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit()))
+            {
                 end = run(rest.len() - digits.len(), |c| c.is_ascii_digit());
             }
             Token::Number(decimal(&rest[..end].replace('_', ""))?)
@@ -151,7 +168,11 @@ fn operators(rest: &mut &[Token], least: u8, depth: usize) -> Result<Term, Compl
             break;
         }
         rest.split_off_first();
-        left = Term::Binary(symbol, left.into(), operators(rest, right, depth + 1)?.into());
+        left = Term::Binary(
+            symbol,
+            left.into(),
+            operators(rest, right, depth + 1)?.into(),
+        );
     }
     Ok(left)
 }
@@ -166,41 +187,59 @@ fn operand(rest: &mut &[Token], depth: usize) -> Result<Term, Complaint> {
     match rest.split_off_first() {
         Some(Token::Number(value)) => Ok(Term::Number(value.clone())),
         Some(&Token::Variable(index)) => Ok(Term::Variable(index)),
-        Some(&Token::Symbol(sign @ ('+' | '-'))) => {
-            Ok(Term::Binary(sign, Term::Number(whole(0)).into(), operators(rest, 3, depth + 1)?.into()))
-        }
+        Some(&Token::Symbol(sign @ ('+' | '-'))) => Ok(Term::Binary(
+            sign,
+            Term::Number(whole(0)).into(),
+            operators(rest, 3, depth + 1)?.into(),
+        )),
         Some(&Token::Function(name)) if rest.first() == Some(&Token::Symbol('(')) => {
             Ok(Term::Call(name, operand(rest, depth + 1)?.into()))
         }
-        Some(Token::Function(name)) => {
-            complain(format!("`{name}` needs brackets"), format!("write {name}(n)"))
-        }
+        Some(Token::Function(name)) => complain(
+            format!("`{name}` needs brackets"),
+            format!("write {name}(n)"),
+        ),
         Some(Token::Symbol('(')) => {
             let inner = operators(rest, 0, depth + 1)?;
             let closed = rest.split_off_first() == Some(&Token::Symbol(')'));
             if closed {
                 Ok(inner)
             } else {
-                complain("a bracket is not closed", "write each product with `*`, and pair the brackets")
+                complain(
+                    "a bracket is not closed",
+                    "write each product with `*`, and pair the brackets",
+                )
             }
         }
-        _ => complain("a number or a name is missing in the formula", "write it like \"8*n^3\""),
+        _ => complain(
+            "a number or a name is missing in the formula",
+            "write it like \"8*n^3\"",
+        ),
     }
 }
 
 fn too_large<T>() -> Result<T, Complaint> {
-    complain(format!("a value in the formula is past the limit of {MAX_BITS} bits"), "use smaller numbers")
+    complain(
+        format!("a value in the formula is past the limit of {MAX_BITS} bits"),
+        "use smaller numbers",
+    )
 }
 
 impl Value {
     fn rounded(value: f64) -> Result<Self, Complaint> {
-        BigRational::from_float(value).map_or_else(too_large, |number| Ok(Self { number, exact: false }))
+        BigRational::from_float(value).map_or_else(too_large, |number| {
+            Ok(Self {
+                number,
+                exact: false,
+            })
+        })
     }
 
     /// `ln(8)/ln(2)` is 3, though floats miss it; rounding up must not make it 4.
     fn snapped(self) -> BigRational {
         let nearest = self.number.round();
-        let near = !self.exact && (&self.number - &nearest).abs() * whole(10u64.pow(14)) <= nearest.abs();
+        let near =
+            !self.exact && (&self.number - &nearest).abs() * whole(10u64.pow(14)) <= nearest.abs();
         if near { nearest } else { self.number }
     }
 
@@ -210,7 +249,10 @@ impl Value {
 }
 
 fn evaluate(term: &Term, variables: &[BigRational]) -> Result<Value, Complaint> {
-    let exactly = |number| Value { number, exact: true };
+    let exactly = |number| Value {
+        number,
+        exact: true,
+    };
     let value = match term {
         Term::Number(number) => exactly(number.clone()),
         Term::Variable(index) => match variables.get(*index) {
@@ -234,42 +276,83 @@ fn evaluate(term: &Term, variables: &[BigRational]) -> Result<Value, Complaint> 
             }
             (_, x) => {
                 let logarithm = if *name == "ln" { libm::log } else { libm::log2 };
-                let power_of_two = (x.number.numer() * x.number.denom()).magnitude().count_ones() == 1;
+                let power_of_two = (x.number.numer() * x.number.denom())
+                    .magnitude()
+                    .count_ones()
+                    == 1;
                 let exact = x.exact && (x.number.is_one() || *name == "log2" && power_of_two);
-                Value { exact, ..Value::rounded(logarithm(float(&x.number)))? }
+                Value {
+                    exact,
+                    ..Value::rounded(logarithm(float(&x.number)))?
+                }
             }
         },
         Term::Binary(symbol, left, right) => {
             let (x, y) = (evaluate(left, variables)?, evaluate(right, variables)?);
             let exact = x.exact && y.exact;
             match symbol {
-                '+' => Value { number: x.number + y.number, exact },
-                '-' => Value { number: x.number - y.number, exact },
-                '*' => Value { number: x.number * y.number, exact },
-                '/' if y.number.is_zero() => return complain("the formula divides by zero", "mend it"),
-                '/' => Value { number: x.number / y.number, exact },
+                '+' => Value {
+                    number: x.number + y.number,
+                    exact,
+                },
+                '-' => Value {
+                    number: x.number - y.number,
+                    exact,
+                },
+                '*' => Value {
+                    number: x.number * y.number,
+                    exact,
+                },
+                '/' if y.number.is_zero() => {
+                    return complain("the formula divides by zero", "mend it");
+                }
+                '/' => Value {
+                    number: x.number / y.number,
+                    exact,
+                },
                 _ => power(x, y)?,
             }
         }
     };
-    if value.bits() > MAX_BITS { too_large() } else { Ok(value) }
+    if value.bits() > MAX_BITS {
+        too_large()
+    } else {
+        Ok(value)
+    }
 }
 
 fn power(base: Value, exponent: Value) -> Result<Value, Complaint> {
     let (x, y) = (&base.number, &exponent.number);
     if x.is_zero() && y.is_negative() || x.is_negative() && !y.is_integer() {
-        return complain(format!("{} to the power {} is not defined", show(x), show(y)), "mend the formula");
+        return complain(
+            format!("{} to the power {} is not defined", show(x), show(y)),
+            "mend the formula",
+        );
     }
-    let root = y.denom().to_u32().filter(|&degree| u64::from(degree) <= MAX_BITS).and_then(|degree| {
-        let root =
-            |part: &num_bigint::BigInt| Some(part.nth_root(degree)).filter(|root| root.pow(degree) == *part);
-        Some(Value { number: BigRational::new(root(x.numer())?, root(x.denom())?), exact: true })
-    });
-    match (root.filter(|_| base.exact && exponent.exact), y.numer().to_i32()) {
+    let root = y
+        .denom()
+        .to_u32()
+        .filter(|&degree| u64::from(degree) <= MAX_BITS)
+        .and_then(|degree| {
+            let root = |part: &num_bigint::BigInt| {
+                Some(part.nth_root(degree)).filter(|root| root.pow(degree) == *part)
+            };
+            Some(Value {
+                number: BigRational::new(root(x.numer())?, root(x.denom())?),
+                exact: true,
+            })
+        });
+    match (
+        root.filter(|_| base.exact && exponent.exact),
+        y.numer().to_i32(),
+    ) {
         (Some(root), Some(times))
             if root.bits().saturating_sub(1) * u64::from(times.unsigned_abs()) <= MAX_BITS =>
         {
-            Ok(Value { number: root.number.pow(times), exact: true })
+            Ok(Value {
+                number: root.number.pow(times),
+                exact: true,
+            })
         }
         _ => Value::rounded(libm::pow(float(x), float(y))),
     }
@@ -283,7 +366,12 @@ mod tests {
     use super::*;
 
     fn value(text: &str) -> Result<String, Complaint> {
-        Ok(show(&Formula::parse(text)?.value(&[whole(1000), whole(1500), whole(2), whole(2).recip()])?))
+        Ok(show(&Formula::parse(text)?.value(&[
+            whole(1000),
+            whole(1500),
+            whole(2),
+            whole(2).recip(),
+        ])?))
     }
 
     #[test]
@@ -307,15 +395,17 @@ mod tests {
             ("ceil(n*ln(n))", "6908"),
             ("1e-2*n", "10"),
         ];
-        cases.iter().for_each(|(text, expected)| assert_eq!(value(text).unwrap(), *expected, "{text}"));
+        cases
+            .iter()
+            .for_each(|(text, expected)| assert_eq!(value(text).unwrap(), *expected, "{text}"));
     }
 
     #[test]
     fn bad_and_huge_formulas_are_refused() {
         let deep = "(".repeat(400) + "1" + &")".repeat(400);
         for text in [
-            "9^9^9^9", "8n", "(n", "n)", "", "1/(n-n)", "ln(0)", "sqrt(-1)", "0^-1", "m", "ln n", "1,000",
-            &deep,
+            "9^9^9^9", "8n", "(n", "n)", "", "1/(n-n)", "ln(0)", "sqrt(-1)", "0^-1", "m", "ln n",
+            "1,000", &deep,
         ] {
             assert!(value(text).is_err(), "{text}");
         }

@@ -30,16 +30,24 @@ pub(crate) fn float(value: &BigRational) -> f64 {
 pub(crate) fn decimal(text: &str) -> Result<BigRational, Complaint> {
     let written = exact_decimal(text)?;
     let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
-    let digits =
-        mantissa.trim_start_matches(['+', '-', '0', '.', ',']).bytes().filter(u8::is_ascii_digit).count();
-    let is_count = written.is_integer() && (written.numer().bits() <= 64 || !text.contains(['.', ',']));
+    let digits = mantissa
+        .trim_start_matches(['+', '-', '0', '.', ','])
+        .bytes()
+        .filter(u8::is_ascii_digit)
+        .count();
+    let is_count =
+        written.is_integer() && (written.numer().bits() <= 64 || !text.contains(['.', ',']));
     if digits < FULL_DIGITS || is_count {
         return Ok(written);
     }
     let double = float(&written);
     let is_printed =
         exact_decimal(&format!("{double:.*e}", digits - 1)).is_ok_and(|printed| printed == written);
-    if is_printed { exact_decimal(&format!("{double:e}")) } else { Ok(written) }
+    if is_printed {
+        exact_decimal(&format!("{double:e}"))
+    } else {
+        Ok(written)
+    }
 }
 
 /// Whether these look like computed doubles: each is one, and some have more digits than people type.
@@ -70,27 +78,41 @@ fn exact_decimal(text: &str) -> Result<BigRational, Complaint> {
     let digits = format!("{units}{fraction}");
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     if !is_digits(&digits) || !is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)) {
-        return complain(format!("{} is not a number", quoted(text)), "write it like 2, 1.5, 4/3 or 1e6");
+        return complain(
+            format!("{} is not a number", quoted(text)),
+            "write it like 2, 1.5, 4/3 or 1e6",
+        );
     }
-    let exponent =
-        exponent.parse::<i32>().ok().filter(|exponent| exponent.unsigned_abs() as usize <= MAX_DIGITS);
+    let exponent = exponent
+        .parse::<i32>()
+        .ok()
+        .filter(|exponent| exponent.unsigned_abs() as usize <= MAX_DIGITS);
     let Some(exponent) = exponent.filter(|_| digits.len() <= MAX_DIGITS) else {
         return complain(
             format!("{} is past the limit of {MAX_DIGITS} digits", quoted(text)),
             "use a shorter number",
         );
     };
-    let size =
-        whole(digits.parse::<BigInt>().unwrap_or_default()) * whole(10).pow(exponent - fraction.len() as i32);
-    Ok(if mantissa.starts_with('-') { -size } else { size })
+    let size = whole(digits.parse::<BigInt>().unwrap_or_default())
+        * whole(10).pow(exponent - fraction.len() as i32);
+    Ok(if mantissa.starts_with('-') {
+        -size
+    } else {
+        size
+    })
 }
 
 /// A decimal, or a fraction of two.
 pub(crate) fn fraction(text: &str) -> Result<BigRational, Complaint> {
-    let Some((above, below)) = text.split_once('/') else { return decimal(text) };
+    let Some((above, below)) = text.split_once('/') else {
+        return decimal(text);
+    };
     let below = decimal(below.trim())?;
     if below.is_zero() {
-        return complain(format!("{} divides by zero", quoted(text)), "mend the fraction");
+        return complain(
+            format!("{} divides by zero", quoted(text)),
+            "mend the fraction",
+        );
     }
     Ok(decimal(above.trim())? / below)
 }
@@ -107,10 +129,16 @@ pub(crate) fn show(value: &BigRational) -> String {
     let ends_after = |places: &u32| BigInt::from(10).pow(*places).is_multiple_of(value.denom());
     match (0..=20).find(ends_after).map(|places| places as usize) {
         Some(places @ 1..) => {
-            let digits =
-                format!("{:01$}", (value.abs() * whole(10).pow(places as i32)).to_integer(), places + 1);
+            let digits = format!(
+                "{:01$}",
+                (value.abs() * whole(10).pow(places as i32)).to_integer(),
+                places + 1
+            );
             let (units, fraction) = digits.split_at(digits.len() - places);
-            format!("{}{units}.{fraction}", if value.is_negative() { "-" } else { "" })
+            format!(
+                "{}{units}.{fraction}",
+                if value.is_negative() { "-" } else { "" }
+            )
         }
         _ => value.to_string(),
     }
@@ -122,13 +150,22 @@ pub(crate) fn shortened(value: &BigRational) -> BigRational {
 }
 
 /// The smallest whole numbers in the same proportion, if those fit 63 bits.
-pub(crate) fn in_lowest_terms<'a>(values: impl Iterator<Item = &'a BigRational> + Clone) -> Option<Vec<u64>> {
-    let widen =
-        |common: BigInt, value: &BigRational| Some(common.lcm(value.denom())).filter(|lcm| lcm.bits() < 4096);
+pub(crate) fn in_lowest_terms<'a>(
+    values: impl Iterator<Item = &'a BigRational> + Clone,
+) -> Option<Vec<u64>> {
+    let widen = |common: BigInt, value: &BigRational| {
+        Some(common.lcm(value.denom())).filter(|lcm| lcm.bits() < 4096)
+    };
     let common = values.clone().try_fold(BigInt::one(), widen)?;
     let multiples: Vec<BigInt> = values.map(|value| (value * &common).to_integer()).collect();
-    let unit = multiples.iter().fold(BigInt::ZERO, |gcd, multiple| gcd.gcd(multiple)).max(BigInt::one());
-    multiples.iter().map(|multiple| u64::try_from((multiple / &unit).to_i64()?).ok()).collect()
+    let unit = multiples
+        .iter()
+        .fold(BigInt::ZERO, |gcd, multiple| gcd.gcd(multiple))
+        .max(BigInt::one());
+    multiples
+        .iter()
+        .map(|multiple| u64::try_from((multiple / &unit).to_i64()?).ok())
+        .collect()
 }
 
 #[cfg(test)]
@@ -142,7 +179,10 @@ mod tests {
             ("1.000000000000000021e-02", "0.01"),
             ("0.10000000000000001", "0.1"),
             ("9,949999999999999", "9.95"),
-            ("0.1000000000000000055511151231257827021181583404541015625", "0.1"),
+            (
+                "0.1000000000000000055511151231257827021181583404541015625",
+                "0.1",
+            ),
             ("9.999999999999999161e+22", "100000000000000000000000"),
             ("0.30000000000000004", "0.30000000000000004"),
             ("1.100000000000000001", "1.100000000000000001"),
@@ -154,14 +194,35 @@ mod tests {
 
     #[test]
     fn decimals_are_exact_and_print_as_they_read() {
-        assert_eq!(decimal("1.1").unwrap(), BigRational::new(11.into(), 10.into()));
-        assert_eq!(decimal("9007199254740993.0").unwrap(), whole((1u64 << 53) + 1));
-        for (text, shown) in
-            [("1,50", "1.5"), ("25e-3", "0.025"), ("+1E3", "1000"), ("-.5", "-0.5"), ("8/6", "4/3")]
-        {
+        assert_eq!(
+            decimal("1.1").unwrap(),
+            BigRational::new(11.into(), 10.into())
+        );
+        assert_eq!(
+            decimal("9007199254740993.0").unwrap(),
+            whole((1u64 << 53) + 1)
+        );
+        for (text, shown) in [
+            ("1,50", "1.5"),
+            ("25e-3", "0.025"),
+            ("+1E3", "1000"),
+            ("-.5", "-0.5"),
+            ("8/6", "4/3"),
+        ] {
             assert_eq!(show(&fraction(text).unwrap()), shown);
         }
-        for text in ["", ".", "1e", "nan", "inf", "1.2.3", "1e999999999999", "1/0", "--1", "1,000.5"] {
+        for text in [
+            "",
+            ".",
+            "1e",
+            "nan",
+            "inf",
+            "1.2.3",
+            "1e999999999999",
+            "1/0",
+            "--1",
+            "1,000.5",
+        ] {
             assert!(fraction(text).is_err(), "{text}");
         }
     }

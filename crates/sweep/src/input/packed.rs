@@ -14,8 +14,12 @@ pub(super) const MIB: u64 = 1 << 20;
 const MAX_EXPANSION: u64 = 100;
 /// How the names of files begin or end that come with data, and are none.
 const COMPANIONS: ([&str; 7], [&str; 8]) = (
-    ["readme", "license", "licence", "citation", "copying", "meta.", "."],
-    [".md", ".html", ".htm", ".pdf", ".bib", ".png", ".jpg", ".doc"],
+    [
+        "readme", "license", "licence", "citation", "copying", "meta.", ".",
+    ],
+    [
+        ".md", ".html", ".htm", ".pdf", ".bib", ".png", ".jpg", ".doc",
+    ],
 );
 
 #[derive(Clone, Copy)]
@@ -35,12 +39,17 @@ pub(super) struct Unpacked {
 }
 
 pub(super) fn too_large<T>(limit: u64) -> Result<T, Complaint> {
-    complain(format!("the file is past the limit of {} MiB", limit / MIB), "use a smaller one")
+    complain(
+        format!("the file is past the limit of {} MiB", limit / MIB),
+        "use a smaller one",
+    )
 }
 
 fn damaged(error: impl std::fmt::Display) -> Complaint {
     Complaint {
-        problem: format!("the compressed data are damaged, cut short or of an unknown kind: {error}"),
+        problem: format!(
+            "the compressed data are damaged, cut short or of an unknown kind: {error}"
+        ),
         remedy: "get a new copy, or unpack the file first".to_owned(),
     }
 }
@@ -55,21 +64,35 @@ pub(super) fn unpack(bytes: &[u8], limit: u64) -> Result<Option<Unpacked>, Compl
         [b'P', b'K', 3, 4, ..] => Method::Zip,
         _ => return Ok(None),
     };
-    let member = matches!(method, Method::Zip).then(|| only_member(bytes)).transpose()?;
+    let member = matches!(method, Method::Zip)
+        .then(|| only_member(bytes))
+        .transpose()?;
     // A first pass only counts, so that a file that never ends is refused in little memory.
     let size = decompress(method, bytes, member.as_deref(), limit, &mut io::sink())?;
     let mut plain = Vec::with_capacity(size as usize);
     decompress(method, bytes, member.as_deref(), limit, &mut plain)?;
-    Ok(Some(Unpacked { bytes: plain, member }))
+    Ok(Some(Unpacked {
+        bytes: plain,
+        member,
+    }))
 }
 
 /// The one file of a zip that holds data.
 fn only_member(bytes: &[u8]) -> Result<String, Complaint> {
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let names: Vec<String> =
-        zip.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>().map_err(damaged)?;
-    if names.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
-        return complain("it is a spreadsheet or a document, and no text file", "save it as CSV");
+    let names: Vec<String> = zip
+        .file_names()
+        .map(|name| name.map(String::from))
+        .collect::<Result<_, _>>()
+        .map_err(damaged)?;
+    if names
+        .iter()
+        .any(|name| name == "[Content_Types].xml" || name == "mimetype")
+    {
+        return complain(
+            "it is a spreadsheet or a document, and no text file",
+            "save it as CSV",
+        );
     }
     let holds_data = |name: &&String| {
         let own = name.rsplit('/').next().unwrap_or_default().to_lowercase();
@@ -79,11 +102,17 @@ fn only_member(bytes: &[u8]) -> Result<String, Complaint> {
     };
     match &names.iter().filter(holds_data).collect::<Vec<_>>()[..] {
         [only] => Ok((*only).clone()),
-        [] => complain("the zip file holds no data file", "check that it is the right file"),
+        [] => complain(
+            "the zip file holds no data file",
+            "check that it is the right file",
+        ),
         several => {
             let listed: Vec<String> = several.iter().take(4).map(|name| quoted(name)).collect();
-            let problem =
-                format!("the zip file holds {} files, such as {}", several.len(), listed.join(", "));
+            let problem = format!(
+                "the zip file holds {} files, such as {}",
+                several.len(),
+                listed.join(", ")
+            );
             complain(problem, "unpack it, and name the one to read")
         }
     }
@@ -127,8 +156,9 @@ fn decompress(
         if size > limit {
             return too_large(limit);
         } else if size > 32 * MIB + MAX_EXPANSION * (bytes.len() - rest.get().len()) as u64 {
-            let problem =
-                format!("the compressed data expand past the limit of {MAX_EXPANSION} times their size");
+            let problem = format!(
+                "the compressed data expand past the limit of {MAX_EXPANSION} times their size"
+            );
             return complain(problem, "if that is right, unpack the file first");
         } else if more == 0 {
             return Ok(());
@@ -148,10 +178,9 @@ fn decompress(
                             return Err(damaged("the checksum does not match"));
                         }
                     }
-                    Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                        length,
-                        ..
-                    })) => {
+                    Err(FrameDecoderError::ReadFrameHeaderError(
+                        ReadFrameHeaderError::SkipFrame { length, .. },
+                    )) => {
                         source.consume(length as usize);
                     }
                     Err(error) => return Err(damaged(error)),
@@ -199,7 +228,8 @@ pub(super) mod tests {
     fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
         let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
         for (name, bytes) in members {
-            zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+            zip.start_file(*name, zip::write::SimpleFileOptions::default())
+                .unwrap();
             zip.write_all(bytes).unwrap();
         }
         zip.finish().unwrap().into_inner()
@@ -222,11 +252,19 @@ pub(super) mod tests {
 
     #[test]
     fn a_zip_file_is_read_only_if_it_holds_one_data_file() {
-        let one = zip(&[("a/README.txt", b"x"), ("__MACOSX/a/._net.sif", b"y"), ("a/net.sif", b"z")]);
+        let one = zip(&[
+            ("a/README.txt", b"x"),
+            ("__MACOSX/a/._net.sif", b"y"),
+            ("a/net.sif", b"z"),
+        ]);
         let Unpacked { bytes, member } = unpack(&one, MIB).unwrap().unwrap();
-        assert_eq!((&bytes[..], member.as_deref()), (&b"z"[..], Some("a/net.sif")));
+        assert_eq!(
+            (&bytes[..], member.as_deref()),
+            (&b"z"[..], Some("a/net.sif"))
+        );
         assert!(
-            problem(&zip(&[("nodes.csv", b"x"), ("edges.csv", b"y")])).contains("`nodes.csv`, `edges.csv`")
+            problem(&zip(&[("nodes.csv", b"x"), ("edges.csv", b"y")]))
+                .contains("`nodes.csv`, `edges.csv`")
         );
         assert!(problem(&zip(&[("[Content_Types].xml", b"x")])).contains("spreadsheet"));
     }

@@ -24,8 +24,14 @@ pub(crate) struct Problem {
     span: Span,
 }
 
-pub(crate) fn complain<T>(problem: impl Into<String>, remedy: impl Into<String>) -> Result<T, Complaint> {
-    Err(Complaint { problem: problem.into(), remedy: remedy.into() })
+pub(crate) fn complain<T>(
+    problem: impl Into<String>,
+    remedy: impl Into<String>,
+) -> Result<T, Complaint> {
+    Err(Complaint {
+        problem: problem.into(),
+        remedy: remedy.into(),
+    })
 }
 
 pub(crate) fn refuse<T>(
@@ -43,19 +49,29 @@ pub(crate) trait Blame<T> {
 
 impl<T, E: Into<Complaint>> Blame<T> for Result<T, E> {
     fn blame(self, span: &Span) -> Result<T, Problem> {
-        self.map_err(|complaint| Problem { complaint: complaint.into(), span: span.clone() })
+        self.map_err(|complaint| Problem {
+            complaint: complaint.into(),
+            span: span.clone(),
+        })
     }
 }
 
 impl From<GraphError> for Complaint {
-    fn from(GraphError { problem, remedy, .. }: GraphError) -> Self {
+    fn from(
+        GraphError {
+            problem, remedy, ..
+        }: GraphError,
+    ) -> Self {
         Self { problem, remedy }
     }
 }
 
 impl From<nashlab_protocols::ModelError> for Complaint {
     fn from(error: nashlab_protocols::ModelError) -> Self {
-        Self { problem: error.problem, remedy: error.remedy }
+        Self {
+            problem: error.problem,
+            remedy: error.remedy,
+        }
     }
 }
 
@@ -69,21 +85,30 @@ impl Complaint {
     /// The same about a file that the experiment names.
     pub fn in_file(self, file: &str, line: Option<usize>) -> Self {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-        Self { problem: format!("{}{line}: {}", printable(file), self.problem), ..self }
+        Self {
+            problem: format!("{}{line}: {}", printable(file), self.problem),
+            ..self
+        }
     }
 }
 
 impl Problem {
     /// The message with its line of `text`.
     pub fn show(self, file: &str, text: &str) -> Error {
-        let Self { complaint: Complaint { problem, remedy }, span } = self;
+        let Self {
+            complaint: Complaint { problem, remedy },
+            span,
+        } = self;
         // The mark stays within one line and a screen's width, however long the value is.
         let start = text.floor_char_boundary(span.start.min(text.trim_end().len()));
-        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let line_end = text[start..]
+            .find('\n')
+            .map_or(text.len(), |length| start + length);
         let end = text.floor_char_boundary(span.end.clamp(start, line_end).min(start + 80));
         let mark = AnnotationKind::Primary.span(start..end).label(&remedy);
-        let report =
-            Level::ERROR.primary_title(&problem).element(Snippet::source(text).path(file).annotation(mark));
+        let report = Level::ERROR
+            .primary_title(&problem)
+            .element(Snippet::source(text).path(file).annotation(mark));
         let message = Renderer::plain().render(&[report]);
         Error::BadInput(message.trim_start_matches("error: ").to_owned())
     }
@@ -92,7 +117,11 @@ impl Problem {
 /// A user's word in quotes, cut short if it would flood the message.
 pub(crate) fn quoted(word: &str) -> String {
     let start: String = word.chars().take(40).collect();
-    format!("`{}{}`", printable(&start), if start.len() < word.len() { "…" } else { "" })
+    format!(
+        "`{}{}`",
+        printable(&start),
+        if start.len() < word.len() { "…" } else { "" }
+    )
 }
 
 /// A name without what people vary: case, and `_` or a blank for `-`.
@@ -115,7 +144,10 @@ pub(crate) fn choose<'a, T>(
         names.push(name);
     }
     let likeness = |name: &&str| strsim::jaro_winkler(&folded(name), &wanted);
-    let nearest = names.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = names
+        .iter()
+        .copied()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let remedy = match nearest.filter(|name| likeness(name) > 0.8) {
         Some(name) => format!("did you mean `{name}`?"),
         None => format!("use one of {}", names.join(", ")),

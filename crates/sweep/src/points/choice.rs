@@ -109,7 +109,8 @@ impl Choice<'_> {
             "kernel" => Some(&self.kernel.span),
             _ => None,
         };
-        span.filter(|_| self.block.given.contains(&key)).unwrap_or(&self.graph.span)
+        span.filter(|_| self.block.given.contains(&key))
+            .unwrap_or(&self.graph.span)
     }
 
     fn blame<T>(&self, result: Result<T, nashlab_protocols::ModelError>) -> Result<T, Problem> {
@@ -119,10 +120,17 @@ impl Choice<'_> {
 
     /// Cheap: nothing is built.
     pub fn topology(&self, seed: i128) -> Result<Topology, Problem> {
-        let needed_elsewhere = || self.block.graph.iter().any(|graph| graph.value.nodes().is_none());
+        let needed_elsewhere = || {
+            self.block
+                .graph
+                .iter()
+                .any(|graph| graph.value.nodes().is_none())
+        };
         let n = match (self.graph.value.nodes(), self.n) {
             (Some(fixed), Some(n))
-                if n.value != fixed && !needed_elsewhere() && !self.block.overrules("n", &["graph"]) =>
+                if n.value != fixed
+                    && !needed_elsewhere()
+                    && !self.block.overrules("n", &["graph"]) =>
             {
                 return refuse(
                     &n.span,
@@ -140,8 +148,10 @@ impl Choice<'_> {
                 );
             }
         };
-        let about_degree =
-            matches!(self.graph.value, GraphSpec::Family(nashlab_graphs::Family::RandomRegular(..3)));
+        let about_degree = matches!(
+            self.graph.value,
+            GraphSpec::Family(nashlab_graphs::Family::RandomRegular(..3))
+        );
         Topology::new(&self.graph.value, n, seed, self.instance).blame(self.span(if about_degree {
             "graph"
         } else {
@@ -157,11 +167,16 @@ impl Choice<'_> {
     ) -> Result<Arc<Machines>, Problem> {
         let topology = self.topology(seed)?;
         // Files with the same edges may still differ in their names.
-        let origin = topology.file().map(|file| format!("{file:p}")).unwrap_or_default();
+        let origin = topology
+            .file()
+            .map(|file| format!("{file:p}"))
+            .unwrap_or_default();
         let key = (topology.key, origin.clone(), Arc::as_ptr(speeds));
         if !shared.machines.contains_key(&key) {
-            let topology =
-                shared.topologies.entry((topology.key, origin)).or_insert_with(|| Arc::new(topology));
+            let topology = shared
+                .topologies
+                .entry((topology.key, origin))
+                .or_insert_with(|| Arc::new(topology));
             let machines = Machines::new(topology.clone(), speeds).blame(self.span("speeds"))?;
             shared.machines.insert(key.clone(), Arc::new(machines));
         }
@@ -170,14 +185,24 @@ impl Choice<'_> {
 
     /// m, if `start` or `weights` decides it.
     pub fn fixed_tasks(&self) -> Option<u64> {
-        self.weights.value.exact.tasks().or(self.start.value.tasks())
+        self.weights
+            .value
+            .exact
+            .tasks()
+            .or(self.start.value.tasks())
     }
 
     fn task_count(&self, variables: &[BigRational]) -> Result<u64, Problem> {
         let block = self.block;
         let needed_elsewhere = || {
-            block.weights.iter().any(|weights| weights.value.exact.tasks().is_none())
-                && block.start.iter().any(|start| start.value.tasks().is_none())
+            block
+                .weights
+                .iter()
+                .any(|weights| weights.value.exact.tasks().is_none())
+                && block
+                    .start
+                    .iter()
+                    .any(|start| start.value.tasks().is_none())
         };
         let given = |tasks| rounded_up(tasks, variables, "tasks", (MAX_TASKS, "2^53"));
         match (self.fixed_tasks(), self.tasks) {
@@ -188,7 +213,10 @@ impl Choice<'_> {
             {
                 refuse(
                     &tasks.span,
-                    format!("`start` or `weights` gives {fixed} tasks, not {}", given(tasks)?),
+                    format!(
+                        "`start` or `weights` gives {fixed} tasks, not {}",
+                        given(tasks)?
+                    ),
                     "leave `tasks` out",
                 )
             }
@@ -225,15 +253,18 @@ impl Choice<'_> {
         if speeds.rounded.is_none() && weights.rounded.is_none() || exact.as_ref().is_ok_and(fits) {
             return exact;
         }
+        shared.notes.extend(speeds.rounded.as_ref().map(|_| {
+            grid_note(&format!(
+                "speeds {}, over the slowest",
+                speeds.exact.names().0
+            ))
+        }));
         shared.notes.extend(
-            speeds
+            weights
                 .rounded
                 .as_ref()
-                .map(|_| grid_note(&format!("speeds {}, over the slowest", speeds.exact.names().0))),
+                .map(|_| grid_note(&format!("weights {}", weights.exact.label))),
         );
-        shared
-            .notes
-            .extend(weights.rounded.as_ref().map(|_| grid_note(&format!("weights {}", weights.exact.label))));
         self.point_with(
             speeds.rounded.as_ref().unwrap_or(&speeds.exact),
             weights.rounded.as_ref().unwrap_or(&weights.exact),
@@ -273,14 +304,18 @@ impl Choice<'_> {
         let goal = match self.until.1 {
             Until::Nash => Goal::Nash,
             Until::Threshold => Goal::Threshold,
-            Until::ApproxNash => {
-                Goal::ApproxNash(part(self.epsilon.value.numer()), part(self.epsilon.value.denom()))
-            }
+            Until::ApproxNash => Goal::ApproxNash(
+                part(self.epsilon.value.numer()),
+                part(self.epsilon.value.denom()),
+            ),
             Until::Potential => Goal::Potential(f64::NAN),
         };
 
-        let tasks_key =
-            machines.key.with(tasks.to_le_bytes()).with(&weights_spec.meaning).with(start_meaning);
+        let tasks_key = machines
+            .key
+            .with(tasks.to_le_bytes())
+            .with(&weights_spec.meaning)
+            .with(start_meaning);
         let motion = format!("{} {alpha} {kernel}", rule.name());
         let id = tasks_key
             .with(&motion)
@@ -290,15 +325,28 @@ impl Choice<'_> {
         // The letter keeps readers from taking the hash for a number.
         row.point = format!("p{}", hex::encode(&id.bytes()[..8]));
         (row.seed, row.instance, row.kernel) = (seed, self.instance, kernel.to_owned());
-        row.max_rounds = rounded_up(self.max_rounds, variables, "max_rounds", (i64::MAX as u64, "2^63 − 1"))?;
-        (row.graph, row.n, row.tasks) = (machines.topology.label.clone(), machines.topology.nodes, tasks);
-        (row.speeds, row.weights, row.start) =
-            (machines.label.clone(), weights_spec.label.clone(), start_label);
+        row.max_rounds = rounded_up(
+            self.max_rounds,
+            variables,
+            "max_rounds",
+            (i64::MAX as u64, "2^63 − 1"),
+        )?;
+        (row.graph, row.n, row.tasks) = (
+            machines.topology.label.clone(),
+            machines.topology.nodes,
+            tasks,
+        );
+        (row.speeds, row.weights, row.start) = (
+            machines.label.clone(),
+            weights_spec.label.clone(),
+            start_label,
+        );
         (row.protocol, row.alpha) = (rule.name().to_owned(), float(&alpha));
         (row.until, row.epsilon) = (self.until.0.to_owned(), epsilon.map(float));
         (row.s_max, row.s_sum, row.granularity) = (float(s_max), float(s_sum), float(granularity));
-        row.weight_needed = epsilon
-            .map(|epsilon| float(&(whole(8) * (whole(2) / epsilon - whole(1)) * s_max * s_sum * n * n)));
+        row.weight_needed = epsilon.map(|epsilon| {
+            float(&(whole(8) * (whole(2) / epsilon - whole(1)) * s_max * s_sum * n * n))
+        });
         let Layer { trials, trace, .. } = *self.block;
         Ok(Point {
             row,
@@ -341,12 +389,17 @@ fn rounded_up(
     let value = formula.value.value(variables).blame(&formula.span)?.ceil();
     match value.to_u64().filter(|&value| value <= limit.0) {
         Some(value) => Ok(value),
-        None if value.is_negative() => {
-            refuse(&formula.span, format!("`{key}` is negative for n = {}", variables[0]), "mend the formula")
-        }
+        None if value.is_negative() => refuse(
+            &formula.span,
+            format!("`{key}` is negative for n = {}", variables[0]),
+            "mend the formula",
+        ),
         None => refuse(
             &formula.span,
-            format!("`{key}` is past the limit of {} for n = {}", limit.1, variables[0]),
+            format!(
+                "`{key}` is past the limit of {} for n = {}",
+                limit.1, variables[0]
+            ),
             "use a smaller number",
         ),
     }

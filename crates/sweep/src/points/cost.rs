@@ -28,19 +28,34 @@ impl Point {
         let granted = probe.try_reserve_exact(bytes as usize);
         std::hint::black_box(probe);
         granted.map_err(|_| {
-            format!("a trial needs over {:.0} MB of memory, and the system does not grant them", bytes / 1e6)
+            format!(
+                "a trial needs over {:.0} MB of memory, and the system does not grant them",
+                bytes / 1e6
+            )
         })
     }
 
     pub fn cost(&self) -> Cost {
         let row = &self.row;
-        let (n, m, degree, arcs) =
-            (row.n as f64, row.tasks as f64, row.max_degree as f64, 2.0 * row.edges as f64);
+        let (n, m, degree, arcs) = (
+            row.n as f64,
+            row.tasks as f64,
+            row.max_degree as f64,
+            2.0 * row.edges as f64,
+        );
         let motion = self.rule.traits().motion;
-        let alpha = if self.rule.traits().ignores_alpha { 0.5 } else { row.alpha };
+        let alpha = if self.rule.traits().ignores_alpha {
+            0.5
+        } else {
+            row.alpha
+        };
         // The slowest mode of the load shrinks by a factor e in this many rounds.
         let relaxation = 2.0 * alpha * degree / row.lambda2;
-        let spread = if self.start == Start::Random { (m / n).sqrt() } else { m / n };
+        let spread = if self.start == Start::Random {
+            (m / n).sqrt()
+        } else {
+            m / n
+        };
         let foldings = match self.goal {
             Goal::Potential(_) => {
                 libm::log(spread * (n * row.lambda2 / (64.0 * degree * row.s_max)).sqrt() + 1.0)
@@ -49,7 +64,9 @@ impl Point {
             _ => libm::log(spread + 2.0) + 1.0,
         };
         // Few tasks never spread over the whole graph.
-        let rounds = (relaxation * foldings).min(2.0 * alpha * degree * m).max(1.0);
+        let rounds = (relaxation * foldings)
+            .min(2.0 * alpha * degree * m)
+            .max(1.0);
         let classes = self.weights.as_classes().map(<[_]>::len);
         let layers = classes.unwrap_or(1) as f64;
         let stores_no_arc = arcs == n * (n - 1.0)
@@ -59,13 +76,16 @@ impl Point {
         let per_round = match (self.method, motion) {
             (Method::PerTask, _) => 12.0 * m + 10.0 * arcs,
             _ if stores_no_arc => 150.0 * n * layers,
-            (_, Motion::Independent) => 500.0 + 6.0 * arcs.min(m.sqrt().max(m / 16.0) * degree) * layers,
+            (_, Motion::Independent) => {
+                500.0 + 6.0 * arcs.min(m.sqrt().max(m / 16.0) * degree) * layers
+            }
             (_, Motion::Continuous) => 3.0 * arcs,
             _ => 15.0 * arcs,
         };
         let single_tasks = if classes.is_none() { m } else { 0.0 };
         let simulated = rounds.min(row.max_rounds as f64);
-        let carrying = single_tasks * 30.0 * (1.0 + (degree / row.lambda2).sqrt()) * simulated / rounds;
+        let carrying =
+            single_tasks * 30.0 * (1.0 + (degree / row.lambda2).sqrt()) * simulated / rounds;
         let stored = if stores_no_arc { 0.0 } else { arcs };
         Cost {
             rounds,

@@ -14,13 +14,18 @@ use crate::spec::keys::MAX_TRIALS;
 use crate::spec::layer::Spec;
 
 /// The cheap checks come first, so that a refusal comes before any graph is built.
-pub(crate) fn expand(spec: &Spec, notes: &mut Vec<String>) -> Result<(Vec<Point>, Vec<Series>), Problem> {
+pub(crate) fn expand(
+    spec: &Spec,
+    notes: &mut Vec<String>,
+) -> Result<(Vec<Point>, Vec<Series>), Problem> {
     let choices: Vec<Choice> = spec
         .blocks
         .iter()
         .flat_map(|block| (0..block.choices()).map(|number| block.choice(number)))
         .collect();
-    choices.iter().try_for_each(|choice| choice.topology(spec.seed).map(drop))?;
+    choices
+        .iter()
+        .try_for_each(|choice| choice.topology(spec.seed).map(drop))?;
 
     let (mut shared, mut spellings) = (Shared::default(), Vec::new());
     let mut merged: BTreeMap<String, (Point, &Choice)> = BTreeMap::new();
@@ -37,7 +42,11 @@ pub(crate) fn expand(spec: &Spec, notes: &mut Vec<String>) -> Result<(Vec<Point>
     let trials: u64 = points.iter().map(|(point, _)| point.trials).sum();
     if trials > MAX_TRIALS {
         let problem = format!("{trials} trials in all are past the limit of {MAX_TRIALS}");
-        return refuse(&choices[0].graph.span, problem, "use fewer trials or points");
+        return refuse(
+            &choices[0].graph.span,
+            problem,
+            "use fewer trials or points",
+        );
     }
 
     points.sort_by(|(a, _), (b, _)| order(&a.row).cmp(&order(&b.row)));

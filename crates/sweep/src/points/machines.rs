@@ -32,20 +32,31 @@ impl Machines {
     pub fn new(topology: Arc<Topology>, spec: &Arc<SpeedsSpec>) -> Result<Self, Complaint> {
         let nodes = topology.nodes as usize;
         let (spec, entries) = match &**spec {
-            SpeedsSpec::Cycle(cycle) => (Arc::new(SpeedsSpec::shortest_cycle(cycle, nodes)), Vec::new()),
+            SpeedsSpec::Cycle(cycle) => (
+                Arc::new(SpeedsSpec::shortest_cycle(cycle, nodes)),
+                Vec::new(),
+            ),
             SpeedsSpec::Choose(..) => (spec.clone(), Vec::new()),
-            SpeedsSpec::File { written, entries, .. } => (spec.clone(), assign(&topology, written, entries)?),
+            SpeedsSpec::File {
+                written, entries, ..
+            } => (spec.clone(), assign(&topology, written, entries)?),
         };
         let (label, meaning) = spec.names();
         let mut key = topology.key.with(meaning);
         let speeds = build(&spec, &entries, nodes, key)?;
         if !entries.is_empty() {
             // A file means its numbers, whatever its name and layout.
-            let multiples: Vec<u8> =
-                (0..nodes).flat_map(|node| speeds.multiple(node).to_le_bytes()).collect();
+            let multiples: Vec<u8> = (0..nodes)
+                .flat_map(|node| speeds.multiple(node).to_le_bytes())
+                .collect();
             key = topology.key.with("file").with(multiples);
         }
-        let variables = [whole(nodes), speeds.sum(), speeds.max(), speeds.granularity()];
+        let variables = [
+            whole(nodes),
+            speeds.sum(),
+            speeds.max(),
+            speeds.granularity(),
+        ];
         Ok(Self {
             topology,
             label,
@@ -60,11 +71,18 @@ impl Machines {
 
     pub fn speeds(&self) -> Arc<Speeds> {
         let nodes = self.topology.nodes as usize;
-        self.speeds.get(|| build(&self.spec, &self.entries, nodes, self.key).expect("they were built before"))
+        self.speeds.get(|| {
+            build(&self.spec, &self.entries, nodes, self.key).expect("they were built before")
+        })
     }
 }
 
-fn build(spec: &SpeedsSpec, entry_of: &[usize], nodes: usize, key: Key) -> Result<Speeds, ModelError> {
+fn build(
+    spec: &SpeedsSpec,
+    entry_of: &[usize],
+    nodes: usize,
+    key: Key,
+) -> Result<Speeds, ModelError> {
     match spec {
         SpeedsSpec::Cycle(cycle) if cycle.len() == 1 => Ok(Speeds::equal(nodes)),
         SpeedsSpec::Cycle(cycle) => Speeds::new(nodes, cycle, |node| node % cycle.len()),
@@ -83,7 +101,10 @@ fn build(spec: &SpeedsSpec, entry_of: &[usize], nodes: usize, key: Key) -> Resul
             })
         }
         SpeedsSpec::File { entries, .. } => {
-            let speeds: Vec<_> = entry_of.iter().map(|&entry| entries[entry].value.clone()).collect();
+            let speeds: Vec<_> = entry_of
+                .iter()
+                .map(|&entry| entries[entry].value.clone())
+                .collect();
             Speeds::new(nodes, &speeds, |node| node)
         }
     }
@@ -94,11 +115,17 @@ fn assign(topology: &Topology, file: &str, entries: &[Entry]) -> Result<Vec<usiz
     let nodes = topology.nodes as usize;
     let whole = topology.file().and_then(|file| file.whole.as_ref());
     let in_file = |line| move |complaint: Complaint| complaint.in_file(file, line);
-    let Some(wanted) = entries.iter().map(|entry| entry.name.as_deref()).collect::<Option<Vec<_>>>() else {
+    let Some(wanted) = entries
+        .iter()
+        .map(|entry| entry.name.as_deref())
+        .collect::<Option<Vec<_>>>()
+    else {
         return match whole.filter(|whole| whole.graph().nodes() == entries.len()) {
             Some(whole) => {
                 let names = Names::of_network(whole, false);
-                (0..nodes).map(|node| names.find(&topology.name(node))).collect()
+                (0..nodes)
+                    .map(|node| names.find(&topology.name(node)))
+                    .collect()
             }
             None if entries.len() == nodes => Ok((0..nodes).collect()),
             None => complain(
@@ -115,20 +142,34 @@ fn assign(topology: &Topology, file: &str, entries: &[Entry]) -> Result<Vec<usiz
         if !names.knows(name) && dropped.as_ref().is_some_and(|dropped| dropped.knows(name)) {
             continue;
         }
-        if let Some(earlier) = assigned[names.find(name).map_err(in_file(Some(entry.line)))?].replace(index) {
-            let problem =
-                format!("node {} already has a speed on line {}", quoted(name), entries[earlier].line);
+        if let Some(earlier) =
+            assigned[names.find(name).map_err(in_file(Some(entry.line)))?].replace(index)
+        {
+            let problem = format!(
+                "node {} already has a speed on line {}",
+                quoted(name),
+                entries[earlier].line
+            );
             return complain(problem, "remove one").map_err(in_file(Some(entry.line)));
         }
     }
-    let missing: Vec<String> =
-        (0..nodes).filter(|&node| assigned[node].is_none()).map(|node| quoted(&names.names[node])).collect();
+    let missing: Vec<String> = (0..nodes)
+        .filter(|&node| assigned[node].is_none())
+        .map(|node| quoted(&names.names[node]))
+        .collect();
     if missing.is_empty() {
         return Ok(assigned.into_iter().flatten().collect());
     }
-    let more = if missing.len() > 5 { format!(" and {} more", missing.len() - 5) } else { String::new() };
+    let more = if missing.len() > 5 {
+        format!(" and {} more", missing.len() - 5)
+    } else {
+        String::new()
+    };
     complain(
-        format!("no speed is given for node {}{more}", missing[..missing.len().min(5)].join(", ")),
+        format!(
+            "no speed is given for node {}{more}",
+            missing[..missing.len().min(5)].join(", ")
+        ),
         "add a row for each node",
     )
     .map_err(in_file(None))

@@ -26,28 +26,49 @@ impl Names {
         let index = |spell: fn(&str) -> String| {
             let mut index = HashMap::new();
             for (node, name) in names.iter().enumerate() {
-                index.entry(spell(name)).and_modify(|taken| *taken = None).or_insert(Some(node));
+                index
+                    .entry(spell(name))
+                    .and_modify(|taken| *taken = None)
+                    .or_insert(Some(node));
             }
             index
         };
-        Self { exact: index(str::to_owned), loose: index(loosely), names }
+        Self {
+            exact: index(str::to_owned),
+            loose: index(loosely),
+            names,
+        }
     }
 
     /// By their ids, or by their labels.
     pub fn of_network(network: &Network, labels: bool) -> Self {
-        let name =
-            |node| network.label(node).filter(|_| labels).map_or_else(|| network.name(node), str::to_owned);
+        let name = |node| {
+            network
+                .label(node)
+                .filter(|_| labels)
+                .map_or_else(|| network.name(node), str::to_owned)
+        };
         Self::new((0..network.graph().nodes()).map(name).collect())
     }
 
     /// The ids of the nodes, unless their labels know more of `wanted`. Says which it took.
-    pub fn best_for<'a>(topology: &Topology, wanted: impl Iterator<Item = &'a str> + Clone) -> (Self, bool) {
+    pub fn best_for<'a>(
+        topology: &Topology,
+        wanted: impl Iterator<Item = &'a str> + Clone,
+    ) -> (Self, bool) {
         let Some(file) = topology.file() else {
-            return (Self::new((0..topology.nodes).map(|node| node.to_string()).collect()), false);
+            return (
+                Self::new((0..topology.nodes).map(|node| node.to_string()).collect()),
+                false,
+            );
         };
         let [ids, labels] = [false, true].map(|labels| Self::of_network(&file.network, labels));
         let known = |names: &Self| wanted.clone().filter(|name| names.knows(name)).count();
-        if known(&labels) > known(&ids) { (labels, true) } else { (ids, false) }
+        if known(&labels) > known(&ids) {
+            (labels, true)
+        } else {
+            (ids, false)
+        }
     }
 
     pub fn knows(&self, name: &str) -> bool {
@@ -55,7 +76,11 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Result<usize, Complaint> {
-        match self.exact.get(name).or_else(|| self.loose.get(&loosely(name))) {
+        match self
+            .exact
+            .get(name)
+            .or_else(|| self.loose.get(&loosely(name)))
+        {
             Some(&Some(node)) => Ok(node),
             Some(None) => complain(
                 format!("several nodes are called {}", quoted(name)),
@@ -64,17 +89,21 @@ impl Names {
             None => {
                 let short: String = name.chars().take(100).collect();
                 let likeness = |other: &&String| strsim::jaro_winkler(other, &short);
-                let nearest =
-                    self.names.iter().take(100_000).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-                let remedy =
-                    match nearest.filter(|other| likeness(other) > 0.85 && whole_value(name).is_none()) {
-                        Some(other) => format!("did you mean {}?", quoted(other)),
-                        None => format!(
-                            "its nodes are called {} to {}",
-                            quoted(&self.names[0]),
-                            quoted(&self.names[self.names.len() - 1])
-                        ),
-                    };
+                let nearest = self
+                    .names
+                    .iter()
+                    .take(100_000)
+                    .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+                let remedy = match nearest
+                    .filter(|other| likeness(other) > 0.85 && whole_value(name).is_none())
+                {
+                    Some(other) => format!("did you mean {}?", quoted(other)),
+                    None => format!(
+                        "its nodes are called {} to {}",
+                        quoted(&self.names[0]),
+                        quoted(&self.names[self.names.len() - 1])
+                    ),
+                };
                 complain(format!("the graph has no node {}", quoted(name)), remedy)
             }
         }

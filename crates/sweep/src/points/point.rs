@@ -52,13 +52,24 @@ impl Point {
     /// Trial number `trial`, in round 0.
     pub fn start<'a>(&self, instance: &'a Instance, trial: u64) -> Trial<'a> {
         let key = self.tasks_key.with(trial.to_le_bytes());
-        Trial::new(instance, self.goal, key.with("tasks"), key.with(&self.motion))
-            .expect("the goal was checked")
+        Trial::new(
+            instance,
+            self.goal,
+            key.with("tasks"),
+            key.with(&self.motion),
+        )
+        .expect("the goal was checked")
     }
 
     /// For messages.
     pub fn describe(&self) -> String {
-        let PointRow { point, graph, n, tasks, .. } = &self.row;
+        let PointRow {
+            point,
+            graph,
+            n,
+            tasks,
+            ..
+        } = &self.row;
         format!("point {point} ({graph}, n = {n}, {tasks} tasks)")
     }
 }

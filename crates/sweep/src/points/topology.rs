@@ -37,16 +37,35 @@ impl Topology {
             Source::File(file) => (file.label.clone(), file.meaning.clone()),
         };
         let nodes = spec.nodes().unwrap_or(n);
-        let key = Key::new(seed).with(&meaning).with(nodes.to_le_bytes()).with(instance.to_le_bytes());
-        Ok(Self { source, label, meaning, nodes, key, graph: Cache::new(), lambda2: OnceLock::new() })
+        let key = Key::new(seed)
+            .with(&meaning)
+            .with(nodes.to_le_bytes())
+            .with(instance.to_le_bytes());
+        Ok(Self {
+            source,
+            label,
+            meaning,
+            nodes,
+            key,
+            graph: Cache::new(),
+            lambda2: OnceLock::new(),
+        })
     }
 
     pub fn shape(&self) -> Option<&Shape> {
-        if let Source::Shape(shape) = &self.source { Some(shape) } else { None }
+        if let Source::Shape(shape) = &self.source {
+            Some(shape)
+        } else {
+            None
+        }
     }
 
     pub fn file(&self) -> Option<&NetworkFile> {
-        if let Source::File(file) = &self.source { Some(file) } else { None }
+        if let Source::File(file) = &self.source {
+            Some(file)
+        } else {
+            None
+        }
     }
 
     pub fn graph(&self) -> Arc<Graph> {
@@ -62,12 +81,17 @@ impl Topology {
     pub fn lambda2(&self) -> Result<f64, GraphError> {
         let known = self.file().map_or(&self.lambda2, |file| &file.lambda2);
         known
-            .get_or_init(|| self.shape().and_then(Shape::lambda2).map_or_else(|| lambda2(&self.graph()), Ok))
+            .get_or_init(|| {
+                self.shape()
+                    .and_then(Shape::lambda2)
+                    .map_or_else(|| lambda2(&self.graph()), Ok)
+            })
             .clone()
     }
 
     /// What a user calls the node.
     pub fn name(&self, node: usize) -> String {
-        self.file().map_or_else(|| node.to_string(), |file| file.network.name(node))
+        self.file()
+            .map_or_else(|| node.to_string(), |file| file.network.name(node))
     }
 }

@@ -7,7 +7,9 @@ use nashlab_sampling::InstructionSet;
 
 pub(super) fn describe(threads: usize) -> Hardware {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    let model = info
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(':'));
     Hardware {
         cpu: model.map_or("unknown", |(_, name)| name.trim()).to_owned(),
         system: format!("{ARCH} {OS}"),

@@ -49,15 +49,21 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
 
 /// Whether `experiment` has every trial that the folder was written with. It looks at no row.
 fn covers_what_was_stored(experiment: &Experiment, folder: &Path, salvage: &Salvage) -> bool {
-    let by_id: HashMap<&str, &Point> =
-        experiment.points.iter().map(|point| (&*point.row.point, point)).collect();
+    let by_id: HashMap<&str, &Point> = experiment
+        .points
+        .iter()
+        .map(|point| (&*point.row.point, point))
+        .collect();
     let covers = |old: &Point| {
         by_id
             .get(&*old.row.point)
             .is_some_and(|new| new.trials >= old.trials && new.row.max_rounds >= old.row.max_rounds)
     };
     salvage.has_sound_copies
-        && salvage.listed.iter().all(|id| by_id.contains_key(id.as_str()))
+        && salvage
+            .listed
+            .iter()
+            .all(|id| by_id.contains_key(id.as_str()))
         && Experiment::stored_in(folder).is_ok_and(|stored| stored.points.iter().all(covers))
 }
 
@@ -65,8 +71,11 @@ impl Ledger {
     /// A fresh run counts only what an interrupted fresh run has left.
     pub fn read(experiment: &Experiment, folder: &Path, fresh: bool) -> Result<Self, Error> {
         let points = &experiment.points;
-        let places: HashMap<&str, usize> =
-            experiment.points().map(|row| row.point.as_str()).zip(0..).collect();
+        let places: HashMap<&str, usize> = experiment
+            .points()
+            .map(|row| row.point.as_str())
+            .zip(0..)
+            .collect();
         let mut outcomes = vec![BTreeMap::new(); points.len()];
         let mut dropped = HashSet::new();
         let mut offer = |id: &str, mut outcome: Outcome, current: bool| {
@@ -80,19 +89,27 @@ impl Ledger {
                 _ => drop(dropped.insert((id.to_owned(), outcome.trial))),
             }
         };
-        let salvage = if fresh { Salvage::default() } else { Salvage::of(folder, STREAM_VERSION)? };
+        let salvage = if fresh {
+            Salvage::default()
+        } else {
+            Salvage::of(folder, STREAM_VERSION)?
+        };
         let current = salvage.stream_version == STREAM_VERSION;
         let may_drop = salvage.damaged
             && folder.join(RUNS).exists()
             && !covers_what_was_stored(experiment, folder, &salvage);
         for (row, stored) in salvage.points {
-            stored.into_iter().for_each(|outcome| offer(&row.point, outcome, current));
+            stored
+                .into_iter()
+                .for_each(|outcome| offer(&row.point, outcome, current));
         }
-        let damaged_journals =
-            Pending::new(folder, fresh, STREAM_VERSION).read(|id, outcome| offer(id, outcome, true))?;
+        let damaged_journals = Pending::new(folder, fresh, STREAM_VERSION)
+            .read(|id, outcome| offer(id, outcome, true))?;
         let (name, mut notes) = (folder.display(), Vec::new());
         if salvage.damaged || !damaged_journals.is_empty() {
-            notes.push(format!("{name} has damaged or edited records; those trials are simulated again"));
+            notes.push(format!(
+                "{name} has damaged or edited records; those trials are simulated again"
+            ));
         }
         if !current && !fresh {
             notes.push(format!(
@@ -101,17 +118,31 @@ impl Ledger {
             ));
         }
         let dropped = if fresh { 0 } else { dropped.len() };
-        Ok(Self { outcomes, dropped, was_damaged: salvage.damaged, may_drop, damaged_journals, notes })
+        Ok(Self {
+            outcomes,
+            dropped,
+            was_damaged: salvage.damaged,
+            may_drop,
+            damaged_journals,
+            notes,
+        })
     }
 
-    pub fn check_nothing_dropped(&self, experiment: &Experiment, folder: &Path) -> Result<(), Error> {
+    pub fn check_nothing_dropped(
+        &self,
+        experiment: &Experiment,
+        folder: &Path,
+    ) -> Result<(), Error> {
         let what = match (self.dropped, self.may_drop) {
             (0, false) => return Ok(()),
             (0, true) => format!(
                 "rows that are damaged or edited, and may be of trials that {} no longer gives",
                 experiment.name
             ),
-            (dropped, _) => format!("{dropped} finished trials that {} no longer gives", experiment.name),
+            (dropped, _) => format!(
+                "{dropped} finished trials that {} no longer gives",
+                experiment.name
+            ),
         };
         Err(Error::BadInput(read_differently(folder).unwrap_or_else(|| {
             format!(
@@ -135,12 +166,17 @@ impl Ledger {
     }
 
     pub fn done(&self) -> u64 {
-        (0..self.outcomes.len()).map(|point| self.done_of(point)).sum()
+        (0..self.outcomes.len())
+            .map(|point| self.done_of(point))
+            .sum()
     }
 
     /// The missing trials, of one shard or of all.
     pub fn jobs(&self, experiment: &Experiment, shard: Option<Shard>) -> Vec<Job> {
-        let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
+        let Shard { number, count } = shard.unwrap_or(Shard {
+            number: 1,
+            count: 1,
+        });
         let mut jobs: Vec<Job> = Vec::new();
         for (point, trial, _) in owners(&experiment.points, count)
             .filter(|&(point, trial, owner)| owner == number && !self.has(point, trial))
@@ -165,17 +201,28 @@ impl Ledger {
         failures: &Failures,
         folder: &Path,
     ) -> Result<Results, Error> {
-        let mut stored =
-            if failures.is_empty() { Vec::new() } else { Salvage::of(folder, STREAM_VERSION)?.points };
+        let mut stored = if failures.is_empty() {
+            Vec::new()
+        } else {
+            Salvage::of(folder, STREAM_VERSION)?.points
+        };
         let rows = |((place, row), outcomes): ((usize, &PointRow), BTreeMap<u64, Outcome>)| {
             if failures.contains_key(&place) {
-                stored.iter().position(|(old, _)| old.point == row.point).map(|at| stored.swap_remove(at))
+                stored
+                    .iter()
+                    .position(|(old, _)| old.point == row.point)
+                    .map(|at| stored.swap_remove(at))
             } else {
                 Some((row.clone(), outcomes.into_values().collect()))
             }
         };
         let mut results = Results::default();
-        results.points = experiment.points().enumerate().zip(self.outcomes).filter_map(rows).collect();
+        results.points = experiment
+            .points()
+            .enumerate()
+            .zip(self.outcomes)
+            .filter_map(rows)
+            .collect();
         (results.about, results.series) = (experiment.about.clone(), experiment.series.clone());
         results.failed = failures.values().cloned().collect();
         Ok(results)

@@ -12,7 +12,9 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use nashlab_records::Error;
-use nashlab_records::internal::{Access, Change, Committed, Contents, Folder, Pending, Provenance, Timings};
+use nashlab_records::internal::{
+    Access, Change, Committed, Contents, Folder, Pending, Provenance, Timings,
+};
 
 use crate::experiment::Experiment;
 use ledger::Ledger;
@@ -53,17 +55,29 @@ pub fn run(
     observer: &dyn Observer,
 ) -> Result<RunSummary, Error> {
     let began = Instant::now();
-    let folder = Folder::lock(out, if options.shard.is_some() { Access::Shared } else { Access::Alone })?;
+    let folder = Folder::lock(
+        out,
+        if options.shard.is_some() {
+            Access::Shared
+        } else {
+            Access::Alone
+        },
+    )?;
     let mut ledger = Ledger::read(experiment, out, options.fresh)?;
     ledger.notes.iter().for_each(|note| observer.note(note));
     if options.shard.is_none() && !options.prune {
         ledger.check_nothing_dropped(experiment, out)?;
     }
     let jobs = ledger.jobs(experiment, options.shard);
-    let (simulated, reused) = (jobs.iter().map(|job| job.trials.len() as u64).sum(), ledger.done());
+    let (simulated, reused) = (
+        jobs.iter().map(|job| job.trials.len() as u64).sum(),
+        ledger.done(),
+    );
     let can_run = |job: &Job| experiment.points[job.point].failure.is_none();
     let failures = if options.collect && jobs.iter().any(can_run) {
-        return Err(Error::Failed(describe_missing(experiment, &jobs, simulated)));
+        return Err(Error::Failed(describe_missing(
+            experiment, &jobs, simulated,
+        )));
     } else if simulated > 0 {
         let pending = Pending::new(out, options.fresh, STREAM_VERSION);
         simulate_jobs(experiment, &jobs, &mut ledger, pending, options, observer)?
@@ -73,8 +87,16 @@ pub fn run(
     let failed = describe_failures(experiment, &failures);
     match failed.clone() {
         Some(failed) if options.shard.is_some() => return Err(Error::Failed(failed)),
-        Some(failed) if failures.len() == experiment.points.len() => return Err(Error::Incomplete(failed)),
-        None if options.shard.is_some() => return Ok(RunSummary { simulated, reused, change: None }),
+        Some(failed) if failures.len() == experiment.points.len() => {
+            return Err(Error::Incomplete(failed));
+        }
+        None if options.shard.is_some() => {
+            return Ok(RunSummary {
+                simulated,
+                reused,
+                change: None,
+            });
+        }
         _ => {}
     }
     let provenance = Provenance {
@@ -98,21 +120,37 @@ pub fn run(
         results: &ledger.into_results(experiment, &failures, out)?,
     })?;
     for copy in kept {
-        observer.note(&format!("a stored file was edited or damaged, and is kept as {}", copy.display()));
+        observer.note(&format!(
+            "a stored file was edited or damaged, and is kept as {}",
+            copy.display()
+        ));
     }
     match failed {
         Some(failed) => Err(Error::Incomplete(format!(
             "{failed}\nthe other points are finished, and stored in {}",
             out.display()
         ))),
-        None => Ok(RunSummary { simulated, reused, change: Some(change) }),
+        None => Ok(RunSummary {
+            simulated,
+            reused,
+            change: Some(change),
+        }),
     }
 }
 
 fn describe_failures(experiment: &Experiment, failures: &Failures) -> Option<String> {
-    let listed: String = failures.values().take(10).map(|failure| format!("\n  {failure}")).collect();
+    let listed: String = failures
+        .values()
+        .take(10)
+        .map(|failure| format!("\n  {failure}"))
+        .collect();
     let (failed, all) = (failures.len(), experiment.points.len());
-    (failed > 0).then(|| format!("{}: {failed} of {all} points failed:{listed}", experiment.name))
+    (failed > 0).then(|| {
+        format!(
+            "{}: {failed} of {all} points failed:{listed}",
+            experiment.name
+        )
+    })
 }
 
 fn simulate_jobs(
@@ -134,7 +172,11 @@ fn simulate_jobs(
         observer,
     };
     let ended = pool.run(jobs, |finished| {
-        journal.append(finished.iter().map(|(place, outcome)| (id(*place), outcome)))?;
+        journal.append(
+            finished
+                .iter()
+                .map(|(place, outcome)| (id(*place), outcome)),
+        )?;
         for (place, outcome) in finished {
             checkpoints.discard(id(place), outcome.trial);
             ledger.add(place, outcome);
@@ -146,7 +188,13 @@ fn simulate_jobs(
         Ok(())
     });
     match (ended?, journal.sync()?) {
-        (Ended { interrupted: false, failures }, ()) => Ok(failures),
+        (
+            Ended {
+                interrupted: false,
+                failures,
+            },
+            (),
+        ) => Ok(failures),
         _ => Err(Error::Failed(format!(
             "interrupted with {} trials finished and kept; run the same command again to go on",
             ledger.done()
@@ -203,15 +251,25 @@ mod tests {
             std::fs::write(&file, format!("graph = 'ring'\ntasks = 99\n{keys}")).unwrap();
             Experiment::load(&file).unwrap()
         };
-        run(&load("n = 4\ntrials = 2"), &out, &RunOptions::default(), &Silent).unwrap();
+        run(
+            &load("n = 4\ntrials = 2"),
+            &out,
+            &RunOptions::default(),
+            &Silent,
+        )
+        .unwrap();
         let mut experiment = load("n = [4, 5, 6]\ntrials = 5");
         experiment.points[0].rule = &Faulty;
         experiment.points[1].failure = Some("no λ₂".to_owned());
-        let Err(Error::Incomplete(message)) = run(&experiment, &out, &RunOptions::default(), &Silent) else {
+        let Err(Error::Incomplete(message)) =
+            run(&experiment, &out, &RunOptions::default(), &Silent)
+        else {
             panic!()
         };
         assert!(
-            ["n = 4", "no flow", "n = 5", "no λ₂"].iter().all(|part| message.contains(part)),
+            ["n = 4", "no flow", "n = 5", "no λ₂"]
+                .iter()
+                .all(|part| message.contains(part)),
             "{message}"
         );
         let stored = Results::open(&out).unwrap().points;

@@ -79,30 +79,55 @@ impl Pool<'_> {
         jobs: &[Job],
         mut receive: impl FnMut(Vec<(usize, Outcome)>) -> Result<(), Error>,
     ) -> Result<Ended, Error> {
-        let Self { points, checkpoints, observer, .. } = *self;
-        let mut jobs: Vec<_> = jobs.iter().map(|job| (job, points[job.point].cost())).collect();
+        let Self {
+            points,
+            checkpoints,
+            observer,
+            ..
+        } = *self;
+        let mut jobs: Vec<_> = jobs
+            .iter()
+            .map(|job| (job, points[job.point].cost()))
+            .collect();
         jobs.sort_by_key(|(_, cost)| Reverse(cost.nanoseconds));
         let trials: usize = jobs.iter().map(|(job, _)| job.trials.len()).sum();
-        let work: f64 =
-            jobs.iter().map(|(job, cost)| job.trials.len() as f64 * cost.nanoseconds as f64).sum();
+        let work: f64 = jobs
+            .iter()
+            .map(|(job, cost)| job.trials.len() as f64 * cost.nanoseconds as f64)
+            .sum();
         let tickets = Mutex::new(jobs.into_iter().flat_map(|(job, cost)| {
             let instance = Arc::new(OnceLock::new());
-            job.trials.iter().map(move |&trial| Ticket { job, cost, trial, instance: instance.clone() })
+            job.trials.iter().map(move |&trial| Ticket {
+                job,
+                cost,
+                trial,
+                instance: instance.clone(),
+            })
         }));
         let threads = self.threads.min(trials).clamp(1, MAX_THREADS);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|error| {
-            Error::Failed(format!("cannot start {threads} threads: {error}; ask for fewer with --threads"))
+            Error::Failed(format!(
+                "cannot start {threads} threads: {error}; ask for fewer with --threads"
+            ))
         })?;
 
         let (board, (alive, errors)) = (&Board::default(), mpsc::channel());
-        let (mut progress, mut result) =
-            (Progress { finished: 0, trials: trials as u64, share: 0.0 }, Ok(()));
+        let (mut progress, mut result) = (
+            Progress {
+                finished: 0,
+                trials: trials as u64,
+                share: 0.0,
+            },
+            Ok(()),
+        );
         pool.in_place_scope(|scope| {
             for alive in std::iter::repeat_n(alive, threads) {
                 let next = || lock(&tickets).next().filter(|_| !board.stop.load(Relaxed));
                 scope.spawn(move |_| {
-                    let run = |ticket: Ticket| board.attempt(&points[ticket.job.point], &ticket, checkpoints);
+                    let run = |ticket: Ticket| {
+                        board.attempt(&points[ticket.job.point], &ticket, checkpoints)
+                    };
                     if let Err(error) = std::iter::from_fn(next).try_for_each(run) {
                         alive.send(error).expect("the receiver outlives the scope");
                     }
@@ -117,9 +142,13 @@ impl Pool<'_> {
                     .clone()
                     .and_then(|()| receive(finished))
                     .and(event.clone().ok().map_or(Ok(()), Err));
-                std::mem::take(&mut *lock(&board.notes)).iter().for_each(|note| observer.note(note));
+                std::mem::take(&mut *lock(&board.notes))
+                    .iter()
+                    .for_each(|note| observer.note(note));
                 observer.progress(progress);
-                board.stop.fetch_or(result.is_err() || observer.should_stop(), Relaxed);
+                board
+                    .stop
+                    .fetch_or(result.is_err() || observer.should_stop(), Relaxed);
                 board.tick.fetch_add(1, Relaxed);
                 if event == Err(RecvTimeoutError::Disconnected) {
                     break;
@@ -127,7 +156,10 @@ impl Pool<'_> {
             }
         });
         let interrupted = progress.finished + board.given_up.load(Relaxed) < progress.trials;
-        result.map(|()| Ended { interrupted, failures: std::mem::take(&mut *lock(&board.failures)) })
+        result.map(|()| Ended {
+            interrupted,
+            failures: std::mem::take(&mut *lock(&board.failures)),
+        })
     }
 }
 
@@ -141,8 +173,9 @@ impl Board {
     ) -> Result<(), Error> {
         let place = ticket.job.point;
         let run = || {
-            let instance =
-                ticket.instance.get_or_init(|| point.check_memory().and_then(|()| point.instance()));
+            let instance = ticket
+                .instance
+                .get_or_init(|| point.check_memory().and_then(|()| point.instance()));
             instance
                 .as_ref()
                 .map(|instance| self.run(point, instance, ticket, checkpoints))
@@ -158,7 +191,10 @@ impl Board {
                         .downcast_ref::<String>()
                         .map(String::as_str)
                         .or(panic.downcast_ref::<&str>().copied());
-                    format!("a fault in the program ({}); please report it", text.unwrap_or("no message"))
+                    format!(
+                        "a fault in the program ({}); please report it",
+                        text.unwrap_or("no message")
+                    )
                 }
             };
             lock(&self.failures).insert(place, format!("{}: {reason}", point.describe()));
@@ -174,8 +210,10 @@ impl Board {
         ticket: &Ticket,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<(), Error> {
-        let resumed = checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, ticket.trial));
-        let mut simulation = resumed.unwrap_or_else(|| Simulation::start(point, instance, ticket.trial));
+        let resumed =
+            checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, ticket.trial));
+        let mut simulation =
+            resumed.unwrap_or_else(|| Simulation::start(point, instance, ticket.trial));
         let tell = |what: &str, round: u64| {
             lock(&self.notes).push(format!(
                 "trial {} of {} {what} round {round}",
@@ -201,8 +239,9 @@ impl Board {
             }
             seen = self.tick.load(Relaxed);
             credit(
-                (simulation.trial.round() as f64 / ticket.cost.rounds.min(ticket.job.last_round as f64))
-                    .min(0.95),
+                (simulation.trial.round() as f64
+                    / ticket.cost.rounds.min(ticket.job.last_round as f64))
+                .min(0.95),
             );
             let stop = self.stop.load(Relaxed);
             if let Some(checkpoints) = checkpoints {

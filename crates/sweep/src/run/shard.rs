@@ -20,7 +20,10 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let parse = |(number, count): (&str, &str)| {
-            Some(Self { number: number.trim().parse().ok()?, count: count.trim().parse().ok()? })
+            Some(Self {
+                number: number.trim().parse().ok()?,
+                count: count.trim().parse().ok()?,
+            })
         };
         let shard = text
             .split_once('/')
@@ -35,7 +38,11 @@ impl FromStr for Shard {
 /// Each goes to the shard with the least work so far. What is finished plays no part, so shards
 /// that start at different times agree.
 pub(crate) fn owners(points: &[Point], count: u32) -> impl Iterator<Item = (usize, u64, u32)> + '_ {
-    let mut costs: Vec<_> = points.iter().map(|point| point.cost().nanoseconds).zip(0..).collect();
+    let mut costs: Vec<_> = points
+        .iter()
+        .map(|point| point.cost().nanoseconds)
+        .zip(0..)
+        .collect();
     costs.sort_by_key(|&(cost, place)| (Reverse(cost), place));
     let mut loads: BinaryHeap<_> = (1..=count).map(|number| Reverse((0u128, number))).collect();
     let trials = costs.into_iter().flat_map(|(cost, place): (u64, usize)| {

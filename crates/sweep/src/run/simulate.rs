@@ -19,7 +19,12 @@ const MAX_SNAPSHOT_NODES: usize = 1 << 16;
 /// The marks of a trace, ascending, each with whether the loads are kept too.
 fn marks() -> impl Iterator<Item = (u64, bool)> {
     let decade = |power| {
-        MARKS.map(|tenths| ((10u128.pow(power) * u128::from(tenths) / 10) as u64, matches!(tenths, 10 | 32)))
+        MARKS.map(|tenths| {
+            (
+                (10u128.pow(power) * u128::from(tenths) / 10) as u64,
+                matches!(tenths, 10 | 32),
+            )
+        })
     };
     [(0, true)].into_iter().chain((0..19).flat_map(decade))
 }
@@ -36,7 +41,13 @@ pub(crate) struct Simulation<'a> {
 
 impl<'a> Simulation<'a> {
     pub fn start(point: &'a Point, instance: &'a Instance, number: u64) -> Self {
-        Self::new(point, instance, number, point.start(instance, number), point.trace.then(Trace::default))
+        Self::new(
+            point,
+            instance,
+            number,
+            point.start(instance, number),
+            point.trace.then(Trace::default),
+        )
     }
 
     fn new(
@@ -46,7 +57,14 @@ impl<'a> Simulation<'a> {
         trial: Trial<'a>,
         trace: Option<Trace>,
     ) -> Self {
-        let mut simulation = Self { point, instance, number, trial, trace, next_mark: (u64::MAX, false) };
+        let mut simulation = Self {
+            point,
+            instance,
+            number,
+            trial,
+            trace,
+            next_mark: (u64::MAX, false),
+        };
         simulation.find_next_mark();
         simulation
     }
@@ -73,7 +91,9 @@ impl<'a> Simulation<'a> {
             let speeds = &self.instance.setup().speeds;
             trace.snapshots.push(Snapshot {
                 round,
-                loads: (0..nodes).map(|node| trial.weight(node) / speeds.of(node)).collect(),
+                loads: (0..nodes)
+                    .map(|node| trial.weight(node) / speeds.of(node))
+                    .collect(),
             });
         }
         self.find_next_mark();
@@ -110,7 +130,12 @@ impl<'a> Simulation<'a> {
     /// Counted in the final state, so that a lost task would show.
     fn total_weight(&self) -> f64 {
         let (weights, nodes) = (&self.point.weights, 0..self.instance.nodes());
-        let exact = |units: u128| float(&BigRational::new_raw(units.into(), weights.denominator().into()));
+        let exact = |units: u128| {
+            float(&BigRational::new_raw(
+                units.into(),
+                weights.denominator().into(),
+            ))
+        };
         if let Some(state) = self.trial.state() {
             return exact(
                 nodes
@@ -120,11 +145,18 @@ impl<'a> Simulation<'a> {
             );
         }
         // Divisible load is summed in floats, and only what exceeds their rounding counts as lost.
-        let (counted, (least, most)) =
-            (nodes.map(|node| self.trial.weight(node)).sum::<f64>(), weights.total_range());
-        let rounding =
-            f64::EPSILON * (self.instance.nodes() as f64 + self.trial.round() as f64 + 16.0) * counted;
-        if least == most && (counted - exact(least)).abs() <= rounding { exact(least) } else { counted }
+        let (counted, (least, most)) = (
+            nodes.map(|node| self.trial.weight(node)).sum::<f64>(),
+            weights.total_range(),
+        );
+        let rounding = f64::EPSILON
+            * (self.instance.nodes() as f64 + self.trial.round() as f64 + 16.0)
+            * counted;
+        if least == most && (counted - exact(least)).abs() <= rounding {
+            exact(least)
+        } else {
+            counted
+        }
     }
 }
 
@@ -138,7 +170,11 @@ pub(crate) struct Checkpoints {
 
 impl Checkpoints {
     pub fn new(pending: Pending, every: Duration) -> Self {
-        Self { on_disk: Mutex::new(pending.checkpoints().into_iter().collect()), pending, every }
+        Self {
+            on_disk: Mutex::new(pending.checkpoints().into_iter().collect()),
+            pending,
+            every,
+        }
     }
 
     fn on_disk(&self) -> std::sync::MutexGuard<'_, HashSet<(String, u64)>> {
@@ -152,12 +188,22 @@ impl Checkpoints {
         instance: &'a Instance,
         number: u64,
     ) -> Option<Simulation<'a>> {
-        self.on_disk().contains(&(point.row.point.clone(), number)).then_some(())?;
+        self.on_disk()
+            .contains(&(point.row.point.clone(), number))
+            .then_some(())?;
         let bytes = self.pending.load_checkpoint(&point.row.point, number)?;
         let (trace, rest): (Option<Trace>, _) = postcard::take_from_bytes(&bytes).ok()?;
         let trial = Trial::resume(instance, point.goal, rest)?;
         let suits = trial.round() < point.row.max_rounds && (trace.is_some() || !point.trace);
-        suits.then(|| Simulation::new(point, instance, number, trial, trace.filter(|_| point.trace)))
+        suits.then(|| {
+            Simulation::new(
+                point,
+                instance,
+                number,
+                trial,
+                trace.filter(|_| point.trace),
+            )
+        })
     }
 
     /// Returns when the next is due: so late that checkpoints take at most a twentieth of the time.
@@ -165,7 +211,8 @@ impl Checkpoints {
         let (began, point) = (Instant::now(), &simulation.point.row.point);
         let mut bytes = postcard::to_stdvec(&simulation.trace).expect("numbers and vectors encode");
         bytes.extend(simulation.trial.checkpoint());
-        self.pending.save_checkpoint(point, simulation.number, bytes)?;
+        self.pending
+            .save_checkpoint(point, simulation.number, bytes)?;
         self.on_disk().insert((point.clone(), simulation.number));
         Ok(Instant::now() + self.every.max(20 * began.elapsed()))
     }

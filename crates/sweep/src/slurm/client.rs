@@ -20,15 +20,27 @@ pub(super) struct JobId {
 impl JobId {
     pub fn parse(line: &str) -> Option<Self> {
         let mut parts = line.trim().splitn(2, ';');
-        Some(Self { number: parts.next()?.parse().ok()?, cluster: parts.next().map(str::to_owned) })
+        Some(Self {
+            number: parts.next()?.parse().ok()?,
+            cluster: parts.next().map(str::to_owned),
+        })
     }
 
     /// Whether it, or a task of it, still waits or runs.
     pub fn is_queued(&self) -> Result<bool, Error> {
         let mut squeue = Command::new("squeue");
-        squeue.args(["--noheader", "--format=%F", &format!("--jobs={}", self.number)]);
-        let Ok(output) =
-            squeue.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}"))).output()
+        squeue.args([
+            "--noheader",
+            "--format=%F",
+            &format!("--jobs={}", self.number),
+        ]);
+        let Ok(output) = squeue
+            .args(
+                self.cluster
+                    .iter()
+                    .map(|cluster| format!("--clusters={cluster}")),
+            )
+            .output()
         else {
             return Ok(false);
         };
@@ -40,14 +52,18 @@ impl JobId {
                 complaint.trim()
             )));
         }
-        Ok(String::from_utf8_lossy(&output.stdout).lines().any(|line| line.trim() == self.number.to_string()))
+        Ok(String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .any(|line| line.trim() == self.number.to_string()))
     }
 }
 
 impl fmt::Display for JobId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.number)?;
-        self.cluster.iter().try_for_each(|cluster| write!(f, ";{cluster}"))
+        self.cluster
+            .iter()
+            .try_for_each(|cluster| write!(f, ";{cluster}"))
     }
 }
 
@@ -61,10 +77,17 @@ pub(super) fn most_array_tasks() -> u32 {
     let config = String::from_utf8_lossy(&config);
     let setting = |name: &str| {
         let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
-        value.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok()
+        value
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?
+            .parse::<u32>()
+            .ok()
     };
     // One job is the collector.
-    let limits = [Some(setting("MaxArraySize").unwrap_or(DEFAULT_ARRAY_SIZE)), setting("MaxJobCount")];
+    let limits = [
+        Some(setting("MaxArraySize").unwrap_or(DEFAULT_ARRAY_SIZE)),
+        setting("MaxJobCount"),
+    ];
     limits
         .into_iter()
         .flatten()
@@ -84,12 +107,22 @@ pub(super) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, Chil
         .stdout(Stdio::piped())
         .spawn();
     let mut child = spawned.map_err(|error| {
-        Error::Failed(format!("cannot start sbatch: {error}; use --slurm on a cluster's login node"))
+        Error::Failed(format!(
+            "cannot start sbatch: {error}; use --slurm on a cluster's login node"
+        ))
     })?;
     // If sbatch has already given up, it has said why.
     let _ = child.stdin.take().map(|mut stdin| stdin.write_all(script));
-    let lines = child.stdout.as_mut().map(BufReader::new).into_iter().flat_map(BufRead::lines);
-    match lines.map_while(Result::ok).find_map(|line| JobId::parse(&line)) {
+    let lines = child
+        .stdout
+        .as_mut()
+        .map(BufReader::new)
+        .into_iter()
+        .flat_map(BufRead::lines);
+    match lines
+        .map_while(Result::ok)
+        .find_map(|line| JobId::parse(&line))
+    {
         Some(id) => Ok((id, child)),
         None => {
             let _ = child.wait();
@@ -107,7 +140,11 @@ pub(super) fn array_indices(numbers: &[u32]) -> String {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
     };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(",")
+    numbers
+        .chunk_by(|a, b| a + 1 == *b)
+        .map(run)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 #[cfg(test)]

@@ -47,15 +47,28 @@ struct Job<'a> {
 }
 
 fn quoted(path: &Path) -> Vec<u8> {
-    shlex::bytes::try_quote(path.as_os_str().as_encoded_bytes()).unwrap_or_default().into_owned()
+    shlex::bytes::try_quote(path.as_os_str().as_encoded_bytes())
+        .unwrap_or_default()
+        .into_owned()
 }
 
 impl Jobs<'_> {
-    fn submit(&self, Job { name, log, options: last, flags }: Job) -> Result<(JobId, Child), Error> {
+    fn submit(
+        &self,
+        Job {
+            name,
+            log,
+            options: last,
+            flags,
+        }: Job,
+    ) -> Result<(JobId, Child), Error> {
         let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
         // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
         if log.0.to_string_lossy().contains(['%', '\\']) {
-            let file = format!("/\"{}\" 2>&1\n", log.1.replace("%a", "${SLURM_ARRAY_TASK_ID}"));
+            let file = format!(
+                "/\"{}\" 2>&1\n",
+                log.1.replace("%a", "${SLURM_ARRAY_TASK_ID}")
+            );
             script.extend([&b"exec >>"[..], &quoted(log.0), file.as_bytes()].concat());
             output.push("/dev/null");
         } else {
@@ -66,13 +79,24 @@ impl Jobs<'_> {
         let threads = self
             .run
             .threads
-            .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |threads| threads.to_string());
+            .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |threads| {
+                threads.to_string()
+            });
         let rest = format!("{fresh} --threads {threads} --checkpoint-every {every} {flags}\n");
         // With `exec`, Slurm's SIGTERM reaches nashlab, which then checkpoints.
         let [program, experiment, out] =
             [self.slurm.program, &self.work.join(EXPERIMENT), self.out].map(quoted);
         script.extend(
-            [&b"exec "[..], &program, b" run ", &experiment, b" --out ", &out, rest.as_bytes()].concat(),
+            [
+                &b"exec "[..],
+                &program,
+                b" run ",
+                &experiment,
+                b" --out ",
+                &out,
+                rest.as_bytes(),
+            ]
+            .concat(),
         );
 
         // Of two options the later counts, so the user can override these.
@@ -82,15 +106,28 @@ impl Jobs<'_> {
             "--requeue".into(),
             "--open-mode=append".into(),
         ];
-        options.extend(self.run.threads.map(|threads| format!("--cpus-per-task={threads}").into()));
-        options.extend(self.slurm.sbatch.iter().cloned().chain(last.into_iter().map(OsString::from)));
+        options.extend(
+            self.run
+                .threads
+                .map(|threads| format!("--cpus-per-task={threads}").into()),
+        );
+        options.extend(
+            self.slurm
+                .sbatch
+                .iter()
+                .cloned()
+                .chain(last.into_iter().map(OsString::from)),
+        );
         sbatch(&options, &script)
     }
 
     fn remember(&self, jobs: &[&JobId]) -> Result<(), Error> {
         write_atomically(
             &self.work.join(IDS),
-            jobs.iter().map(|job| format!("{job}\n")).collect::<String>().as_bytes(),
+            jobs.iter()
+                .map(|job| format!("{job}\n"))
+                .collect::<String>()
+                .as_bytes(),
         )
     }
 
@@ -110,11 +147,22 @@ impl Jobs<'_> {
     pub fn submit_collector(&self, array: &JobId) -> Result<JobId, Error> {
         let mut options = vec![format!("--dependency=afterany:{}", array.number)];
         options.extend(self.slurm.wait.then(|| "--wait".to_owned()));
-        let flags = [("--collect", true), ("--prune", self.run.prune), ("--no-report", !self.slurm.report)];
-        let flags =
-            flags.into_iter().filter_map(|(flag, set)| set.then_some(flag)).collect::<Vec<_>>().join(" ");
-        let (collector, mut process) =
-            self.submit(Job { name: "nashlab-collect", log: (self.out, "slurm.log"), options, flags })?;
+        let flags = [
+            ("--collect", true),
+            ("--prune", self.run.prune),
+            ("--no-report", !self.slurm.report),
+        ];
+        let flags = flags
+            .into_iter()
+            .filter_map(|(flag, set)| set.then_some(flag))
+            .collect::<Vec<_>>()
+            .join(" ");
+        let (collector, mut process) = self.submit(Job {
+            name: "nashlab-collect",
+            log: (self.out, "slurm.log"),
+            options,
+            flags,
+        })?;
         // A collector that has already ended has removed the folder, which must not come back.
         if self.work.exists() {
             self.remember(&[array, &collector])?;

@@ -58,7 +58,13 @@ pub fn submit(
     let out = &std::path::absolute(out).at("find", out)?;
     let folder = Folder::lock(out, Access::Shared)?;
     let work = folder.pending().join("slurm");
-    let ended = || if work.exists() { Submission::Uncollected } else { Submission::Collected };
+    let ended = || {
+        if work.exists() {
+            Submission::Uncollected
+        } else {
+            Submission::Collected
+        }
+    };
     let earlier: Vec<JobId> = std::fs::read_to_string(work.join(jobs::IDS))
         .unwrap_or_default()
         .lines()
@@ -83,10 +89,17 @@ pub fn submit(
         ledger.check_nothing_dropped(experiment, out)?;
     }
     // With the split of the last submission, only the shards that failed are submitted again.
-    let last_count = std::fs::read_to_string(work.join("shards")).ok().and_then(|count| count.parse().ok());
+    let last_count = std::fs::read_to_string(work.join("shards"))
+        .ok()
+        .and_then(|count| count.parse().ok());
     let count = shard_count(experiment, slurm.shards.or(last_count), observer);
-    let lacking = owners(&experiment.points, count).filter(|&(point, trial, _)| !ledger.has(point, trial));
-    let shards: Vec<u32> = lacking.map(|(.., shard)| shard).collect::<BTreeSet<_>>().into_iter().collect();
+    let lacking =
+        owners(&experiment.points, count).filter(|&(point, trial, _)| !ledger.has(point, trial));
+    let shards: Vec<u32> = lacking
+        .map(|(.., shard)| shard)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect();
     if shards.is_empty() {
         return Ok(Submission::Uncollected);
     }
@@ -95,15 +108,29 @@ pub fn submit(
     write_atomically(&work.join("shards"), count.to_string().as_bytes())?;
     drop(folder);
 
-    let jobs = Jobs { out, work: &work, run, slurm };
+    let jobs = Jobs {
+        out,
+        work: &work,
+        run,
+        slurm,
+    };
     let array = jobs.submit_array(&shards, count)?;
-    observer.note(&format!("submitted {} of {count} shards as job {}", shards.len(), array.number));
+    observer.note(&format!(
+        "submitted {} of {count} shards as job {}",
+        shards.len(),
+        array.number
+    ));
     let collector = jobs.submit_collector(&array)?;
-    Ok(if slurm.wait { ended() } else { Submission::Queued(vec![array.number, collector.number]) })
+    Ok(if slurm.wait {
+        ended()
+    } else {
+        Submission::Queued(vec![array.number, collector.number])
+    })
 }
 
 fn any_queued(jobs: &[JobId]) -> Result<bool, Error> {
-    jobs.iter().try_fold(false, |queued, job| Ok(queued || job.is_queued()?))
+    jobs.iter()
+        .try_fold(false, |queued, job| Ok(queued || job.is_queued()?))
 }
 
 fn shard_count(experiment: &Experiment, wanted: Option<u32>, observer: &dyn Observer) -> u32 {
@@ -115,7 +142,13 @@ fn shard_count(experiment: &Experiment, wanted: Option<u32>, observer: &dyn Obse
         .sum();
     let most = most_array_tasks();
     if wanted.is_some_and(|wanted| wanted > most) {
-        observer.note(&format!("this cluster allows arrays of {most} tasks, so there are {most} shards"));
+        observer.note(&format!(
+            "this cluster allows arrays of {most} tasks, so there are {most} shards"
+        ));
     }
-    wanted.unwrap_or(((seconds / SHARD_SECONDS) as u32).clamp(4, 1000)).min(most).min(trials as u32).max(1)
+    wanted
+        .unwrap_or(((seconds / SHARD_SECONDS) as u32).clamp(4, 1000))
+        .min(most)
+        .min(trials as u32)
+        .max(1)
 }

@@ -29,7 +29,11 @@ pub(crate) struct NetworkFile {
 }
 
 pub(crate) fn family_named(name: &str) -> Result<Family, Complaint> {
-    choose("graph family", name, Family::ALL.iter().map(|&family| (family.name(), family)))
+    choose(
+        "graph family",
+        name,
+        Family::ALL.iter().map(|&family| (family.name(), family)),
+    )
 }
 
 pub(crate) fn format_named(name: &str) -> Result<Format, Complaint> {
@@ -55,17 +59,25 @@ fn read_options(fields: &Fields) -> Result<ReadOptions, Problem> {
     let two_columns = |node: Node| {
         let two = node.each(column)?.try_into();
         two.or_else(|_| {
-            node.refuse("`columns` takes the two ends of an edge", "write [\"from\", \"to\"] or [2, 3]")
+            node.refuse(
+                "`columns` takes the two ends of an edge",
+                "write [\"from\", \"to\"] or [2, 3]",
+            )
         })
     };
     let mut options = ReadOptions::default();
-    options.format =
-        fields.get("format").map(|node| format_named(node.text()?).blame(&node.span())).transpose()?;
+    options.format = fields
+        .get("format")
+        .map(|node| format_named(node.text()?).blame(&node.span()))
+        .transpose()?;
     options.columns = fields.get("columns").map(two_columns).transpose()?;
     options.header = fields.get("header").map(Node::boolean).transpose()?;
     options.skip = fields.get("skip").map_or(Ok(0), Node::count)? as usize;
-    options.largest_component_only =
-        fields.get("component").map(|node| node.choice([("largest", ())])).transpose()?.is_some();
+    options.largest_component_only = fields
+        .get("component")
+        .map(|node| node.choice([("largest", ())]))
+        .transpose()?
+        .is_some();
     Ok(options)
 }
 
@@ -76,8 +88,13 @@ fn describe_options(options: &ReadOptions) -> String {
         Column::Numbered(number) => number.to_string(),
     };
     let parts = [
-        options.format.map(|format| format!("format {}", format.name())),
-        options.columns.as_ref().map(|[from, to]| format!("columns {} {}", column(from), column(to))),
+        options
+            .format
+            .map(|format| format!("format {}", format.name())),
+        options
+            .columns
+            .as_ref()
+            .map(|[from, to]| format!("columns {} {}", column(from), column(to))),
         options.header.map(|header| format!("header {header}")),
         (options.skip > 0).then(|| format!("skip {}", options.skip)),
     ];
@@ -96,23 +113,41 @@ impl GraphSpec {
             Some(name) => return family_named(name).map(Self::Family).blame(&node.span()),
             None => {}
         }
-        let known = ["family", "sides", "degree", "file", "format", "component", "columns", "header", "skip"];
-        let fields = node.fields(&known, "a family's name such as \"ring\", or { file = \"net.csv\" }")?;
+        let known = [
+            "family",
+            "sides",
+            "degree",
+            "file",
+            "format",
+            "component",
+            "columns",
+            "header",
+            "skip",
+        ];
+        let fields = node.fields(
+            &known,
+            "a family's name such as \"ring\", or { file = \"net.csv\" }",
+        )?;
         let leader = fields.form(node, &[&known[..3], &known[3..]])?;
         if leader.key == "file" {
             return Self::read(leader, &read_options(&fields)?, files);
         }
-        match (family_named(leader.text()?).blame(&leader.span())?, fields.get("sides"), fields.get("degree"))
-        {
-            (Family::RandomRegular(_), None, Some(degree)) => {
-                Ok(Self::Family(Family::RandomRegular(u32::try_from(degree.count()?).unwrap_or(u32::MAX))))
-            }
-            (_, _, Some(degree)) => {
-                degree.refuse("only `random-regular` takes a degree, and it takes no sides", "remove it")
-            }
-            (family, Some(sides), _) => {
-                family.with_sides(&sides.each(Node::count)?).map(Self::Sides).blame(&sides.span())
-            }
+        match (
+            family_named(leader.text()?).blame(&leader.span())?,
+            fields.get("sides"),
+            fields.get("degree"),
+        ) {
+            (Family::RandomRegular(_), None, Some(degree)) => Ok(Self::Family(
+                Family::RandomRegular(u32::try_from(degree.count()?).unwrap_or(u32::MAX)),
+            )),
+            (_, _, Some(degree)) => degree.refuse(
+                "only `random-regular` takes a degree, and it takes no sides",
+                "remove it",
+            ),
+            (family, Some(sides), _) => family
+                .with_sides(&sides.each(Node::count)?)
+                .map(Self::Sides)
+                .blame(&sides.span()),
             (family, None, None) => Ok(Self::Family(family)),
         }
     }
@@ -124,18 +159,33 @@ impl GraphSpec {
         let (network, whole) = match sizes.len() {
             1 => (all, None),
             _ if options.largest_component_only => {
-                files.note(written, &format!("kept the largest of {}", describe_components(&sizes)));
+                files.note(
+                    written,
+                    &format!("kept the largest of {}", describe_components(&sizes)),
+                );
                 (all.largest_component(), Some(all))
             }
             _ => {
-                let problem = format!("{written} is not connected: it has {}", describe_components(&sizes));
+                let problem = format!(
+                    "{written} is not connected: it has {}",
+                    describe_components(&sizes)
+                );
                 return file.refuse(problem, "add component = \"largest\" to use the largest");
             }
         };
-        let mut edges: Vec<_> = network.graph().edge_list().map(|(i, j)| [i as u32, j as u32]).collect();
+        let mut edges: Vec<_> = network
+            .graph()
+            .edge_list()
+            .map(|(i, j)| [i as u32, j as u32])
+            .collect();
         edges.sort_unstable();
-        let meaning =
-            digest(edges.as_flattened().iter().flat_map(|node| node.to_le_bytes()).collect::<Vec<_>>());
+        let meaning = digest(
+            edges
+                .as_flattened()
+                .iter()
+                .flat_map(|node| node.to_le_bytes())
+                .collect::<Vec<_>>(),
+        );
         Ok(Self::File(Arc::new(NetworkFile {
             network,
             whole,

@@ -6,7 +6,14 @@ pub(crate) const MAX_POINTS: usize = 100_000;
 pub(crate) const MAX_TRIALS: u64 = 100_000_000;
 
 /// The keys that only the top level takes.
-pub(super) const TOP: [&str; 6] = ["title", "description", "authors", "license", "seed", "sweep"];
+pub(super) const TOP: [&str; 6] = [
+    "title",
+    "description",
+    "authors",
+    "license",
+    "seed",
+    "sweep",
+];
 
 /// The keys that a `[[sweep]]` block takes too.
 pub(super) const SWEPT: [&str; 15] = [

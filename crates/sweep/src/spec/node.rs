@@ -34,10 +34,18 @@ impl<'a> Fields<'a> {
         entries.sort_by_key(|(key, _)| key.span().start);
         let mut fields = Self(Vec::new());
         for (written, toml) in entries {
-            let key = choose("key", written.get_ref(), known.iter().map(|&name| (name, name)))
-                .blame(&written.span())?;
+            let key = choose(
+                "key",
+                written.get_ref(),
+                known.iter().map(|&name| (name, name)),
+            )
+            .blame(&written.span())?;
             if fields.get(key).is_some() {
-                return refuse(&written.span(), format!("`{key}` is given twice"), "remove one");
+                return refuse(
+                    &written.span(),
+                    format!("`{key}` is given twice"),
+                    "remove one",
+                );
             }
             fields.0.push(Node { key, toml });
         }
@@ -50,7 +58,10 @@ impl<'a> Fields<'a> {
 
     /// Which one of several forms the table has. Each is its leading key, then its other keys.
     pub fn form(&self, whole: Node, forms: &[&[&str]]) -> Result<Node<'a>, Problem> {
-        let Some((form, leader)) = forms.iter().find_map(|form| Some((form, self.get(form[0])?))) else {
+        let Some((form, leader)) = forms
+            .iter()
+            .find_map(|form| Some((form, self.get(form[0])?)))
+        else {
             let leaders: Vec<_> = forms.iter().map(|form| format!("`{}`", form[0])).collect();
             return whole.refuse(
                 format!("this table says too little for `{}`", whole.key),
@@ -58,8 +69,10 @@ impl<'a> Fields<'a> {
             );
         };
         match self.0.iter().find(|node| !form.contains(&node.key)) {
-            Some(stray) => stray
-                .refuse(format!("`{}` does not go with `{}`", stray.key, leader.key), "remove one of them"),
+            Some(stray) => stray.refuse(
+                format!("`{}` does not go with `{}`", stray.key, leader.key),
+                "remove one of them",
+            ),
             None => Ok(leader),
         }
     }
@@ -71,10 +84,17 @@ impl<'a> Node<'a> {
     }
 
     pub fn written<T>(self, value: T) -> Written<T> {
-        Written { value, span: self.span() }
+        Written {
+            value,
+            span: self.span(),
+        }
     }
 
-    pub fn refuse<T>(self, problem: impl Into<String>, remedy: impl Into<String>) -> Result<T, Problem> {
+    pub fn refuse<T>(
+        self,
+        problem: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Result<T, Problem> {
         refuse(&self.span(), problem, remedy)
     }
 
@@ -87,7 +107,10 @@ impl<'a> Node<'a> {
             DeValue::Array(_) => "a list",
             DeValue::Table(_) => "a table",
         };
-        self.refuse(format!("`{}` cannot be {found}", self.key), format!("use {wanted}"))
+        self.refuse(
+            format!("`{}` cannot be {found}", self.key),
+            format!("use {wanted}"),
+        )
     }
 
     pub fn as_text(self) -> Option<&'a str> {
@@ -95,15 +118,22 @@ impl<'a> Node<'a> {
     }
 
     pub fn text(self) -> Result<&'a str, Problem> {
-        self.as_text().map_or_else(|| self.wrong_type("a text in quotes"), Ok)
+        self.as_text()
+            .map_or_else(|| self.wrong_type("a text in quotes"), Ok)
     }
 
     pub fn boolean(self) -> Result<bool, Problem> {
-        self.toml.get_ref().as_bool().map_or_else(|| self.wrong_type("true or false, without quotes"), Ok)
+        self.toml
+            .get_ref()
+            .as_bool()
+            .map_or_else(|| self.wrong_type("true or false, without quotes"), Ok)
     }
 
     /// The option that this text names.
-    pub fn choice<'b, T>(self, options: impl IntoIterator<Item = (&'b str, T)>) -> Result<T, Problem> {
+    pub fn choice<'b, T>(
+        self,
+        options: impl IntoIterator<Item = (&'b str, T)>,
+    ) -> Result<T, Problem> {
         choose(self.key, self.text()?, options).blame(&self.span())
     }
 
@@ -112,19 +142,26 @@ impl<'a> Node<'a> {
     }
 
     pub fn fields(self, known: &[&'static str], wanted: &str) -> Result<Fields<'a>, Problem> {
-        self.toml
-            .get_ref()
-            .as_table()
-            .map_or_else(|| self.wrong_type(wanted), |table| Fields::new(table, known))
+        self.toml.get_ref().as_table().map_or_else(
+            || self.wrong_type(wanted),
+            |table| Fields::new(table, known),
+        )
     }
 
     /// The items of a list, or else the value alone.
     pub fn items(self) -> Result<Vec<Self>, Problem> {
         match self.toml.get_ref().as_array() {
-            Some(list) if list.is_empty() => {
-                self.refuse(format!("the list for `{}` is empty", self.key), "give at least one value")
-            }
-            Some(list) => Ok(list.iter().map(|toml| Self { key: self.key, toml }).collect()),
+            Some(list) if list.is_empty() => self.refuse(
+                format!("the list for `{}` is empty", self.key),
+                "give at least one value",
+            ),
+            Some(list) => Ok(list
+                .iter()
+                .map(|toml| Self {
+                    key: self.key,
+                    toml,
+                })
+                .collect()),
             None => Ok(vec![self]),
         }
     }
@@ -138,9 +175,12 @@ impl<'a> Node<'a> {
     pub fn formula(self) -> Result<Formula, Problem> {
         let number = match self.toml.get_ref() {
             DeValue::String(text) => return Formula::parse(text).blame(&self.span()),
-            DeValue::Integer(integer) if integer.radix() != 10 && integer.as_str().len() < 100 => Ok(whole(
-                BigInt::parse_bytes(integer.as_str().as_bytes(), integer.radix()).unwrap_or_default(),
-            )),
+            DeValue::Integer(integer) if integer.radix() != 10 && integer.as_str().len() < 100 => {
+                Ok(whole(
+                    BigInt::parse_bytes(integer.as_str().as_bytes(), integer.radix())
+                        .unwrap_or_default(),
+                ))
+            }
             DeValue::Integer(integer) => decimal(integer.as_str()),
             DeValue::Float(float) => decimal(float.as_str()),
             _ => return self.wrong_type("a number"),
@@ -176,7 +216,12 @@ impl<'a> Node<'a> {
         }
         let count = number.to_i64().map(i64::unsigned_abs);
         count.map_or_else(
-            || self.refuse(format!("`{}` is past the limit of 2^63 − 1", self.key), "use a smaller number"),
+            || {
+                self.refuse(
+                    format!("`{}` is past the limit of 2^63 − 1", self.key),
+                    "use a smaller number",
+                )
+            },
             Ok,
         )
     }

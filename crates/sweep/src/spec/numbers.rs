@@ -22,7 +22,11 @@ pub(super) fn formulas(node: Node, kind: Kind) -> Result<Vec<Written<Formula>>, 
     for item in node.items()? {
         if item.is_table() {
             let values = range(item, kind, MAX_POINTS.saturating_sub(all.len()))?;
-            all.extend(values.into_iter().map(|value| item.written(Formula::number(value))));
+            all.extend(
+                values
+                    .into_iter()
+                    .map(|value| item.written(Formula::number(value))),
+            );
         } else {
             if kind == Kind::Whole && item.as_text().is_none() {
                 item.count()?;
@@ -36,8 +40,11 @@ pub(super) fn formulas(node: Node, kind: Kind) -> Result<Vec<Written<Formula>>, 
 /// The same for a key of whole numbers that no variable decides.
 pub(super) fn counts(node: Node) -> Result<Vec<Written<u64>>, Problem> {
     let count = |item: Node| {
-        let values =
-            if item.is_table() { range(item, Kind::Whole, MAX_POINTS)? } else { vec![item.number()?] };
+        let values = if item.is_table() {
+            range(item, Kind::Whole, MAX_POINTS)?
+        } else {
+            vec![item.number()?]
+        };
         values
             .iter()
             .map(|value| Ok(item.written(item.as_count(value)?)))
@@ -55,7 +62,10 @@ pub(super) fn counts(node: Node) -> Result<Vec<Written<u64>>, Problem> {
 
 fn too_many<T>(node: Node) -> Result<T, Problem> {
     node.refuse(
-        format!("the values of `{}` are past the limit of {MAX_POINTS} points", node.key),
+        format!(
+            "the values of `{}` are past the limit of {MAX_POINTS} points",
+            node.key
+        ),
         "take larger steps",
     )
 }
@@ -64,12 +74,25 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
     let fields = node.fields(&["from", "to", "factor", "step"], "a range")?;
     let stride = fields.form(node, &[&["factor", "from", "to"], &["step", "from", "to"]])?;
     let (Some(from), Some(to)) = (fields.get("from"), fields.get("to")) else {
-        return node.refuse("a range needs both ends", "write { from = 16, to = 128, factor = 2 }");
+        return node.refuse(
+            "a range needs both ends",
+            "write { from = 16, to = 128, factor = 2 }",
+        );
     };
     let by_factor = stride.key == "factor";
-    let number = |end: Node| if by_factor { end.positive("value") } else { end.number() };
+    let number = |end: Node| {
+        if by_factor {
+            end.positive("value")
+        } else {
+            end.number()
+        }
+    };
     let (from, to, by) = (number(from)?, number(to)?, number(stride)?);
-    let direction = if by_factor { &by - whole(1) } else { by.clone() };
+    let direction = if by_factor {
+        &by - whole(1)
+    } else {
+        by.clone()
+    };
     let rising = direction.is_positive();
     if !(rising && from <= to || direction.is_negative() && from >= to) {
         let remedy = if by_factor {
@@ -77,8 +100,13 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
         } else {
             "let `from` be the smaller end, and the step above 0"
         };
-        return stride
-            .refuse(format!("with this {}, the range never gets from `from` to `to`", stride.key), remedy);
+        return stride.refuse(
+            format!(
+                "with this {}, the range never gets from `from` to `to`",
+                stride.key
+            ),
+            remedy,
+        );
     }
     let steps = if by_factor {
         libm::log(float(&(&to / &from))) / libm::log1p(float(&direction))
@@ -93,7 +121,9 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
     for _ in 0..steps as usize + 2 {
         let value = match kind {
             // An irrational factor misses `to` by a hair, and still counts as hitting it.
-            _ if (&exact - &to).abs() * whole(10u64.pow(12)) < to.abs() && exact.denom().bits() > 40 => {
+            _ if (&exact - &to).abs() * whole(10u64.pow(12)) < to.abs()
+                && exact.denom().bits() > 40 =>
+            {
                 to.clone()
             }
             Kind::Whole if exact.round() == to => to.clone(),
@@ -103,7 +133,11 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
         if if rising { value > to } else { value < to } {
             break;
         }
-        values.push(if kind == Kind::Whole { value.round() } else { value });
+        values.push(if kind == Kind::Whole {
+            value.round()
+        } else {
+            value
+        });
         exact = if by_factor { exact * &by } else { exact + &by };
         // The digits of a power grow without end, and those past 2⁻²⁵⁶ change no value.
         if exact.denom().bits() > 512 {

@@ -26,11 +26,15 @@ fn swept_keys() -> Value {
     let number = json!({ "type": ["number", "string"] });
     let (numbers, text) = (list(&number), json!({ "type": "string" }));
     let range = |stride: &str| {
-        table(json!({ "from": number, "to": number, stride: number }), &["from", "to", stride])
+        table(
+            json!({ "from": number, "to": number, stride: number }),
+            &["from", "to", stride],
+        )
     };
     let ranged = json!([number, range("factor"), range("step")]);
     let file = table(json!({ "file": text }), &["file"]);
-    let families = json!({ "enum": Family::ALL.iter().map(|family| family.name()).collect::<Value>() });
+    let families =
+        json!({ "enum": Family::ALL.iter().map(|family| family.name()).collect::<Value>() });
     let formats = json!({ "enum": Format::NAMES.iter().map(|format| format.0).collect::<Value>() });
     json!({
         "trials": { "description": "Trials per point. Default 100.", "type": "number", "minimum": 1 },
@@ -75,14 +79,19 @@ fn swept_keys() -> Value {
 /// The schema, as text.
 pub fn schema() -> String {
     let mut keys = swept_keys();
-    let described = |description: &str, kind: Value| json!({ "description": description, "type": kind });
+    let described =
+        |description: &str, kind: Value| json!({ "description": description, "type": kind });
     keys["title"] = described("The heading of the report.", json!("string"));
     keys["description"] = described("What the experiment asks.", json!("string"));
-    keys["authors"] = described("For archives, each as \"Family, Given\".", json!(["array", "string"]));
+    keys["authors"] = described(
+        "For archives, each as \"Family, Given\".",
+        json!(["array", "string"]),
+    );
     keys["license"] = described("For archives, such as \"CC-BY-4.0\".", json!("string"));
     keys["seed"] = described("Decides every random number. Default 0.", json!("integer"));
     keys["sweep"] = list(&table(swept_keys(), &[]));
-    keys["sweep"]["description"] = json!("Each block overrides the top-level keys and adds its own points.");
+    keys["sweep"]["description"] =
+        json!("Each block overrides the top-level keys and adds its own points.");
     let mut schema = table(keys, &[]);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("nashlab experiment");
@@ -99,8 +108,12 @@ mod tests {
     #[test]
     fn the_schema_has_the_keys_of_the_reader() {
         let schema: Value = serde_json::from_str(&schema()).unwrap();
-        let keys: BTreeSet<_> =
-            schema["properties"].as_object().unwrap().keys().map(String::as_str).collect();
+        let keys: BTreeSet<_> = schema["properties"]
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(String::as_str)
+            .collect();
         assert_eq!(keys, SWEPT.into_iter().chain(TOP).collect());
     }
 }

@@ -32,16 +32,18 @@ impl StartSpec {
         let leader = fields.form(node, &[&["node"], &["counts"]])?;
         Ok(match (leader.key, leader.as_text()) {
             ("node", Some(name)) => Self::Named(composed(name.to_owned())),
-            ("node", None) => {
-                Self::Given(Start::Node(usize::try_from(leader.count()?).unwrap_or(usize::MAX)))
-            }
+            ("node", None) => Self::Given(Start::Node(
+                usize::try_from(leader.count()?).unwrap_or(usize::MAX),
+            )),
             _ => Self::Given(Start::Counts(leader.each(Node::count)?.into())),
         })
     }
 
     /// m, if the start decides it.
     pub fn tasks(&self) -> Option<u64> {
-        let Self::Given(Start::Counts(counts)) = self else { return None };
+        let Self::Given(Start::Counts(counts)) = self else {
+            return None;
+        };
         Some(counts.iter().copied().fold(0, u64::saturating_add))
     }
 
@@ -50,7 +52,10 @@ impl StartSpec {
         let label = match self {
             Self::Given(Start::Counts(counts)) => {
                 let counts: Vec<String> = counts.iter().map(u64::to_string).collect();
-                return (call("counts", counts.clone()), format!("counts {}", digest(counts.join(" "))));
+                return (
+                    call("counts", counts.clone()),
+                    format!("counts {}", digest(counts.join(" "))),
+                );
             }
             Self::Given(Start::Node(0)) => "one-node".to_owned(),
             Self::Given(Start::Node(node)) => format!("node({node})"),

@@ -13,7 +13,9 @@ use crate::input::problem::{Blame, Problem};
 
 /// One share for each of `values`, equal if `shares` is absent.
 fn one_share_each(shares: Option<Node>, values: usize) -> Result<Vec<BigRational>, Problem> {
-    let Some(node) = shares else { return Ok(vec![whole(1); values]) };
+    let Some(node) = shares else {
+        return Ok(vec![whole(1); values]);
+    };
     let shares = node.each(Node::number)?;
     if shares.len() != values {
         return node.refuse(
@@ -27,7 +29,9 @@ fn one_share_each(shares: Option<Node>, values: usize) -> Result<Vec<BigRational
 }
 
 /// Each different value with the sum of its shares, if that is not 0.
-fn merged(pairs: impl Iterator<Item = (BigRational, BigRational)>) -> BTreeMap<BigRational, BigRational> {
+fn merged(
+    pairs: impl Iterator<Item = (BigRational, BigRational)>,
+) -> BTreeMap<BigRational, BigRational> {
     let mut merged: BTreeMap<BigRational, BigRational> = BTreeMap::new();
     pairs
         .filter(|(_, share)| share.is_positive())
@@ -42,7 +46,10 @@ pub(super) fn changed(
     change: impl Fn(&BigRational) -> BigRational,
 ) -> (Vec<BigRational>, Vec<u64>) {
     let mut merged: BTreeMap<BigRational, u64> = BTreeMap::new();
-    values.iter().zip(shares).for_each(|(value, share)| *merged.entry(change(value)).or_default() += share);
+    values
+        .iter()
+        .zip(shares)
+        .for_each(|(value, share)| *merged.entry(change(value)).or_default() += share);
     merged.into_iter().unzip()
 }
 
@@ -54,9 +61,20 @@ pub(super) fn merge_shares(
     files: &mut Files,
 ) -> Result<(Vec<BigRational>, Vec<u64>), Problem> {
     let mut shares = one_share_each(shares, values.len())?;
-    let fitting = |shares: Vec<u64>| shares.iter().copied().try_fold(0, u64::checked_add).map(|_| shares);
-    let merged = |shares: &[BigRational]| merged(values.iter().cloned().zip(shares.iter().cloned()));
-    if in_lowest_terms(merged(&shares).values()).and_then(fitting).is_none() && are_doubles(&shares) {
+    let fitting = |shares: Vec<u64>| {
+        shares
+            .iter()
+            .copied()
+            .try_fold(0, u64::checked_add)
+            .map(|_| shares)
+    };
+    let merged =
+        |shares: &[BigRational]| merged(values.iter().cloned().zip(shares.iter().cloned()));
+    if in_lowest_terms(merged(&shares).values())
+        .and_then(fitting)
+        .is_none()
+        && are_doubles(&shares)
+    {
         let sum: BigRational = shares.iter().sum();
         shares
             .iter_mut()
@@ -68,13 +86,20 @@ pub(super) fn merge_shares(
     let shares = in_lowest_terms(merged.values()).and_then(fitting);
     match shares {
         Some(shares) => Ok((merged.into_keys().collect(), shares)),
-        None => table.refuse("the shares are past the limit of 63 bits", "round them to fewer digits"),
+        None => table.refuse(
+            "the shares are past the limit of 63 bits",
+            "round them to fewer digits",
+        ),
     }
 }
 
 /// Such as `1:9 4:1`.
 pub(super) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String> {
-    values.iter().zip(shares).map(|(value, share)| format!("{}:{share}", show(value))).collect()
+    values
+        .iter()
+        .zip(shares)
+        .map(|(value, share)| format!("{}:{share}", show(value)))
+        .collect()
 }
 
 /// The values in the file that `file` names. `fault` says what is wrong with one, if anything.
@@ -85,12 +110,21 @@ pub(super) fn values_in_file(
     fault: impl Fn(&BigRational) -> Option<&'static str>,
 ) -> Result<Vec<Entry>, Problem> {
     let written = file.text()?;
-    let (entries, notes) =
-        files.text(written).and_then(|text| column::read(&text, written, headings)).blame(&file.span())?;
+    let (entries, notes) = files
+        .text(written)
+        .and_then(|text| column::read(&text, written, headings))
+        .blame(&file.span())?;
     notes.iter().for_each(|note| files.note(written, note));
-    match entries.iter().find_map(|entry| Some((entry, fault(&entry.value)?))) {
+    match entries
+        .iter()
+        .find_map(|entry| Some((entry, fault(&entry.value)?)))
+    {
         Some((Entry { line, value, .. }, fault)) => file.refuse(
-            format!("{written}:{line}: the {} {} {fault}", headings[0], show(value)),
+            format!(
+                "{written}:{line}: the {} {} {fault}",
+                headings[0],
+                show(value)
+            ),
             "mend that line, or scale all the values",
         ),
         None => Ok(entries),

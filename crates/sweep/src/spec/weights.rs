@@ -41,11 +41,17 @@ fn weight(node: Node) -> Result<BigRational, Problem> {
 }
 
 fn in_file(file: Node, files: &mut Files) -> Result<Vec<BigRational>, Problem> {
-    let headings = ["weight", "weights", "w", "size", "sizes", "jobsize", "value"];
-    let entries =
-        values_in_file(file, files, &headings, |value| (!is_weight(value)).then_some("is outside (0, 1]"))?;
+    let headings = [
+        "weight", "weights", "w", "size", "sizes", "jobsize", "value",
+    ];
+    let entries = values_in_file(file, files, &headings, |value| {
+        (!is_weight(value)).then_some("is outside (0, 1]")
+    })?;
     if let Some(entry) = entries.iter().find(|entry| entry.is_doubtful) {
-        let (name, line) = (quoted(entry.name.as_deref().unwrap_or_default()), entry.line);
+        let (name, line) = (
+            quoted(entry.name.as_deref().unwrap_or_default()),
+            entry.line,
+        );
         let problem = format!(
             "{}:{line}: the row {name} may be a task or a total, though the others do not add up to it",
             file.text()?
@@ -57,27 +63,45 @@ fn in_file(file: Node, files: &mut Files) -> Result<Vec<BigRational>, Problem> {
 
 impl WeightsSpec {
     fn named(law: Law, name: &str, arguments: Vec<String>) -> Self {
-        Self { law, meaning: format!("{name} {}", digest(arguments.join(" "))), label: call(name, arguments) }
+        Self {
+            law,
+            meaning: format!("{name} {}", digest(arguments.join(" "))),
+            label: call(name, arguments),
+        }
     }
 
     fn unit() -> Self {
-        Self { law: Law::Unit, label: "unit".to_owned(), meaning: "unit".to_owned() }
+        Self {
+            law: Law::Unit,
+            label: "unit".to_owned(),
+            meaning: "unit".to_owned(),
+        }
     }
 
     fn classes((values, shares): (Vec<BigRational>, Vec<u64>)) -> Result<Self, ModelError> {
         let spec = if values == [BigRational::one()] {
             Self::unit()
         } else {
-            Self::named(Law::Values(values.clone(), shares.clone()), "values", with_shares(&values, &shares))
+            Self::named(
+                Law::Values(values.clone(), shares.clone()),
+                "values",
+                with_shares(&values, &shares),
+            )
         };
         spec.for_tasks(1).map(|_| spec)
     }
 
     fn listed(values: &[BigRational], label: &str) -> Result<Self, ModelError> {
         let weights = Weights::listed(values)?;
-        let histogram =
-            weights.histogram().unwrap_or_default().into_iter().flat_map(|(units, count)| [units, count]);
-        let bytes: Vec<u8> = histogram.chain([weights.denominator()]).flat_map(u64::to_le_bytes).collect();
+        let histogram = weights
+            .histogram()
+            .unwrap_or_default()
+            .into_iter()
+            .flat_map(|(units, count)| [units, count]);
+        let bytes: Vec<u8> = histogram
+            .chain([weights.denominator()])
+            .flat_map(u64::to_le_bytes)
+            .collect();
         Ok(Self {
             law: Law::Listed(weights),
             label: label.to_owned(),
@@ -87,22 +111,35 @@ impl WeightsSpec {
 
     pub(super) fn parse(node: Node, files: &mut Files) -> Result<Roundable<Self>, Problem> {
         if node.as_text().is_some() {
-            return node.choice([("unit", Roundable { exact: Self::unit().into(), rounded: None })]);
+            return node.choice([(
+                "unit",
+                Roundable {
+                    exact: Self::unit().into(),
+                    rounded: None,
+                },
+            )]);
         }
         let known = ["values", "shares", "pareto", "min", "uniform", "file"];
-        let fields = node.fields(&known, "\"unit\", or a table such as { values = [0.25, 1] }")?;
+        let fields = node.fields(
+            &known,
+            "\"unit\", or a table such as { values = [0.25, 1] }",
+        )?;
         let leader = fields.form(node, &[&known[..2], &known[2..4], &["uniform"], &["file"]])?;
         let drawn = |spec: Self| (spec.for_tasks(1).map(|_| spec), None);
         let (exact, rounded) = match leader.key {
             "values" => {
-                let (values, shares) = merge_shares(leader.each(weight)?, fields.get("shares"), node, files)?;
-                let rounded = are_doubles(&values).then(|| Self::classes(changed(&values, &shares, on_grid)));
+                let (values, shares) =
+                    merge_shares(leader.each(weight)?, fields.get("shares"), node, files)?;
+                let rounded =
+                    are_doubles(&values).then(|| Self::classes(changed(&values, &shares, on_grid)));
                 (Self::classes((values, shares)), rounded)
             }
             "uniform" => {
                 let [low, high] = &leader.each(weight)?[..] else {
-                    return leader
-                        .refuse("`uniform` takes the two ends of a range", "write uniform = [0.1, 1]");
+                    return leader.refuse(
+                        "`uniform` takes the two ends of a range",
+                        "write uniform = [0.1, 1]",
+                    );
                 };
                 drawn(Self::named(
                     Law::Uniform(low.clone(), high.clone()),
@@ -112,8 +149,10 @@ impl WeightsSpec {
             }
             "pareto" => {
                 let Some(min) = fields.get("min") else {
-                    return node
-                        .refuse("`pareto` needs the least weight", "write { pareto = 1.5, min = 0.01 }");
+                    return node.refuse(
+                        "`pareto` needs the least weight",
+                        "write { pareto = 1.5, min = 0.01 }",
+                    );
                 };
                 let (shape, min) = (leader.positive("exponent")?, weight(min)?);
                 drawn(Self::named(
@@ -127,24 +166,36 @@ impl WeightsSpec {
                 values.sort_unstable();
                 let content: String = values.iter().map(|value| format!("{value} ")).collect();
                 let label = files.label(leader.text()?, "", &digest(content));
-                let rounded = || Self::listed(&values.iter().map(on_grid).collect::<Vec<_>>(), &label);
-                (Self::listed(&values, &label), are_doubles(&values).then(rounded))
+                let rounded =
+                    || Self::listed(&values.iter().map(on_grid).collect::<Vec<_>>(), &label);
+                (
+                    Self::listed(&values, &label),
+                    are_doubles(&values).then(rounded),
+                )
             }
         };
         match (exact, rounded.transpose().blame(&node.span())?) {
             (Err(_), Some(rounded)) => {
                 files.add_note(grid_note(&format!("weights {}", rounded.label)));
-                Ok(Roundable { exact: rounded.into(), rounded: None })
+                Ok(Roundable {
+                    exact: rounded.into(),
+                    rounded: None,
+                })
             }
-            (exact, rounded) => {
-                Ok(Roundable { exact: exact.blame(&node.span())?.into(), rounded: rounded.map(Into::into) })
-            }
+            (exact, rounded) => Ok(Roundable {
+                exact: exact.blame(&node.span())?.into(),
+                rounded: rounded.map(Into::into),
+            }),
         }
     }
 
     /// m, if the weights decide it.
     pub fn tasks(&self) -> Option<u64> {
-        if let Law::Listed(weights) = &self.law { Some(weights.tasks()) } else { None }
+        if let Law::Listed(weights) = &self.law {
+            Some(weights.tasks())
+        } else {
+            None
+        }
     }
 
     pub fn for_tasks(&self, tasks: u64) -> Result<Weights, ModelError> {
@@ -152,7 +203,11 @@ impl WeightsSpec {
             Law::Unit => Weights::unit(tasks),
             Law::Values(values, shares) => Weights::classes(
                 tasks,
-                &values.iter().cloned().zip(shares.iter().copied().map(whole)).collect(),
+                &values
+                    .iter()
+                    .cloned()
+                    .zip(shares.iter().copied().map(whole))
+                    .collect(),
             ),
             Law::Uniform(low, high) => Weights::uniform(tasks, low, high),
             Law::Pareto(shape, min) => Weights::pareto(tasks, float(shape), min),

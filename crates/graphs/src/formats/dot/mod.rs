@@ -26,7 +26,9 @@ struct Parser<'a> {
 }
 
 pub(super) fn is_marked(text: &str) -> bool {
-    Parser::new(text).and_then(|mut parser| parser.heading()).is_ok()
+    Parser::new(text)
+        .and_then(|mut parser| parser.heading())
+        .is_ok()
 }
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
@@ -35,7 +37,10 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     parser.statements(0)?;
     parser.accept(';')?;
     match parser.current {
-        Token::End => Ok(Draft { nodes: parser.draft.names.len(), ..parser.draft }),
+        Token::End => Ok(Draft {
+            nodes: parser.draft.names.len(),
+            ..parser.draft
+        }),
         Token::Keyword(_) => Err(Draft::second_graph(parser.tokens.line)),
         _ => parser.expected("the end of the file"),
     }
@@ -59,7 +64,11 @@ impl<'a> Parser<'a> {
     }
 
     fn accept_token(&mut self, token: &Token) -> Result<bool, GraphError> {
-        if self.current == *token { self.advance().map(|_| true) } else { Ok(false) }
+        if self.current == *token {
+            self.advance().map(|_| true)
+        } else {
+            Ok(false)
+        }
     }
 
     fn accept(&mut self, symbol: char) -> Result<bool, GraphError> {
@@ -79,23 +88,32 @@ impl<'a> Parser<'a> {
     }
 
     fn optional_id(&mut self) -> Result<Option<String>, GraphError> {
-        let Token::Id(name) = &mut self.current else { return Ok(None) };
+        let Token::Id(name) = &mut self.current else {
+            return Ok(None);
+        };
         let name = std::mem::take(name);
         self.advance().map(|_| Some(name))
     }
 
     fn id(&mut self) -> Result<String, GraphError> {
-        self.optional_id()?.map_or_else(|| self.expected("a name"), Ok)
+        self.optional_id()?
+            .map_or_else(|| self.expected("a name"), Ok)
     }
 
     /// `strict graph name`, up to its `{`.
     fn heading(&mut self) -> Result<(), GraphError> {
         self.accept_token(&Token::Keyword("strict"))?;
-        if !(self.accept_token(&Token::Keyword("graph"))? || self.accept_token(&Token::Keyword("digraph"))?) {
+        if !(self.accept_token(&Token::Keyword("graph"))?
+            || self.accept_token(&Token::Keyword("digraph"))?)
+        {
             return self.expected("`graph` or `digraph`");
         }
         self.optional_id()?;
-        if self.current == Token::Symbol('{') { Ok(()) } else { self.expected("`{`") }
+        if self.current == Token::Symbol('{') {
+            Ok(())
+        } else {
+            self.expected("`{`")
+        }
     }
 
     /// `{ … }`, with the nodes that it mentions.
@@ -134,9 +152,11 @@ impl<'a> Parser<'a> {
             let added = tails.len() * heads.len();
             check_size(0, (self.draft.edges.len() + added) as u128)
                 .map_err(|error| error.at(self.tokens.line))?;
-            self.draft
-                .edges
-                .extend(tails.iter().flat_map(|&tail| heads.iter().map(move |&head| (tail, head))));
+            self.draft.edges.extend(
+                tails
+                    .iter()
+                    .flat_map(|&tail| heads.iter().map(move |&head| (tail, head))),
+            );
             self.draft.directed += if directed { added } else { 0 };
             mentioned.extend(&heads);
             tails = heads;
@@ -146,7 +166,9 @@ impl<'a> Parser<'a> {
             if key == "weight" {
                 self.draft.weighted += added;
             } else if key == "label" && is_node && added == 0 && value != "\\N" {
-                tails.iter().for_each(|&node| self.draft.labels[node as usize].clone_from(&value));
+                tails
+                    .iter()
+                    .for_each(|&node| self.draft.labels[node as usize].clone_from(&value));
             }
         }
         Ok(())
@@ -168,7 +190,11 @@ impl<'a> Parser<'a> {
             while self.accept(':')? {
                 self.id()?;
             }
-            name = if self.accept(',')? { self.optional_id()? } else { None };
+            name = if self.accept(',')? {
+                self.optional_id()?
+            } else {
+                None
+            };
         }
         Ok(nodes)
     }
@@ -182,7 +208,11 @@ impl<'a> Parser<'a> {
             return self.expected("a node, a subgraph or `}`");
         };
         let has_body = name.is_none() || self.current == Token::Symbol('{');
-        let nodes = if has_body { self.statements(depth + 1)? } else { Nodes::new() };
+        let nodes = if has_body {
+            self.statements(depth + 1)?
+        } else {
+            Nodes::new()
+        };
         let Some(name) = name else { return Ok(nodes) };
         let all = self.subgraphs.entry(name).or_default();
         all.extend(nodes);
@@ -194,7 +224,14 @@ impl<'a> Parser<'a> {
         while self.accept('[')? {
             while !self.accept(']')? {
                 let key = self.id()?;
-                attributes.push((key, if self.accept('=')? { self.id()? } else { String::new() }));
+                attributes.push((
+                    key,
+                    if self.accept('=')? {
+                        self.id()?
+                    } else {
+                        String::new()
+                    },
+                ));
                 while self.accept(',')? || self.accept(';')? {}
             }
         }

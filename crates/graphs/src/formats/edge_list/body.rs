@@ -29,7 +29,12 @@ pub(super) fn check(
     top: &Top,
     options: &ReadOptions,
 ) -> Result<(), GraphError> {
-    let mut body = Body { cells, rows, columns, uses: FxHashMap::default() };
+    let mut body = Body {
+        cells,
+        rows,
+        columns,
+        uses: FxHashMap::default(),
+    };
     rows.iter()
         .flat_map(|row| columns.map(|column| row.get(column)))
         .for_each(|word| *body.uses.entry(word).or_default() += 1);
@@ -38,11 +43,17 @@ pub(super) fn check(
         Err(GraphError::new(format!("{} {cause}", cells.show(row)), remedy).at(row.line))
     };
     if let Some((line, row)) = body.list_of_nodes() {
-        let remedy = format!("set `skip = {line}` to pass over it, or {settle} if all rows are edges");
-        return refuse((row, "seems to begin a list of nodes above the edges"), remedy);
+        let remedy =
+            format!("set `skip = {line}` to pass over it, or {settle} if all rows are edges");
+        return refuse(
+            (row, "seems to begin a list of nodes above the edges"),
+            remedy,
+        );
     }
-    let is_named =
-        top.header.as_ref().is_some_and(|header| super::headings::usual_ends(&header.headings).is_some());
+    let is_named = top
+        .header
+        .as_ref()
+        .is_some_and(|header| super::headings::usual_ends(&header.headings).is_some());
     if let Some(doubt) = body
         .labelled_matrix(top)
         .or_else(|| body.other_table(top.header.is_some()))
@@ -55,10 +66,15 @@ pub(super) fn check(
         return refuse(doubt, remedy);
     }
     let lone_row = || body.lone_row().filter(|_| !options.largest_component_only);
-    match body.missing_end().or_else(|| body.total()).or_else(lone_row) {
-        Some(doubt) => {
-            refuse(doubt, format!("remove the line or begin it with `#`, or set {settle} if it is an edge"))
-        }
+    match body
+        .missing_end()
+        .or_else(|| body.total())
+        .or_else(lone_row)
+    {
+        Some(doubt) => refuse(
+            doubt,
+            format!("remove the line or begin it with `#`, or set {settle} if it is an edge"),
+        ),
         None => Ok(()),
     }
 }
@@ -69,7 +85,9 @@ impl<'a> Body<'a> {
     }
 
     fn is_numbered(&self, row: &Row) -> bool {
-        self.ends(row).iter().all(|&word| self.cells.kind(word) == Kind::Whole)
+        self.ends(row)
+            .iter()
+            .all(|&word| self.cells.kind(word) == Kind::Whole)
     }
 
     fn count(&self, holds: impl Fn(&Row) -> bool) -> usize {
@@ -86,12 +104,17 @@ impl<'a> Body<'a> {
         let mut declared = FxHashSet::default();
         let mut is_new = |row: &Row| {
             let [id, label] = self.ends(row);
-            let is_label =
-                self.cells.kind(label) != self.cells.kind(id) || self.uses[&label] == 1 || id == label;
+            let is_label = self.cells.kind(label) != self.cells.kind(id)
+                || self.uses[&label] == 1
+                || id == label;
             is_label && declared.insert(id)
         };
-        let (nodes, edges) = self.rows.split_at(self.rows.iter().take_while(|row| is_new(row)).count());
-        let are_declared = edges.iter().all(|row| self.ends(row).iter().all(|end| declared.contains(end)));
+        let (nodes, edges) = self
+            .rows
+            .split_at(self.rows.iter().take_while(|row| is_new(row)).count());
+        let are_declared = edges
+            .iter()
+            .all(|row| self.ends(row).iter().all(|end| declared.contains(end)));
         // A tree with a leaf on each node reads the same, so something has to set the two parts apart.
         let set_apart = |first: &Row, last: &Row, edge: &Row| {
             edge.line > last.line + 1
@@ -105,12 +128,19 @@ impl<'a> Body<'a> {
     /// A table whose rows are named like its columns, and that no reader of matrices has claimed.
     fn labelled_matrix(&self, top: &Top) -> Doubt<'a> {
         let first = *self.rows.first()?;
-        let headings: FxHashSet<&str> = top.header.as_ref()?.written.iter().map(String::as_str).collect();
+        let headings: FxHashSet<&str> = top
+            .header
+            .as_ref()?
+            .written
+            .iter()
+            .map(String::as_str)
+            .collect();
         let names_rows = |column: usize| {
             self.cells.kind(first.get(column)) == Kind::Text
                 && self.mostly(|row| headings.contains(self.cells.text_of(row.get(column))))
         };
-        let has_row_names = self.rows.len() > 2 && [0, first.width() - 1].into_iter().any(names_rows);
+        let has_row_names =
+            self.rows.len() > 2 && [0, first.width() - 1].into_iter().any(names_rows);
         has_row_names.then_some((
             first,
             "is named like a column, as in a matrix with a column too many or out of place",
@@ -121,10 +151,18 @@ impl<'a> Body<'a> {
     fn other_table(&self, has_header: bool) -> Doubt<'a> {
         let (cells, first) = (self.cells, *self.rows.first()?);
         let kind = |row: &Row, side: usize| cells.kind(self.ends(row)[side]);
-        let further = |row: &'a Row| row.words.iter().skip(self.columns[0].max(self.columns[1]) + 1);
+        let further = |row: &'a Row| {
+            row.words
+                .iter()
+                .skip(self.columns[0].max(self.columns[1]) + 1)
+        };
         let widths: FxHashSet<usize> = self.rows.iter().map(|row| row.width()).collect();
         let all_whole = || {
-            self.count(|row| row.words.iter().all(|&word| cells.kind(word) == Kind::Whole)) == self.rows.len()
+            self.count(|row| {
+                row.words
+                    .iter()
+                    .all(|&word| cells.kind(word) == Kind::Whole)
+            }) == self.rows.len()
         };
         let by_blanks = cells.table.separator().is_none();
         let [left, right] = [0, 1].map(|side| self.mostly(|row| kind(row, side) == Kind::Fraction));
@@ -139,13 +177,23 @@ impl<'a> Body<'a> {
         if left != right {
             Some((first, "has a decimal number where an edge has a node"))
         } else if no_name_recurs && (left || self.mostly(|row| kind(row, 0) != kind(row, 1))) {
-            Some((first, "begins a table in which no name comes twice, as in a list of nodes"))
+            Some((
+                first,
+                "begins a table in which no name comes twice, as in a list of nodes",
+            ))
         } else if self.mostly(|row| {
             cells.text_of(self.ends(row)[0]).ends_with(':')
                 && !cells.text_of(self.ends(row)[1]).ends_with(':')
         }) {
-            Some((first, "has a colon after its first word, as in an adjacency list"))
-        } else if let Some(row) = self.rows.iter().find(|row| self.ends(row).iter().any(is_attributes)) {
+            Some((
+                first,
+                "has a colon after its first word, as in an adjacency list",
+            ))
+        } else if let Some(row) = self
+            .rows
+            .iter()
+            .find(|row| self.ends(row).iter().any(is_attributes))
+        {
             Some((row, "has attributes where an edge has a node"))
         } else if has_header {
             None
@@ -155,9 +203,15 @@ impl<'a> Body<'a> {
                 "is one of many rows of different lengths",
             ))
         } else if first.width() > 4.max(2 * self.rows.len()) && all_whole() {
-            Some((first, "is one of a few long rows, as if each column were an edge"))
+            Some((
+                first,
+                "is one of a few long rows, as if each column were an edge",
+            ))
         } else if self.rows.len() == 1
-            && further(first).filter(|&&word| cells.kind(word) == Kind::Text).count() > 2
+            && further(first)
+                .filter(|&&word| cells.kind(word) == Kind::Text)
+                .count()
+                > 2
         {
             Some((first, "is the only row, and looks like a header"))
         } else if widths.len() > 1 {
@@ -170,11 +224,15 @@ impl<'a> Body<'a> {
 
     /// `NA` among numbered nodes.
     fn missing_end(&self) -> Doubt<'a> {
-        let lacks_an_end =
-            |row: &Row| self.ends(row).iter().any(|&word| self.cells.kind(word) == Kind::Missing);
+        let lacks_an_end = |row: &Row| {
+            self.ends(row)
+                .iter()
+                .any(|&word| self.cells.kind(word) == Kind::Missing)
+        };
         let row = self.rows.iter().find(|row| lacks_an_end(row))?;
         let named = self.count(|row| !lacks_an_end(row) && !self.is_numbered(row));
-        (named == 0 && self.count(|row| self.is_numbered(row)) > 0).then_some((row, "lacks one of its ends"))
+        (named == 0 && self.count(|row| self.is_numbered(row)) > 0)
+            .then_some((row, "lacks one of its ends"))
     }
 
     fn total(&self) -> Doubt<'a> {
@@ -197,18 +255,30 @@ impl<'a> Body<'a> {
             [from, to] if from == to => self.uses[&from] == 2,
             ends => ends.iter().all(|end| self.uses[end] == 1),
         };
-        let joined: Vec<&Row> = self.rows.iter().copied().filter(|row| !is_lone(row)).collect();
+        let joined: Vec<&Row> = self
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| !is_lone(row))
+            .collect();
         let all_numbered = joined.iter().all(|row| self.is_numbered(row));
         let widths: FxHashSet<usize> = joined.iter().map(|row| row.width()).collect();
         let stands_out = |(from_end, row): &(usize, &&Row)| {
             let [from, to] = self.ends(row);
             let is_end_mark =
                 *from_end == 0 && from == to && self.cells.whole(from).is_some_and(|id| id <= 0);
-            let is_footer = *from_end < BOTTOM && !self.is_numbered(row) && !widths.contains(&row.width());
+            let is_footer =
+                *from_end < BOTTOM && !self.is_numbered(row) && !widths.contains(&row.width());
             is_lone(row) && (is_end_mark || is_footer || all_numbered && !self.is_numbered(row))
         };
-        let (_, row) =
-            self.rows.iter().rev().enumerate().filter(|_| joined.len() > 1).filter(stands_out).last()?;
+        let (_, row) = self
+            .rows
+            .iter()
+            .rev()
+            .enumerate()
+            .filter(|_| joined.len() > 1)
+            .filter(stands_out)
+            .last()?;
         Some((row, "is unlike the edges, and shares no name with them"))
     }
 }

@@ -24,9 +24,19 @@ struct Ids {
 
 impl Ids {
     fn of(cells: &Cells, edges: &[Row]) -> Option<Self> {
-        let words: FxHashSet<_> = edges.iter().flat_map(|row| [row.get(0), row.get(1)]).collect();
-        let ids: FxHashSet<i64> = words.into_iter().map(|word| cells.whole(word)).collect::<Option<_>>()?;
-        Some(Self { least: *ids.iter().min()?, most: *ids.iter().max()?, different: ids.len() as i64 })
+        let words: FxHashSet<_> = edges
+            .iter()
+            .flat_map(|row| [row.get(0), row.get(1)])
+            .collect();
+        let ids: FxHashSet<i64> = words
+            .into_iter()
+            .map(|word| cells.whole(word))
+            .collect::<Option<_>>()?;
+        Some(Self {
+            least: *ids.iter().min()?,
+            most: *ids.iter().max()?,
+            different: ids.len() as i64,
+        })
     }
 
     /// The numbers of `n` nodes from 1 or from 0, if they cover these.
@@ -43,9 +53,13 @@ impl Ids {
 
 /// The nodes that a lone number above the edges counts.
 pub(super) fn nodes_counted_by(cells: &Cells, row: &Row, edges: &[Row]) -> Option<Range<i64>> {
-    let n = cells.whole(row.get(0)).filter(|&n| row.width() == 1 && n != edges.len() as i64)?;
+    let n = cells
+        .whole(row.get(0))
+        .filter(|&n| row.width() == 1 && n != edges.len() as i64)?;
     // Numbers with wide gaps are names.
-    Ids::of(cells, edges).filter(|ids| 2 * ids.different > n)?.fill(n)
+    Ids::of(cells, edges)
+        .filter(|ids| 2 * ids.different > n)?
+        .fill(n)
 }
 
 /// Whether the first of `rows` is `n m`, `m n` or `n n m`.
@@ -56,8 +70,11 @@ pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphE
     let Some((first, rest)) = rows.split_first().filter(|(_, rest)| !rest.is_empty()) else {
         return Ok(None);
     };
-    let numbers: Option<Vec<i64>> =
-        first.words.iter().map(|&word| cells.whole(word).filter(|&n| n >= 0)).collect();
+    let numbers: Option<Vec<i64>> = first
+        .words
+        .iter()
+        .map(|&word| cells.whole(word).filter(|&n| n >= 0))
+        .collect();
     let Some(numbers @ [a, b, ..]) = numbers.as_deref().filter(|numbers| numbers.len() <= 4) else {
         return Ok(None);
     };
@@ -67,18 +84,32 @@ pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphE
         Ok(Some(Counts { rows, nodes }))
     };
     let ask = |problem: String| {
-        let remedy =
-            format!("set `skip = {}` if it holds counts, or `header = false` if it is an edge", first.line);
+        let remedy = format!(
+            "set `skip = {}` if it holds counts, or `header = false` if it is an edge",
+            first.line
+        );
         Err(GraphError::new(problem, remedy).at(first.line))
     };
-    let either = || ask(format!("{} may count the nodes and edges, or be an edge", cells.show(first)));
+    let either = || {
+        ask(format!(
+            "{} may count the nodes and edges, or be an edge",
+            cells.show(first)
+        ))
+    };
 
     // A line for each node, and then the edges.
     if a > 2 && b > 0 && a.checked_add(b) == Some(edges) {
         let (listed, edges) = rest.split_at(a as usize);
         let nodes = Ids::of(cells, edges).and_then(|ids| ids.within(a));
-        let from = cells.whole(listed[0].get(0)).filter(|from| (0..=1).contains(from));
-        let in_order = |from| listed.iter().zip(from..).all(|(row, id)| cells.whole(row.get(0)) == Some(id));
+        let from = cells
+            .whole(listed[0].get(0))
+            .filter(|from| (0..=1).contains(from));
+        let in_order = |from| {
+            listed
+                .iter()
+                .zip(from..)
+                .all(|(row, id)| cells.whole(row.get(0)) == Some(id))
+        };
         if let Some(from) = from.filter(|&from| nodes.is_some() && in_order(from)) {
             return counts(1 + listed.len(), from..from + a);
         }
@@ -86,20 +117,35 @@ pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphE
 
     let stands_out = rest.iter().all(|row| row.width() != first.width());
     let Some(ids) = Ids::of(cells, rest) else {
-        let names: FxHashSet<_> = rest.iter().flat_map(|row| [row.get(0), row.get(1)]).collect();
+        let names: FxHashSet<_> = rest
+            .iter()
+            .flat_map(|row| [row.get(0), row.get(1)])
+            .collect();
         let sizes = (names.len() as i64, edges);
         let is_name = names.contains(&first.get(0)) && names.contains(&first.get(1));
-        return if !is_name && (sizes == (a, b) || sizes == (b, a)) { counts(1, 0..0) } else { Ok(None) };
+        return if !is_name && (sizes == (a, b) || sizes == (b, a)) {
+            counts(1, 0..0)
+        } else {
+            Ok(None)
+        };
     };
     // Each edge may be listed from both ends.
     let counts_edges =
         |m: i64| m == edges || m.checked_mul(2) == Some(edges) && m > ids.most.saturating_add(1);
     let square = numbers.get(2).filter(|_| a == b).map(|&m| (a, m));
-    for (n, m) in square.into_iter().chain([(a, b), (b, a)]).filter(|&(_, m)| counts_edges(m)) {
+    for (n, m) in square
+        .into_iter()
+        .chain([(a, b), (b, a)])
+        .filter(|&(_, m)| counts_edges(m))
+    {
         let is_certain = stands_out || square == Some((n, m)) || m > ids.most.saturating_add(1);
         match ids.within(n) {
-            Some(nodes) if is_certain && (stands_out || n <= 2 * ids.different) => return counts(1, nodes),
-            Some(_) if n == a && ids.fill(n).is_some() && 4 * ids.different > 3 * n => return either(),
+            Some(nodes) if is_certain && (stands_out || n <= 2 * ids.different) => {
+                return counts(1, nodes);
+            }
+            Some(_) if n == a && ids.fill(n).is_some() && 4 * ids.different > 3 * n => {
+                return either();
+            }
             _ if is_certain && n == ids.different => return counts(1, 0..0),
             _ => {}
         }

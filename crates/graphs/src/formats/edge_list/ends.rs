@@ -11,7 +11,9 @@ use crate::formats::{Column, ReadOptions};
 use crate::graph::Graph;
 
 /// What people write between the two ends, and the usual relations of SIF.
-const ARROWS: [&str; 11] = ["pp", "pd", "-", "--", "->", "-->", "<->", "<-", "=>", "→", "↔"];
+const ARROWS: [&str; 11] = [
+    "pp", "pd", "-", "--", "->", "-->", "<->", "<-", "=>", "→", "↔",
+];
 /// Two columns that share this much of their values look like the two ends of edges.
 const LIKE_ENDS: f64 = 0.25;
 
@@ -28,7 +30,9 @@ pub(super) fn find(
     }
     let width = usual_width(rows);
     // A table in a spreadsheet need not start in the first column.
-    let margin = (0..width).take_while(|&column| rows.iter().all(|row| row.get(column) == EMPTY)).count();
+    let margin = (0..width)
+        .take_while(|&column| rows.iter().all(|row| row.get(column) == EMPTY))
+        .count();
     let first_two = [margin, margin + 1];
     let ask = |one: [usize; 2], other: [usize; 2]| {
         let [one, other] = [one, other].map(|[i, j]| format!("[{}, {}]", i + 1, j + 1));
@@ -36,12 +40,19 @@ pub(super) fn find(
             "the ends of the edges may stand in the columns {one} or {other}, as in {}",
             cells.show(&rows[0])
         );
-        Err(GraphError::new(problem, format!("set `columns = {one}` or `columns = {other}`"))
-            .at(rows[0].line))
+        Err(GraphError::new(
+            problem,
+            format!("set `columns = {one}` or `columns = {other}`"),
+        )
+        .at(rows[0].line))
     };
     if let Some(Header { headings, .. }) = header {
         let first_two_are_ends = || {
-            !headings.iter().skip(margin).take(2).any(|heading| headings::is_attribute(heading))
+            !headings
+                .iter()
+                .skip(margin)
+                .take(2)
+                .any(|heading| headings::is_attribute(heading))
                 && !cells.is_unique(rows, margin)
                 && cells.overlap(rows, first_two) >= LIKE_ENDS
         };
@@ -49,7 +60,8 @@ pub(super) fn find(
         match headings::usual_ends(headings) {
             // In `person1, person2, start, end` the usual words are times.
             Some(ends)
-                if ends[0].min(ends[1]) > margin + 1 && headings::may_be_attribute(&headings[ends[0]]) =>
+                if ends[0].min(ends[1]) > margin + 1
+                    && headings::may_be_attribute(&headings[ends[0]]) =>
             {
                 return match (first_two_are_ends(), paired == Some(first_two)) {
                     (true, true) => Ok(first_two),
@@ -63,21 +75,31 @@ pub(super) fn find(
         let has_row_names =
             headings.get(margin).is_some_and(String::is_empty) && cells.is_unique(rows, margin);
         let skipped = margin + usize::from(has_row_names && width > margin + 2);
-        let others: Vec<usize> =
-            (skipped..headings.len()).filter(|&column| !headings::is_attribute(&headings[column])).collect();
+        let others: Vec<usize> = (skipped..headings.len())
+            .filter(|&column| !headings::is_attribute(&headings[column]))
+            .collect();
         match (paired, &others[..]) {
             (Some(ends), _) if ends == first_two => return Ok(ends),
-            (Some(ends), _) if !first_two_are_ends() && could_be_ends(cells, rows, ends) => return Ok(ends),
+            (Some(ends), _) if !first_two_are_ends() && could_be_ends(cells, rows, ends) => {
+                return Ok(ends);
+            }
             (_, &[i, j]) if [i, j] != first_two => return Ok([i, j]),
             (_, &[i, j, ..]) if [i, j] != first_two => {
-                return if cells.overlap(rows, [i, j]) > 0.0 { Ok([i, j]) } else { ask([i, j], first_two) };
+                return if cells.overlap(rows, [i, j]) > 0.0 {
+                    Ok([i, j])
+                } else {
+                    ask([i, j], first_two)
+                };
             }
             _ => {}
         }
     }
     if width < margin + 3 || is_marked {
         return Ok(first_two);
-    } else if rows.iter().all(|row| ARROWS.contains(&cells.text_of(row.get(margin + 1)))) {
+    } else if rows
+        .iter()
+        .all(|row| ARROWS.contains(&cells.text_of(row.get(margin + 1))))
+    {
         return Ok([margin, margin + 2]);
     }
     match rival(cells, rows, margin, width) {
@@ -86,7 +108,11 @@ pub(super) fn find(
     }
 }
 
-fn chosen(columns: &[Column; 2], header: Option<&Header>, rows: &[Row]) -> Result<[usize; 2], GraphError> {
+fn chosen(
+    columns: &[Column; 2],
+    header: Option<&Header>,
+    rows: &[Row],
+) -> Result<[usize; 2], GraphError> {
     let width = rows.iter().map(Row::width).max().unwrap_or(usize::MAX);
     let [from, to] = columns.each_ref().map(|column| match column {
         Column::Numbered(number) if (1..=width).contains(number) => Ok(number - 1),
@@ -94,19 +120,26 @@ fn chosen(columns: &[Column; 2], header: Option<&Header>, rows: &[Row]) -> Resul
             format!("there is no column {number}"),
             format!("use 1 to {width} in `columns`"),
         )),
-        Column::Named(name) => header.and_then(|header| header.column(name)).ok_or_else(|| {
-            let known: Vec<String> =
-                header.iter().flat_map(|header| &header.written).take(12).map(|name| quoted(name)).collect();
-            GraphError::new(
-                format!("no column is called {}", quoted(name)),
-                format!("use two of {}", known.join(", ")),
-            )
-        }),
+        Column::Named(name) => header
+            .and_then(|header| header.column(name))
+            .ok_or_else(|| {
+                let known: Vec<String> = header
+                    .iter()
+                    .flat_map(|header| &header.written)
+                    .take(12)
+                    .map(|name| quoted(name))
+                    .collect();
+                GraphError::new(
+                    format!("no column is called {}", quoted(name)),
+                    format!("use two of {}", known.join(", ")),
+                )
+            }),
     });
     match [from?, to?] {
-        [from, to] if from == to => {
-            Err(GraphError::new("both ends are in the same column", "name two columns"))
-        }
+        [from, to] if from == to => Err(GraphError::new(
+            "both ends are in the same column",
+            "name two columns",
+        )),
         ends => Ok(ends),
     }
 }
@@ -117,8 +150,10 @@ fn rival(cells: &Cells, rows: &[Row], margin: usize, width: usize) -> Option<[us
     if margin == 0 && cells.is_unique(rows, 0) && follow_a_row_number(cells, rows) {
         return Some([second, third]);
     }
-    let all_alike =
-        rows.len() > 2 && [first, second].iter().all(|&column| cells.values(rows, column).len() == 1);
+    let all_alike = rows.len() > 2
+        && [first, second]
+            .iter()
+            .all(|&column| cells.values(rows, column).len() == 1);
     let only_numbers = (first..=third).all(|column| cells.is_number(rows[0].get(column)));
     if all_alike && !only_numbers {
         return Some([first, third]);
@@ -127,7 +162,11 @@ fn rival(cells: &Cells, rows: &[Row], margin: usize, width: usize) -> Option<[us
     let may_be_split = width > 3
         && cells.table.separator().is_none()
         && (0..4).all(|column| cells.is_mostly(rows, column, Kind::Text));
-    let overlap = if may_be_split { 0.0 } else { cells.overlap(rows, [first, second]) };
+    let overlap = if may_be_split {
+        0.0
+    } else {
+        cells.overlap(rows, [first, second])
+    };
     let is_numbered = |column| cells.is_mostly(rows, column, Kind::Whole);
     let is_star = |hub, leaves| cells.values(rows, hub).len() == 1 && cells.is_unique(rows, leaves);
     let beats_the_first_two = |&[i, j]: &[usize; 2]| {
@@ -139,22 +178,35 @@ fn rival(cells: &Cells, rows: &[Row], margin: usize, width: usize) -> Option<[us
             && cells.overlap(rows, [i, j]) >= LIKE_ENDS.max(8.0 * overlap)
             && could_be_ends(cells, rows, [i, j])
     };
-    let last = if overlap < 1.0 / 8.0 { width.min(margin + 8) } else { 0 };
-    (third..last).flat_map(|j| (first..j).map(move |i| [i, j])).find(beats_the_first_two)
+    let last = if overlap < 1.0 / 8.0 {
+        width.min(margin + 8)
+    } else {
+        0
+    };
+    (third..last)
+        .flat_map(|j| (first..j).map(move |i| [i, j]))
+        .find(beats_the_first_two)
 }
 
 /// Whether two columns hold names, some of them the same, and hardly ever in the same row.
 fn could_be_ends(cells: &Cells, rows: &[Row], [i, j]: [usize; 2]) -> bool {
     let loops = rows.iter().filter(|row| row.get(i) == row.get(j)).count();
-    let are_names = [i, j].iter().all(|&column| !cells.is_mostly(rows, column, Kind::Fraction));
-    are_names && 20 * loops <= rows.len() && rows.iter().all(|row| row.get(i) != EMPTY && row.get(j) != EMPTY)
+    let are_names = [i, j]
+        .iter()
+        .all(|&column| !cells.is_mostly(rows, column, Kind::Fraction));
+    are_names
+        && 20 * loops <= rows.len()
+        && rows
+            .iter()
+            .all(|row| row.get(i) != EMPTY && row.get(j) != EMPTY)
 }
 
 /// Whether the second and third column make a network, where the first is different in every row.
 /// It might number the rows, but in a weighted tree or ring it names a node.
 pub(super) fn follow_a_row_number(cells: &Cells, rows: &[Row]) -> bool {
-    let same_kind =
-        [Kind::Whole, Kind::Text].iter().any(|&kind| [1, 2].iter().all(|&c| cells.is_mostly(rows, c, kind)));
+    let same_kind = [Kind::Whole, Kind::Text]
+        .iter()
+        .any(|&kind| [1, 2].iter().all(|&c| cells.is_mostly(rows, c, kind)));
     let [second, third] = [1, 2].map(|column| cells.values(rows, column).len());
     if !same_kind || third == 1 || 4 * third < second || !could_be_ends(cells, rows, [1, 2]) {
         return false;
@@ -166,16 +218,26 @@ pub(super) fn follow_a_row_number(cells: &Cells, rows: &[Row]) -> bool {
         let next = numbers.len() as u32;
         *numbers.entry(cells.value(word)).or_insert(next)
     };
-    let edges = pairs.iter().map(|&(from, to)| (number(from), number(to))).collect();
-    let Ok(graph) = Graph::from_edges(numbers.len(), edges) else { return false };
+    let edges = pairs
+        .iter()
+        .map(|&(from, to)| (number(from), number(to)))
+        .collect();
+    let Ok(graph) = Graph::from_edges(numbers.len(), edges) else {
+        return false;
+    };
     let is_connected = 10 * components(&graph)[0].len() >= 9 * graph.nodes();
     let is_simple = 20 * (rows.len() - pairs.len()) <= rows.len();
     let overlap = cells.overlap(rows, [1, 2]);
     // Small whole weights make some network by chance, but none with its ends in order or many nodes.
-    let rising = rows.iter().filter(|row| cells.value(row.get(1)) < cells.value(row.get(2))).count();
-    let is_ordered = rows.len() > 3 && rising.min(rows.len() - rising) <= usize::from(rows.len() > 7);
+    let rising = rows
+        .iter()
+        .filter(|row| cells.value(row.get(1)) < cells.value(row.get(2)))
+        .count();
+    let is_ordered =
+        rows.len() > 3 && rising.min(rows.len() - rising) <= usize::from(rows.len() > 7);
     let is_large = second > 12 && 4 * third >= 3 * second && second < rows.len();
-    let is_unlikely = is_ordered || is_large || first_two_loop || cells.is_mostly(rows, 1, Kind::Text);
+    let is_unlikely =
+        is_ordered || is_large || first_two_loop || cells.is_mostly(rows, 1, Kind::Text);
     is_connected && is_simple && is_unlikely && (overlap >= LIKE_ENDS || second == 1)
         || first_two_loop && overlap >= LIKE_ENDS
 }

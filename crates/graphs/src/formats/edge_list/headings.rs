@@ -46,7 +46,14 @@ const OPPOSITES: &[(&str, &str)] = &[
     ("quelle", "ziel"),
 ];
 /// The same, but only beside a common part: `Gene1` and `Gene2`, and not `a` and `b`.
-const COUNTERS: &[(&str, &str)] = &[("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("f", "t")];
+const COUNTERS: &[(&str, &str)] = &[
+    ("1", "2"),
+    ("0", "1"),
+    ("a", "b"),
+    ("i", "j"),
+    ("u", "v"),
+    ("f", "t"),
+];
 
 /// Columns that describe an edge.
 const ATTRIBUTES: &[&str] = &[
@@ -76,7 +83,9 @@ const ATTRIBUTES: &[&str] = &[
 /// The columns with the usual headings of the ends, the source first.
 pub(in crate::formats) fn usual_ends(headings: &[String]) -> Option<[usize; 2]> {
     let column = |name: &str| headings.iter().position(|heading| heading == name);
-    USUAL.iter().find_map(|(source, target)| Some([column(source)?, column(target)?]))
+    USUAL
+        .iter()
+        .find_map(|(source, target)| Some([column(source)?, column(target)?]))
 }
 
 /// The first two columns whose headings are each other's counterpart, from left to right.
@@ -84,8 +93,9 @@ pub(in crate::formats) fn paired_ends(headings: &[String]) -> Option<[usize; 2]>
     let headings = &headings[..headings.len().min(64)];
     let differ_by = |pairs: &[(&str, &str)], least_common: usize, first: &str, second: &str| {
         let differ = |&(one, other): &(&str, &str)| {
-            let common =
-                |a: Option<&str>, b: Option<&str>| a == b && a.is_some_and(|rest| rest.len() >= least_common);
+            let common = |a: Option<&str>, b: Option<&str>| {
+                a == b && a.is_some_and(|rest| rest.len() >= least_common)
+            };
             common(first.strip_prefix(one), second.strip_prefix(other))
                 || common(first.strip_suffix(one), second.strip_suffix(other))
         };
@@ -98,7 +108,9 @@ pub(in crate::formats) fn paired_ends(headings: &[String]) -> Option<[usize; 2]>
             || differ_by(OPPOSITES, 0, second, first)
             || has_letters && differ_by(COUNTERS, 1, first, second)
     };
-    (0..headings.len()).flat_map(|i| (i + 1..headings.len()).map(move |j| [i, j])).find(are_paired)
+    (0..headings.len())
+        .flat_map(|i| (i + 1..headings.len()).map(move |j| [i, j]))
+        .find(are_paired)
 }
 
 pub(super) fn is_attribute(heading: &str) -> bool {
@@ -112,5 +124,7 @@ pub(super) fn may_be_attribute(heading: &str) -> bool {
 
 /// A word before or after the size of the graph.
 pub(super) fn is_count(heading: &str) -> bool {
-    ["nodes", "edges", "vertices", "links", "arcs"].iter().any(|word| heading.ends_with(word))
+    ["nodes", "edges", "vertices", "links", "arcs"]
+        .iter()
+        .any(|word| heading.ends_with(word))
 }

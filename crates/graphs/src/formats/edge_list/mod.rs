@@ -32,7 +32,11 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     let rows = &cells.rows[top.first_edge..];
     let columns = ends::find(cells, &top, options, preamble.is_marked())?;
     // Files that were joined have their header more than once.
-    let is_edge = |row: &&Row| top.header.as_ref().is_none_or(|header| !header.is_repeated_by(cells, row));
+    let is_edge = |row: &&Row| {
+        top.header
+            .as_ref()
+            .is_none_or(|header| !header.is_repeated_by(cells, row))
+    };
     let edges: Vec<&Row> = rows.iter().filter(is_edge).collect();
 
     let (mut named, mut weighted) = (NamedEdges::new(preamble.bipartite), 0);
@@ -51,7 +55,10 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     if options.columns.is_none() && !preamble.is_marked() {
         body::check(cells, &edges, columns, &top, options)?;
     }
-    if let Some((promised, line)) = preamble.promise.filter(|&(promised, _)| promised > edges.len() as u128) {
+    if let Some((promised, line)) = preamble
+        .promise
+        .filter(|&(promised, _)| promised > edges.len() as u128)
+    {
         check_promise(promised, edges.len(), "edges", line)?;
     }
     refuse_hashtags(cells, edges.first().map_or(0, |row| row.line), &named)?;
@@ -62,7 +69,11 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     } else {
         draft.weighted = weighted;
     }
-    draft.directed = if preamble.directed { draft.edges.len() } else { 0 };
+    draft.directed = if preamble.directed {
+        draft.edges.len()
+    } else {
+        0
+    };
     draft.details = top.describe(columns);
     Ok(draft)
 }
@@ -73,27 +84,50 @@ fn keep_final_edges(cells: &Cells, rows: &[&Row], directed: bool, draft: &mut Dr
     for (row, &(i, j)) in rows.iter().zip(&draft.edges) {
         let time: f64 = cells.text_of(row.get(3)).parse().unwrap_or(0.0);
         let event = (time, !cells.text_of(row.get(2)).starts_with('-'));
-        let known = latest.entry(if directed { (i, j) } else { (i.min(j), i.max(j)) }).or_insert(event);
+        let known = latest
+            .entry(if directed {
+                (i, j)
+            } else {
+                (i.min(j), i.max(j))
+            })
+            .or_insert(event);
         if time >= known.0 {
             *known = event;
         }
     }
     let ever = latest.len();
-    draft.edges = latest.into_iter().filter(|(_, (_, present))| *present).map(|(edge, _)| edge).collect();
-    draft.notes.push(format!("kept the {} of {ever} edges that exist at the end", draft.edges.len()));
+    draft.edges = latest
+        .into_iter()
+        .filter(|(_, (_, present))| *present)
+        .map(|(edge, _)| edge)
+        .collect();
+    draft.notes.push(format!(
+        "kept the {} of {ever} edges that exist at the end",
+        draft.edges.len()
+    ));
 }
 
 /// `#rust,#go` might be a comment or an edge. Where other names begin with `#`, do not guess.
 fn refuse_hashtags(cells: &Cells, first_line: usize, named: &NamedEdges) -> Result<(), GraphError> {
-    if named.names().all(|name| crate::table::whole_number(name).is_some()) {
+    if named
+        .names()
+        .all(|name| crate::table::whole_number(name).is_some())
+    {
         return Ok(());
     }
     let tagged_names = named.names().any(|name| name.starts_with('#'));
-    let is_tag =
-        |name: &str| name.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
-    for (line, text) in (1..).zip(cells.text.lines()).filter(|(_, text)| is_comment(text)) {
+    let is_tag = |name: &str| {
+        name.strip_prefix('#')
+            .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+    };
+    for (line, text) in (1..)
+        .zip(cells.text.lines())
+        .filter(|(_, text)| is_comment(text))
+    {
         let fields = cells.table.split(text).unwrap_or_default();
-        let [first, second, ..] = &fields[..] else { continue };
+        let [first, second, ..] = &fields[..] else {
+            continue;
+        };
         if is_tag(first) && (is_tag(second) || (tagged_names && line + 1 >= first_line)) {
             let problem = format!("{} could begin a comment or name a node", quoted(first));
             let remedy = "put the name in double quotes, or a blank after `#` for a comment";

@@ -16,14 +16,17 @@ pub(super) struct Preamble {
 impl Preamble {
     pub fn of(text: &str) -> Self {
         let mut found = Self::default();
-        let lines = (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty());
+        let lines = (1..)
+            .zip(text.lines())
+            .filter(|(_, text)| !text.trim().is_empty());
         for (line, text) in lines.take_while(|(_, text)| is_comment(text)) {
             let text = text.trim().to_lowercase();
             let words: Vec<&str> = text[1..].split_whitespace().collect();
             let number = |word: &str| word.parse().ok().map(|edges| (edges, line));
             match words[..] {
                 [kind @ ("bip" | "sym" | "asym"), ..] if text.starts_with('%') => {
-                    (found.konect, found.bipartite, found.directed) = (true, kind == "bip", kind == "asym");
+                    (found.konect, found.bipartite, found.directed) =
+                        (true, kind == "bip", kind == "asym");
                     found.dynamic = words.get(1) == Some(&"dynamic");
                 }
                 [edges, ..] if found.konect && words.iter().all(|word| is_number(word)) => {

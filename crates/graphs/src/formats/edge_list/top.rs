@@ -33,33 +33,62 @@ pub(super) struct Header {
 
 impl Header {
     fn new(line: usize, written: Vec<String>) -> Self {
-        Self { line, headings: written.iter().map(|text| heading(text)).collect(), written }
+        Self {
+            line,
+            headings: written.iter().map(|text| heading(text)).collect(),
+            written,
+        }
     }
 
     fn of_row(cells: &Cells, row: &Row) -> Self {
         // TNTP marks its header with `~`, which between blanks would count as a column.
-        let mark = usize::from(cells.table.separator().is_none() && cells.text_of(row.get(0)) == "~");
-        Self::new(row.line, row.words[mark..].iter().map(|&word| cells.text_of(word).to_owned()).collect())
+        let mark =
+            usize::from(cells.table.separator().is_none() && cells.text_of(row.get(0)) == "~");
+        Self::new(
+            row.line,
+            row.words[mark..]
+                .iter()
+                .map(|&word| cells.text_of(word).to_owned())
+                .collect(),
+        )
     }
 
     /// The last comment above `row`, if it has a word for each column.
     fn of_comment(cells: &Cells, row: &Row) -> Option<Self> {
-        let above = (1..row.line).zip(cells.text.lines()).filter(|(_, text)| !text.trim().is_empty());
+        let above = (1..row.line)
+            .zip(cells.text.lines())
+            .filter(|(_, text)| !text.trim().is_empty());
         let (line, text) = above.last().filter(|(_, text)| is_comment(text))?;
         let with_mark = cells.table.split(text.trim_start());
-        let without = cells.table.split(text.trim_start().trim_start_matches(['#', '%']).trim_start());
-        let fields = [without, with_mark].into_iter().flatten().find(|fields| fields.len() == row.width())?;
-        Some(Self::new(line, fields.into_iter().map(String::from).collect()))
+        let without = cells.table.split(
+            text.trim_start()
+                .trim_start_matches(['#', '%'])
+                .trim_start(),
+        );
+        let fields = [without, with_mark]
+            .into_iter()
+            .flatten()
+            .find(|fields| fields.len() == row.width())?;
+        Some(Self::new(
+            line,
+            fields.into_iter().map(String::from).collect(),
+        ))
     }
 
     /// R's `write.table` starts each row with a name of its own, and writes no heading above those.
     fn aligned(mut self, cells: &Cells, rows: &[Row]) -> Self {
-        let is_quoted =
-            |row: &Row| cells.text.lines().nth(row.line - 1).is_some_and(|line| line.starts_with('"'));
+        let is_quoted = |row: &Row| {
+            cells
+                .text
+                .lines()
+                .nth(row.line - 1)
+                .is_some_and(|line| line.starts_with('"'))
+        };
         let are_row_names = || {
             let numbered = cells.is_mostly(rows, 0, Kind::Whole);
-            let above_names =
-                numbered && cells.is_mostly(rows, 1, Kind::Text) && cells.is_mostly(rows, 2, Kind::Text);
+            let above_names = numbered
+                && cells.is_mostly(rows, 1, Kind::Text)
+                && cells.is_mostly(rows, 2, Kind::Text);
             numbered && is_quoted(&rows[0]) || above_names || ends::follow_a_row_number(cells, rows)
         };
         // Then it is the last column that has no heading.
@@ -80,13 +109,24 @@ impl Header {
     }
 
     pub fn column(&self, name: &str) -> Option<usize> {
-        let loosely = || self.headings.iter().position(|other| !other.is_empty() && *other == heading(name));
-        self.written.iter().position(|written| written == name).or_else(loosely)
+        let loosely = || {
+            self.headings
+                .iter()
+                .position(|other| !other.is_empty() && *other == heading(name))
+        };
+        self.written
+            .iter()
+            .position(|written| written == name)
+            .or_else(loosely)
     }
 
     pub fn is_repeated_by(&self, cells: &Cells, row: &Row) -> bool {
         let is_text = |&word: &Word| cells.kind(word) == Kind::Text;
-        row.words.iter().map(|&word| cells.text_of(word)).eq(&self.written) && row.words.iter().any(is_text)
+        row.words
+            .iter()
+            .map(|&word| cells.text_of(word))
+            .eq(&self.written)
+            && row.words.iter().any(is_text)
     }
 }
 
@@ -102,9 +142,12 @@ impl Evidence<'_> {
     /// Whether a word of row `index` is a name in a later row, copies of that row aside.
     fn recurs(&self, index: usize, word: Word) -> bool {
         let rows = &self.cells.rows;
-        let is_copy = |row: &Row| row.words == rows[index].words && self.cells.kind(word) == Kind::Text;
+        let is_copy =
+            |row: &Row| row.words == rows[index].words && self.cells.kind(word) == Kind::Text;
         word != EMPTY
-            && rows[index + 1..].iter().any(|row| (row.get(0) == word || row.get(1) == word) && !is_copy(row))
+            && rows[index + 1..]
+                .iter()
+                .any(|row| (row.get(0) == word || row.get(1) == word) && !is_copy(row))
     }
 
     fn ends_recur(&self, index: usize) -> [bool; 2] {
@@ -114,7 +157,10 @@ impl Evidence<'_> {
     fn has_text_above_numbers(&self, row: &Row, columns: usize) -> bool {
         let holds_numbers = |column| {
             let sample = self.later.iter().take(1000);
-            2 * sample.clone().filter(|below| self.cells.is_number(below.get(column))).count()
+            2 * sample
+                .clone()
+                .filter(|below| self.cells.is_number(below.get(column)))
+                .count()
                 > sample.count()
         };
         let mut words = row.words.iter().take(columns.min(self.width)).enumerate();
@@ -123,12 +169,18 @@ impl Evidence<'_> {
 
     /// `node1` or `u` can be a node's name too, but then it comes again.
     fn is_known_header(&self, index: usize) -> bool {
-        let (rows, header) = (&self.cells.rows, Header::of_row(self.cells, &self.cells.rows[index]));
+        let (rows, header) = (
+            &self.cells.rows,
+            Header::of_row(self.cells, &self.cells.rows[index]),
+        );
         let (row, usual) = (&rows[index], headings::usual_ends(&header.headings));
         let paired = || {
-            headings::paired_ends(&header.headings).filter(|&[end, _]| !self.is_like_the_names(row.get(end)))
+            headings::paired_ends(&header.headings)
+                .filter(|&[end, _]| !self.is_like_the_names(row.get(end)))
         };
-        let Some(ends) = usual.or_else(paired) else { return false };
+        let Some(ends) = usual.or_else(paired) else {
+            return false;
+        };
         let is_edge = |above: &Row| {
             above.width() > 1 && above.width() == self.width && self.recurs(index, above.get(0))
         };
@@ -142,10 +194,20 @@ impl Evidence<'_> {
 
     /// Whether a word such as `n1` has the letters of the names below it, and only another number.
     fn is_like_the_names(&self, word: Word) -> bool {
-        let letters = |word| self.cells.text_of(word).replace(|c: char| c.is_ascii_digit(), "");
-        let (own, mut names) =
-            (letters(word), self.later.iter().take(1000).flat_map(|row| [row.get(0), row.get(1)]));
-        own.len() < self.cells.text_of(word).len() && names.any(|name| name != word && letters(name) == own)
+        let letters = |word| {
+            self.cells
+                .text_of(word)
+                .replace(|c: char| c.is_ascii_digit(), "")
+        };
+        let (own, mut names) = (
+            letters(word),
+            self.later
+                .iter()
+                .take(1000)
+                .flat_map(|row| [row.get(0), row.get(1)]),
+        );
+        own.len() < self.cells.text_of(word).len()
+            && names.any(|name| name != word && letters(name) == own)
     }
 
     /// A row is none of the edges if it differs in kind from them, and its names appear nowhere else.
@@ -154,13 +216,18 @@ impl Evidence<'_> {
         if row.width() < 2 || row.get(0) == EMPTY && self.later[0].get(0) != EMPTY {
             return true;
         }
-        let numbered = [0, 1].iter().all(|&end| cells.kind(row.get(end)) == Kind::Whole);
+        let numbered = [0, 1]
+            .iter()
+            .all(|&end| cells.kind(row.get(end)) == Kind::Whole);
         let other_width = row.width() != self.width && !numbered;
         if !other_width && !self.has_text_above_numbers(row, usize::MAX) {
             return false;
         }
         // In `Graph 3 of 5` and `Nodes 7` the number is a node's by chance.
-        let has_count = row.words.iter().any(|&word| headings::is_count(&heading(cells.text_of(word))));
+        let has_count = row
+            .words
+            .iter()
+            .any(|&word| headings::is_count(&heading(cells.text_of(word))));
         let by_chance = (other_width || has_count) && self.has_text_above_numbers(row, 2);
         let mut ends = row.words.iter().zip(self.ends_recur(index));
         ends.all(|(&word, recurs)| !recurs || by_chance && cells.is_number(word))
@@ -174,23 +241,39 @@ impl Evidence<'_> {
 
     /// Whether row `index`, the first that looks like an edge, is a header after all.
     fn is_unknown_header(&self, index: usize, options: &ReadOptions) -> Result<bool, GraphError> {
-        let (cells, row, rest) = (self.cells, &self.cells.rows[index], &self.cells.rows[index + 1..]);
+        let (cells, row, rest) = (
+            self.cells,
+            &self.cells.rows[index],
+            &self.cells.rows[index + 1..],
+        );
         let ask = |what: &str, key: String| {
-            let remedy = format!("set `{key}` if it is a {what}, or `header = false` if it is an edge");
-            Err(GraphError::new(format!("{} may be a {what} or an edge", cells.show(row)), remedy)
-                .at(row.line))
+            let remedy =
+                format!("set `{key}` if it is a {what}, or `header = false` if it is an edge");
+            Err(GraphError::new(
+                format!("{} may be a {what} or an edge", cells.show(row)),
+                remedy,
+            )
+            .at(row.line))
         };
         let recur = self.ends_recur(index);
         if rest.len() < 2 {
             Ok(false)
-        } else if row.words.iter().zip(0..).all(|(&word, number)| cells.text_of(word) == format!("{number}"))
+        } else if row
+            .words
+            .iter()
+            .zip(0..)
+            .all(|(&word, number)| cells.text_of(word) == format!("{number}"))
         {
             // pandas numbers the columns that have no name, but `0,1` is a likely first edge too.
-            let names_follow =
-                [0, 1].iter().all(|&end| rest.iter().all(|row| cells.kind(row.get(end)) == Kind::Text));
+            let names_follow = [0, 1].iter().all(|&end| {
+                rest.iter()
+                    .all(|row| cells.kind(row.get(end)) == Kind::Text)
+            });
             let is_table = cells.table.separator().is_some() && row.width() == self.width;
-            let only_fractions =
-                row.width() > 2 && rest.iter().all(|row| cells.text_of(row.get(2)).contains('.'));
+            let only_fractions = row.width() > 2
+                && rest
+                    .iter()
+                    .all(|row| cells.text_of(row.get(2)).contains('.'));
             if names_follow || is_table && only_fractions {
                 Ok(true)
             } else if is_table && !recur[0] && row.width() > 3 {
@@ -198,9 +281,17 @@ impl Evidence<'_> {
             } else {
                 Ok(false)
             }
-        } else if recur == [false; 2] && [0, 1].iter().all(|&end| cells.kind(row.get(end)) == Kind::Text) {
+        } else if recur == [false; 2]
+            && [0, 1]
+                .iter()
+                .all(|&end| cells.kind(row.get(end)) == Kind::Text)
+        {
             let is_edge = options.largest_component_only || self.is_like_the_names(row.get(0));
-            if is_edge { Ok(false) } else { ask("header", "header = true".to_owned()) }
+            if is_edge {
+                Ok(false)
+            } else {
+                ask("header", "header = true".to_owned())
+            }
         } else if recur != [true; 2]
             && rest.iter().all(|other| other.width() < row.width())
             && row.words.iter().all(|&word| cells.kind(word) == Kind::Text)
@@ -216,33 +307,57 @@ impl Top {
     /// `is_marked` says that the comments have shown it to be an edge list without counts.
     pub fn find(cells: &Cells, options: &ReadOptions, is_marked: bool) -> Result<Self, GraphError> {
         let rows = &cells.rows[..];
-        let Some(last) = rows.len().checked_sub(1) else { return Ok(Self::default()) };
+        let Some(last) = rows.len().checked_sub(1) else {
+            return Ok(Self::default());
+        };
         let later = &rows[rows.len() / 2..];
-        let evidence = Evidence { cells, later, width: usual_width(later) };
+        let evidence = Evidence {
+            cells,
+            later,
+            width: usual_width(later),
+        };
         let with_header = |index: usize| Self {
             first_edge: index + 1,
             header: Some(Header::of_row(cells, &rows[index]).aligned(cells, &rows[index + 1..])),
             title: index.checked_sub(1).map(|above| rows[above].line),
             ..Self::default()
         };
-        if let Some(Column::Named(name)) =
-            options.columns.iter().flatten().find(|c| matches!(c, Column::Named(_)))
+        if let Some(Column::Named(name)) = options
+            .columns
+            .iter()
+            .flatten()
+            .find(|c| matches!(c, Column::Named(_)))
         {
             let has_name = |header: &Header| header.column(name).is_some();
-            if let Some(index) = rows.iter().take(TOP).position(|row| has_name(&Header::of_row(cells, row))) {
+            if let Some(index) = rows
+                .iter()
+                .take(TOP)
+                .position(|row| has_name(&Header::of_row(cells, row)))
+            {
                 return Ok(with_header(index));
             } else if let Some(header) = Header::of_comment(cells, &rows[0]).filter(has_name) {
-                return Ok(Self { header: Some(header), ..Self::default() });
+                return Ok(Self {
+                    header: Some(header),
+                    ..Self::default()
+                });
             }
-            let first = &rows[(0..last.min(TOP)).find(|&index| rows[index].width() > 1).unwrap_or(0)];
-            let problem =
-                format!("no column is called {}; the table begins {}", quoted(name), cells.show(first));
-            return Err(
-                GraphError::new(problem, "mend the name, or give numbers: `columns = [1, 2]`").at(first.line)
+            let first = &rows[(0..last.min(TOP))
+                .find(|&index| rows[index].width() > 1)
+                .unwrap_or(0)];
+            let problem = format!(
+                "no column is called {}; the table begins {}",
+                quoted(name),
+                cells.show(first)
             );
+            return Err(GraphError::new(
+                problem,
+                "mend the name, or give numbers: `columns = [1, 2]`",
+            )
+            .at(first.line));
         }
         if options.header != Some(false)
-            && let Some(index) = (0..rows.len().min(TOP)).find(|&index| evidence.is_known_header(index))
+            && let Some(index) =
+                (0..rows.len().min(TOP)).find(|&index| evidence.is_known_header(index))
         {
             return Ok(with_header(index));
         }
@@ -261,18 +376,27 @@ impl Top {
             return Err(GraphError::new(problem, remedy).at(rows[0].line));
         }
         let above = titles.checked_sub(1).map(|index| &rows[index]);
-        let mut top = Self { first_edge: titles, title: above.map(|row| row.line), ..Self::default() };
+        let mut top = Self {
+            first_edge: titles,
+            title: above.map(|row| row.line),
+            ..Self::default()
+        };
         if options.header == Some(false) {
             return Ok(top);
         }
-        let counts =
-            if is_marked || options.header.is_some() { None } else { counts::find(cells, &rows[titles..])? };
+        let counts = if is_marked || options.header.is_some() {
+            None
+        } else {
+            counts::find(cells, &rows[titles..])?
+        };
         if let Some(counts) = counts {
             (top.counts, top.counted_nodes) = (Some(rows[titles].line), counts.nodes);
             top.first_edge += counts.rows;
         } else if above.is_some_and(|row| evidence.fits_as_header(row)) {
             top = with_header(titles - 1);
-        } else if options.header == Some(true) || !is_marked && evidence.is_unknown_header(titles, options)? {
+        } else if options.header == Some(true)
+            || !is_marked && evidence.is_unknown_header(titles, options)?
+        {
             top = with_header(titles);
         } else if let Some((row, nodes)) = rows[..titles]
             .iter()
@@ -297,9 +421,15 @@ impl Top {
     /// Such as `header on line 3` and `columns From and To`.
     pub fn describe(&self, columns: [usize; 2]) -> Vec<String> {
         let name = |column: usize| {
-            let written = self.header.as_ref().and_then(|header| header.written.get(column));
+            let written = self
+                .header
+                .as_ref()
+                .and_then(|header| header.written.get(column));
             let written = written.filter(|written| written.contains(char::is_alphabetic));
-            written.map_or_else(|| (column + 1).to_string(), |written| written.chars().take(40).collect())
+            written.map_or_else(
+                || (column + 1).to_string(),
+                |written| written.chars().take(40).collect(),
+            )
         };
         let parts = [
             self.title.map(|line| format!("title down to line {line}")),
@@ -307,9 +437,15 @@ impl Top {
             Some(
                 self.header
                     .as_ref()
-                    .map_or("no header".to_owned(), |header| format!("header on line {}", header.line)),
+                    .map_or("no header".to_owned(), |header| {
+                        format!("header on line {}", header.line)
+                    }),
             ),
-            Some(format!("columns {} and {}", name(columns[0]), name(columns[1]))),
+            Some(format!(
+                "columns {} and {}",
+                name(columns[0]),
+                name(columns[1])
+            )),
         ];
         parts.into_iter().flatten().collect()
     }

@@ -19,7 +19,10 @@ pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
 
 impl BlockSet {
     pub fn new(blocks: usize) -> Self {
-        Self { words: vec![0; blocks.div_ceil(64)], summary: vec![0; blocks.div_ceil(64 * 64)] }
+        Self {
+            words: vec![0; blocks.div_ceil(64)],
+            summary: vec![0; blocks.div_ceil(64 * 64)],
+        }
     }
 
     #[inline(always)]
@@ -34,7 +37,8 @@ impl BlockSet {
         for (high, summary) in self.summary.iter_mut().enumerate() {
             for index in ones(std::mem::take(summary)).map(|low| 64 * high + low) {
                 list.extend(
-                    ones(std::mem::take(&mut self.words[index])).map(|bit| (64 * index + bit) as u32),
+                    ones(std::mem::take(&mut self.words[index]))
+                        .map(|bit| (64 * index + bit) as u32),
                 );
             }
         }

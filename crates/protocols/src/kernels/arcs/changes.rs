@@ -42,7 +42,8 @@ impl<'a> Changes<'a> {
     /// Announces that `leavers` tasks will move from `blocks` blocks. Only the speed depends on it.
     pub fn expect(&mut self, leavers: f64, blocks: usize) {
         let changed = leavers.min((blocks * LANES) as f64) as usize;
-        self.everywhere |= changed * self.layout.all_rows() >= self.layout.blocks * self.layout.blocks;
+        self.everywhere |=
+            changed * self.layout.all_rows() >= self.layout.blocks * self.layout.blocks;
     }
 
     #[inline]
@@ -58,10 +59,18 @@ impl<'a> Changes<'a> {
     }
 
     /// Moves the `dealt` tasks of one layer.
-    pub fn apply(&mut self, state: &mut State, layer: usize, dealt: &[Parcel], stream: &mut Stream) {
+    pub fn apply(
+        &mut self,
+        state: &mut State,
+        layer: usize,
+        dealt: &[Parcel],
+        stream: &mut Stream,
+    ) {
         for parcel in dealt {
             let targets = self.layout.targets(parcel.row as usize);
-            let taken = (0..LANES).fold(0, |mask, lane| mask | u64::from(parcel.counts[lane] > 0.0) << lane);
+            let taken = (0..LANES).fold(0, |mask, lane| {
+                mask | u64::from(parcel.counts[lane] > 0.0) << lane
+            });
             for lane in ones(taken) {
                 let (from, to, count) = (
                     self.layout.source(parcel.block as usize, lane),
@@ -69,8 +78,10 @@ impl<'a> Changes<'a> {
                     parcel.counts[lane],
                 );
                 if state.has_piles() {
-                    (0..count as u64)
-                        .for_each(|_| self.transit.send_any(self.instance, state, from, to, stream));
+                    (0..count as u64).for_each(|_| {
+                        self.transit
+                            .send_any(self.instance, state, from, to, stream)
+                    });
                 } else {
                     state.layer_mut(layer)[from] -= count;
                     state.layer_mut(layer)[to] += count;
@@ -91,7 +102,9 @@ impl<'a> Changes<'a> {
         if self.everywhere {
             state.settle_all();
         } else {
-            self.nodes.iter().for_each(|&node| state.settle(node as usize));
+            self.nodes
+                .iter()
+                .for_each(|&node| state.settle(node as usize));
         }
     }
 
@@ -100,9 +113,17 @@ impl<'a> Changes<'a> {
         for node in self.nodes.drain(..).map(|node| node as usize) {
             self.noted[node] = false;
             self.stale.insert(node / LANES);
-            self.instance.setup.graph.neighbours(node).for_each(|other| self.stale.insert(other / LANES));
+            self.instance
+                .setup
+                .graph
+                .neighbours(node)
+                .for_each(|other| self.stale.insert(other / LANES));
         }
         self.stale.drain(&mut self.stale_list);
-        if std::mem::take(&mut self.everywhere) { &self.all_blocks } else { &self.stale_list }
+        if std::mem::take(&mut self.everywhere) {
+            &self.all_blocks
+        } else {
+            &self.stale_list
+        }
     }
 }

@@ -40,8 +40,13 @@ impl Delivery<'_> {
             self.layout.targets(row as usize).add(counts, tasks);
         } else {
             // Pushing and taking back is cheaper than a branch that cannot be predicted.
-            self.list.push(Parcel { counts: tasks.to_array(), block, row });
-            self.list.truncate(self.list.len() - usize::from(tasks.simd_gt(0.0).all_false()));
+            self.list.push(Parcel {
+                counts: tasks.to_array(),
+                block,
+                row,
+            });
+            self.list
+                .truncate(self.list.len() - usize::from(tasks.simd_gt(0.0).all_false()));
         }
     }
 }
@@ -75,8 +80,20 @@ struct Batch {
 
 impl Batch {
     fn make_room(&mut self, hands: usize) {
-        self.hands.resize(hands, Hand { block: 0, first: 0, last: 0 });
-        for column in [&mut self.tasks, &mut self.drawn, &mut self.yes, &mut self.no] {
+        self.hands.resize(
+            hands,
+            Hand {
+                block: 0,
+                first: 0,
+                last: 0,
+            },
+        );
+        for column in [
+            &mut self.tasks,
+            &mut self.drawn,
+            &mut self.yes,
+            &mut self.no,
+        ] {
             column.resize(hands, [0.0; LANES]);
         }
     }
@@ -112,8 +129,15 @@ impl Dealer {
         leavers: &mut [Lanes],
         stream: &mut LaneStream,
     ) -> f64 {
-        let Self { sampler, batch: Batch { yes, no, .. }, .. } = self;
-        let (counts, totals) = (state.layer(layer).as_chunks().0, state.totals().as_chunks().0);
+        let Self {
+            sampler,
+            batch: Batch { yes, no, .. },
+            ..
+        } = self;
+        let (counts, totals) = (
+            state.layer(layer).as_chunks().0,
+            state.totals().as_chunks().0,
+        );
         dispatch!(sampler.instructions().level(), simd => {
             for (((&block, tasks), yes), no) in blocks.iter().zip(&mut *leavers).zip(&mut *yes).zip(&mut *no) {
                 let out = f64x8::load_array_ref(simd, &flows.out[block as usize]);
@@ -143,10 +167,20 @@ impl Dealer {
         counts: Option<&mut [f64]>,
         random: &mut Random,
     ) -> &[Parcel] {
-        let Self { sampler, dealt, steps, batch, marks } = self;
+        let Self {
+            sampler,
+            dealt,
+            steps,
+            batch,
+            marks,
+        } = self;
         dealt.clear();
         steps.len = 0;
-        let delivery = Delivery { layout, counts, list: dealt };
+        let delivery = Delivery {
+            layout,
+            counts,
+            list: dealt,
+        };
         dispatch!(sampler.instructions().level(), simd => {
             let mut deal = Deal { simd, arcs: &flows.arcs, delivery, steps, batch, marks };
             deal.begin(blocks, leavers, random);
@@ -182,7 +216,8 @@ impl<S: Simd> Deal<'_, S> {
         // Leavers go before they arrive, so that no count passes 2⁵³.
         if let Some(counts) = &mut self.delivery.counts {
             for (&block, leavers) in blocks.iter().zip(leavers) {
-                Targets::From(block as usize * LANES).add(counts, -f64x8::load_array_ref(self.simd, leavers));
+                Targets::From(block as usize * LANES)
+                    .add(counts, -f64x8::load_array_ref(self.simd, leavers));
             }
         }
         for (&block, leavers) in blocks.iter().zip(leavers) {
@@ -194,7 +229,9 @@ impl<S: Simd> Deal<'_, S> {
                 let mut ordinary = *leavers;
                 for (lane, own) in layout.hubs_in(block as usize) {
                     let tasks = std::mem::take(&mut ordinary[lane]);
-                    for (rows, tasks) in stretches(self.arcs, layout.rows(own), tasks, &mut random.single) {
+                    for (rows, tasks) in
+                        stretches(self.arcs, layout.rows(own), tasks, &mut random.single)
+                    {
                         self.take_up(own as u32, rows, self.load(&tasks), &mut random.lanes);
                     }
                 }
@@ -206,8 +243,18 @@ impl<S: Simd> Deal<'_, S> {
 
     /// Lists the steps of a new hand, and plays it.
     #[inline(always)]
-    fn take_up(&mut self, block: u32, rows: Range<usize>, tasks: f64x8<S>, stream: &mut LaneStream) {
-        let Steps { rows: numbers, before, len } = self.steps;
+    fn take_up(
+        &mut self,
+        block: u32,
+        rows: Range<usize>,
+        tasks: f64x8<S>,
+        stream: &mut LaneStream,
+    ) {
+        let Steps {
+            rows: numbers,
+            before,
+            len,
+        } = self.steps;
         let (first, room) = (*len, *len + rows.len());
         if numbers.len() < room {
             numbers.resize(room, 0);
@@ -224,7 +271,15 @@ impl<S: Simd> Deal<'_, S> {
         }
         if end > first {
             *len = end;
-            self.play(Hand { block, first: first as u32, last: end as u32 - 1 }, tasks, stream);
+            self.play(
+                Hand {
+                    block,
+                    first: first as u32,
+                    last: end as u32 - 1,
+                },
+                tasks,
+                stream,
+            );
         }
     }
 
@@ -233,9 +288,13 @@ impl<S: Simd> Deal<'_, S> {
     fn go_on(&mut self, stream: &mut LaneStream) {
         for index in 0..std::mem::take(&mut self.batch.len) {
             let (hand, drawn) = (self.batch.hands[index], self.load(&self.batch.drawn[index]));
-            self.delivery.send(drawn, hand.block, self.steps.rows[hand.last as usize]);
+            self.delivery
+                .send(drawn, hand.block, self.steps.rows[hand.last as usize]);
             self.play(
-                Hand { last: hand.last - 1, ..hand },
+                Hand {
+                    last: hand.last - 1,
+                    ..hand
+                },
                 self.load(&self.batch.tasks[index]) - drawn,
                 stream,
             );
@@ -247,8 +306,10 @@ impl<S: Simd> Deal<'_, S> {
     fn play(&mut self, mut hand: Hand, mut tasks: f64x8<S>, stream: &mut LaneStream) {
         while hand.last > hand.first {
             let row = self.steps.rows[hand.last as usize];
-            let (yes, no) =
-                (self.load(&self.arcs[row as usize]), self.load(&self.steps.before[hand.last as usize]));
+            let (yes, no) = (
+                self.load(&self.arcs[row as usize]),
+                self.load(&self.steps.before[hand.last as usize]),
+            );
             if yes.min(no).min(tasks).simd_gt(0.0).all_false() {
                 // No lane has a choice to make.
                 let taken = yes.simd_gt(0.0).select(tasks, f64x8::splat(self.simd, 0.0));
@@ -256,7 +317,9 @@ impl<S: Simd> Deal<'_, S> {
                 tasks -= taken;
                 hand.last -= 1;
             } else if tasks
-                .simd_gt(FEW.min(FEW_PER_STEP * (hand.last - hand.first + 1) as usize) as i32 as f64)
+                .simd_gt(
+                    FEW.min(FEW_PER_STEP * (hand.last - hand.first + 1) as usize) as i32 as f64,
+                )
                 .all_false()
             {
                 return self.deal_singly(hand, tasks, yes + no, stream);
@@ -274,12 +337,19 @@ impl<S: Simd> Deal<'_, S> {
                 return;
             }
         }
-        self.delivery.send(tasks, hand.block, self.steps.rows[hand.first as usize]);
+        self.delivery
+            .send(tasks, hand.block, self.steps.rows[hand.first as usize]);
     }
 
     /// Lays the flows end to end, and drops a uniform mark on them for each task.
     #[inline(always)]
-    fn deal_singly(&mut self, hand: Hand, mut tasks: f64x8<S>, total: f64x8<S>, stream: &mut LaneStream) {
+    fn deal_singly(
+        &mut self,
+        hand: Hand,
+        mut tasks: f64x8<S>,
+        total: f64x8<S>,
+        stream: &mut LaneStream,
+    ) {
         let simd = self.simd;
         let marks = &mut self.marks[..tasks.reduce_max() as i32 as usize];
         stream.fill(simd, marks);
@@ -287,19 +357,27 @@ impl<S: Simd> Deal<'_, S> {
         for mark in &mut *marks {
             // A uniform number is below 1 by more than rounding, so every mark falls short of the total.
             let place = f64x8::load_array_ref(simd, mark) * total;
-            tasks.simd_gt(task).select(place, f64x8::splat(simd, f64::INFINITY)).store_array(mark);
+            tasks
+                .simd_gt(task)
+                .select(place, f64x8::splat(simd, f64::INFINITY))
+                .store_array(mark);
             task += 1.0;
         }
         let (one, zero) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
         for step in (hand.first as usize + 1..hand.last as usize + 1).rev() {
-            let (before, mut earlier) = (f64x8::load_array_ref(simd, &self.steps.before[step]), zero);
+            let (before, mut earlier) =
+                (f64x8::load_array_ref(simd, &self.steps.before[step]), zero);
             for mark in &*marks {
-                earlier += f64x8::load_array_ref(simd, mark).simd_lt(before).select(one, zero);
+                earlier += f64x8::load_array_ref(simd, mark)
+                    .simd_lt(before)
+                    .select(one, zero);
             }
-            self.delivery.send(tasks - earlier, hand.block, self.steps.rows[step]);
+            self.delivery
+                .send(tasks - earlier, hand.block, self.steps.rows[step]);
             tasks = earlier;
         }
-        self.delivery.send(tasks, hand.block, self.steps.rows[hand.first as usize]);
+        self.delivery
+            .send(tasks, hand.block, self.steps.rows[hand.first as usize]);
     }
 }
 
@@ -315,15 +393,25 @@ fn stretches(
         return Vec::new();
     }
     let add = |sum: Lanes, row: &Lanes| std::array::from_fn(|lane| sum[lane] + row[lane]);
-    let ranges = rows.clone().step_by(STRETCH).map(|first| first..rows.end.min(first + STRETCH));
-    let mut masses: Vec<Lanes> =
-        ranges.clone().map(|range| arcs[range].iter().fold([0.0; LANES], add)).collect();
-    let running =
-        masses.as_flattened().iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass)));
+    let ranges = rows
+        .clone()
+        .step_by(STRETCH)
+        .map(|first| first..rows.end.min(first + STRETCH));
+    let mut masses: Vec<Lanes> = ranges
+        .clone()
+        .map(|range| arcs[range].iter().fold([0.0; LANES], add))
+        .collect();
+    let running = masses
+        .as_flattened()
+        .iter()
+        .scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass)));
     let before: Vec<f64> = running.collect();
     for (mass, before) in masses.as_flattened_mut().iter_mut().zip(before).rev() {
         *mass = stream.binomial(tasks, *mass, before);
         tasks -= *mass;
     }
-    ranges.zip(masses).filter(|(_, shares)| shares.iter().any(|&share| share > 0.0)).collect()
+    ranges
+        .zip(masses)
+        .filter(|(_, shares)| shares.iter().any(|&share| share > 0.0))
+        .collect()
 }

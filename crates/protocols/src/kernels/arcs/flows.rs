@@ -37,7 +37,12 @@ impl Flows {
 
     /// Recomputes these ordinary blocks, which ascend.
     pub fn refresh(&mut self, instance: &Instance, layout: &Layout, state: &State, blocks: &[u32]) {
-        let source = Source { instance, layout, state, layer: self.layer };
+        let source = Source {
+            instance,
+            layout,
+            state,
+            layer: self.layer,
+        };
         let level = instance.setup.instructions.level();
         if instance.traits.linear.is_none() || !instance.fits_floats() {
             dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| {
@@ -61,9 +66,16 @@ impl Flows {
         std::mem::swap(&mut self.live, &mut self.were_live);
         self.live.clear();
         let (arcs, outs) = (&mut self.arcs[..], &mut self.out[..]);
-        let mut unseen = if blocks.len() == layout.blocks { &[] } else { &self.were_live[..] };
+        let mut unseen = if blocks.len() == layout.blocks {
+            &[]
+        } else {
+            &self.were_live[..]
+        };
         for &number in blocks {
-            while let Some((&before, rest)) = unseen.split_first().filter(|(before, _)| **before <= number) {
+            while let Some((&before, rest)) = unseen
+                .split_first()
+                .filter(|(before, _)| **before <= number)
+            {
                 self.live.extend((before < number).then_some(before));
                 unseen = rest;
             }
@@ -129,11 +141,21 @@ impl Source<'_> {
         &self,
         simd: S,
     ) -> impl Fn(usize, &mut [Lanes]) -> f64x8<S> {
-        let Self { instance, layout, state, .. } = *self;
+        let Self {
+            instance,
+            layout,
+            state,
+            ..
+        } = *self;
         let (totals, scales) = (state.totals(), &layout.scales[..]);
-        let (unit, own_threshold) =
-            (instance.setup.weights.denominator() as f64, instance.traits.own_threshold);
-        let ignores_speeds = instance.traits.linear.is_some_and(|linear| linear.ignores_speeds);
+        let (unit, own_threshold) = (
+            instance.setup.weights.denominator() as f64,
+            instance.traits.own_threshold,
+        );
+        let ignores_speeds = instance
+            .traits
+            .linear
+            .is_some_and(|linear| linear.ignores_speeds);
         #[inline(always)]
         move |block, arcs| {
             let own = if block < layout.blocks {
@@ -154,14 +176,21 @@ impl Source<'_> {
                     ((own - other).simd_gt(threshold), own - other)
                 } else {
                     let speed = f64x8::load_array_ref(simd, &layout.speeds[block]);
-                    let gap = own * f64x8::load_array_ref(simd, &layout.target_speeds[row]) - other * speed;
+                    let gap = own * f64x8::load_array_ref(simd, &layout.target_speeds[row])
+                        - other * speed;
                     (
                         gap.simd_gt(threshold * speed),
-                        if ignores_speeds { (own - other).max(zero) } else { gap },
+                        if ignores_speeds {
+                            (own - other).max(zero)
+                        } else {
+                            gap
+                        },
                     )
                 };
-                let flow = open
-                    .select(drive * f64x8::load_array_ref(simd, &scales[row.min(scales.len() - 1)]), zero);
+                let flow = open.select(
+                    drive * f64x8::load_array_ref(simd, &scales[row.min(scales.len() - 1)]),
+                    zero,
+                );
                 flow.store_array(flows);
                 sum += flow;
             }
@@ -172,7 +201,8 @@ impl Source<'_> {
     #[inline(never)]
     fn lightest_tasks(&self, block: usize) -> Lanes {
         array::from_fn(|lane| {
-            self.task(self.layout.source(block, lane)).map_or(f64::INFINITY, |task| task as f64)
+            self.task(self.layout.source(block, lane))
+                .map_or(f64::INFINITY, |task| task as f64)
         })
     }
 }

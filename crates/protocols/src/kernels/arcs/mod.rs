@@ -45,11 +45,17 @@ pub(super) struct PerArc<'a> {
 impl<'a> PerArc<'a> {
     pub fn new(instance: &'a Instance, state: &State) -> Self {
         let layout = instance.layout();
-        let thresholds = if instance.traits.own_threshold { state.layer_count() } else { 1 };
+        let thresholds = if instance.traits.own_threshold {
+            state.layer_count()
+        } else {
+            1
+        };
         let mut kernel = Self {
             instance,
             layout,
-            flows: (0..thresholds).map(|layer| Flows::new(layout, layer)).collect(),
+            flows: (0..thresholds)
+                .map(|layer| Flows::new(layout, layer))
+                .collect(),
             pace: Pace::Busy,
             senders: Vec::new(),
             dealer: Dealer::new(instance.setup.instructions, layout),
@@ -63,7 +69,9 @@ impl<'a> PerArc<'a> {
 
     fn refresh(&mut self, state: &State) {
         let stale = self.changes.take_stale();
-        self.flows.iter_mut().for_each(|flows| flows.refresh(self.instance, self.layout, state, stale));
+        self.flows
+            .iter_mut()
+            .for_each(|flows| flows.refresh(self.instance, self.layout, state, stale));
         self.pace = self.survey(state);
     }
 
@@ -72,7 +80,10 @@ impl<'a> PerArc<'a> {
         self.senders.clear();
         let (totals, mut expected) = (state.totals(), 0.0);
         for layer in 0..state.layer_count() {
-            let (flows, counts) = (&self.flows[layer.min(self.flows.len() - 1)], state.layer(layer));
+            let (flows, counts) = (
+                &self.flows[layer.min(self.flows.len() - 1)],
+                state.layer(layer),
+            );
             for &block in &flows.live {
                 for (node, &out) in (block as usize * LANES..).zip(&flows.out[block as usize]) {
                     if out > 0.0 && counts[node] > 0.0 {
@@ -81,14 +92,26 @@ impl<'a> PerArc<'a> {
                         if expected >= QUIET_MOVERS {
                             return Pace::Busy;
                         }
-                        self.senders.push(Sender { layer, node, count, chance, hazard: 0.0 });
+                        self.senders.push(Sender {
+                            layer,
+                            node,
+                            count,
+                            chance,
+                            hazard: 0.0,
+                        });
                     }
                 }
             }
         }
-        self.senders.iter_mut().for_each(|sender| sender.hazard = hazard(sender.count, sender.chance));
+        self.senders
+            .iter_mut()
+            .for_each(|sender| sender.hazard = hazard(sender.count, sender.chance));
         let hazard = self.senders.iter().map(|sender| sender.hazard).sum();
-        if self.senders.is_empty() { Pace::Frozen } else { Pace::Quiet { hazard } }
+        if self.senders.is_empty() {
+            Pace::Frozen
+        } else {
+            Pace::Quiet { hazard }
+        }
     }
 
     /// One binomial for every node of the live blocks. Returns the number of leavers.
@@ -98,7 +121,8 @@ impl<'a> PerArc<'a> {
         let chunks = flows.live.chunks(CHUNK).zip(self.leavers.chunks_mut(CHUNK));
         chunks
             .map(|(blocks, leavers)| {
-                self.dealer.draw_leavers(flows, (state, layer), blocks, leavers, &mut random.lanes)
+                self.dealer
+                    .draw_leavers(flows, (state, layer), blocks, leavers, &mut random.lanes)
             })
             .sum()
     }
@@ -110,7 +134,8 @@ impl<'a> PerArc<'a> {
         for sender in self.senders.iter().filter(|sender| sender.layer == layer) {
             if fuse.burn(1, sender.hazard, &mut random.single).is_some() {
                 let mut leavers = [0.0; LANES];
-                leavers[sender.node % LANES] = random.single.positive_binomial(sender.count, sender.chance);
+                leavers[sender.node % LANES] =
+                    random.single.positive_binomial(sender.count, sender.chance);
                 self.rare_blocks.push((sender.node / LANES) as u32);
                 self.leavers.push(leavers);
             }
@@ -125,7 +150,8 @@ impl Kernel for PerArc<'_> {
     }
 
     fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
-        let mut fuse = (self.pace != Pace::Busy).then(|| Fuse::light(self.pace, &mut random.single));
+        let mut fuse =
+            (self.pace != Pace::Busy).then(|| Fuse::light(self.pace, &mut random.single));
         let mut drawn = 0.0;
         // The flows and totals stay those of the round's start until all layers have moved.
         for layer in 0..state.layer_count() {
@@ -134,15 +160,28 @@ impl Kernel for PerArc<'_> {
                 None => self.draw_in_batches(state, layer, random),
             };
             let flows = &self.flows[layer.min(self.flows.len() - 1)];
-            let blocks = if fuse.is_some() { &self.rare_blocks } else { &flows.live };
+            let blocks = if fuse.is_some() {
+                &self.rare_blocks
+            } else {
+                &flows.live
+            };
             self.changes.expect(drawn, blocks.len());
             for (blocks, leavers) in blocks.chunks(CHUNK).zip(self.leavers.chunks(CHUNK)) {
-                let counts = self.changes.tracks_nothing(state).then(|| state.layer_mut(layer));
-                let dealt = self.dealer.deal(self.layout, flows, (blocks, leavers), counts, random);
+                let counts = self
+                    .changes
+                    .tracks_nothing(state)
+                    .then(|| state.layer_mut(layer));
+                let dealt = self
+                    .dealer
+                    .deal(self.layout, flows, (blocks, leavers), counts, random);
                 self.changes.apply(state, layer, dealt, &mut random.single);
             }
         }
-        let moved = if state.has_piles() { self.changes.land(state) } else { drawn as u64 };
+        let moved = if state.has_piles() {
+            self.changes.land(state)
+        } else {
+            drawn as u64
+        };
         if drawn > 0.0 {
             self.changes.settle(state);
             self.refresh(state);
@@ -152,7 +191,10 @@ impl Kernel for PerArc<'_> {
 
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
         Box::new(self.flows.iter().flat_map(|flows| {
-            let nodes = flows.live.iter().flat_map(|&block| (block as usize * LANES..).take(LANES));
+            let nodes = flows
+                .live
+                .iter()
+                .flat_map(|&block| (block as usize * LANES..).take(LANES));
             nodes.filter(|&node| flows.out.as_flattened()[node] > 0.0)
         }))
     }

@@ -51,14 +51,24 @@ impl Groups {
                 reach *= 2;
             }
             let size = reach / 2
-                + rest[reach / 2..reach.min(rest.len())].partition_point(|entry| entry.0 == standing);
-            let mut group =
-                Group { standing, ranks: start..start + size, first_rank: start, ramp: 0.0, rise: 0.0 };
-            match self.all.last().filter(|before| before.standing.level == standing.level) {
+                + rest[reach / 2..reach.min(rest.len())]
+                    .partition_point(|entry| entry.0 == standing);
+            let mut group = Group {
+                standing,
+                ranks: start..start + size,
+                first_rank: start,
+                ramp: 0.0,
+                rise: 0.0,
+            };
+            match self
+                .all
+                .last()
+                .filter(|before| before.standing.level == standing.level)
+            {
                 Some(before) => {
                     group.first_rank = before.first_rank;
-                    group.rise =
-                        (start - before.first_rank) as f64 * float(standing.weight - before.standing.weight);
+                    group.rise = (start - before.first_rank) as f64
+                        * float(standing.weight - before.standing.weight);
                     group.ramp = before.ramp + group.rise;
                 }
                 None => self.levels.push(self.all.len()..self.all.len()),
@@ -80,36 +90,67 @@ impl Groups {
     ) -> impl Iterator<Item = Route> {
         let (n, speeds) = (instance.nodes(), instance.setup.speeds.levels());
         let own_speed = speeds[from.level as usize];
-        self.levels.iter().zip(speeds).filter_map(move |(level, &speed)| {
-            let gap =
-                |to: &Group| from.weight * i128::from(speed) - to.standing.weight * i128::from(own_speed);
-            let drive =
-                |to: &Group| if linear.ignores_speeds { from.weight - to.standing.weight } else { gap(to) };
-            let open = |to: &Group| gap(to) > i128::from(threshold) * i128::from(own_speed) && drive(to) > 0;
-            let last = level.start + self.all[level.clone()].partition_point(open).checked_sub(1)?;
-            let to = &self.all[last];
-            let scale = linear.scale(instance.alpha, n - 1, n, [own_speed, speed]);
-            let slope = if linear.ignores_speeds { 1.0 } else { own_speed as f64 };
-            let flat = (to.ranks.end - to.first_rank) as f64 * float(drive(to));
-            Some(Route { last, flat: flat * scale, ramp: to.ramp * slope * scale })
-        })
+        self.levels
+            .iter()
+            .zip(speeds)
+            .filter_map(move |(level, &speed)| {
+                let gap = |to: &Group| {
+                    from.weight * i128::from(speed) - to.standing.weight * i128::from(own_speed)
+                };
+                let drive = |to: &Group| {
+                    if linear.ignores_speeds {
+                        from.weight - to.standing.weight
+                    } else {
+                        gap(to)
+                    }
+                };
+                let open = |to: &Group| {
+                    gap(to) > i128::from(threshold) * i128::from(own_speed) && drive(to) > 0
+                };
+                let last = level.start
+                    + self.all[level.clone()]
+                        .partition_point(open)
+                        .checked_sub(1)?;
+                let to = &self.all[last];
+                let scale = linear.scale(instance.alpha, n - 1, n, [own_speed, speed]);
+                let slope = if linear.ignores_speeds {
+                    1.0
+                } else {
+                    own_speed as f64
+                };
+                let flat = (to.ranks.end - to.first_rank) as f64 * float(drive(to));
+                Some(Route {
+                    last,
+                    flat: flat * scale,
+                    ramp: to.ramp * slope * scale,
+                })
+            })
     }
 
     /// The rank of the node to which one task goes. O(speeds + log n).
     pub fn pick(&self, routes: &[Route], stream: &mut Stream) -> usize {
-        let mut mark = stream.uniform() * routes.iter().map(|route| route.flat + route.ramp).sum::<f64>();
+        let mut mark = stream.uniform()
+            * routes
+                .iter()
+                .map(|route| route.flat + route.ramp)
+                .sum::<f64>();
         let covers = |route: &&Route| {
             mark -= route.flat + route.ramp;
             mark < 0.0
         };
-        let route = routes.iter().find(covers).unwrap_or(&routes[routes.len() - 1]);
+        let route = routes
+            .iter()
+            .find(covers)
+            .unwrap_or(&routes[routes.len() - 1]);
         let last = &self.all[route.last];
         let mut end = last.ranks.end;
         if stream.uniform() * (route.flat + route.ramp) < route.ramp {
             // A ramp is a stack of flat layers: each group's rise, spread over the nodes before it.
             let below = &self.all[self.levels[last.standing.level as usize].start..=route.last];
             let height = stream.uniform() * last.ramp;
-            end = below[below.partition_point(|group| group.ramp <= height)].ranks.start;
+            end = below[below.partition_point(|group| group.ramp <= height)]
+                .ranks
+                .start;
         }
         last.first_rank + stream.below((end - last.first_rank) as u64) as usize
     }
@@ -132,7 +173,11 @@ impl Groups {
                     group.ranks.len() as f64,
                     (group.ranks.start - group.first_rank) as f64,
                 );
-                let lower = if index > level.start { self.all[index - 1].ramp } else { 0.0 };
+                let lower = if index > level.start {
+                    self.all[index - 1].ramp
+                } else {
+                    0.0
+                };
                 let flattened = stream.binomial(ramp, group.rise, lower);
                 flat = flat - stay + flattened;
                 ramp -= flattened;

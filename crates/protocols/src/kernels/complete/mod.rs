@@ -79,8 +79,12 @@ impl<'a> Complete<'a> {
         for layer in 0..state.layer_count() {
             let class = state.class_weight(layer);
             for (index, group) in self.groups.all.iter().enumerate() {
-                let threshold = class.map_or(group.standing.threshold, |task| self.instance.threshold(task));
-                let routes = self.groups.routes(self.instance, self.linear, group.standing, threshold);
+                let threshold = class.map_or(group.standing.threshold, |task| {
+                    self.instance.threshold(task)
+                });
+                let routes =
+                    self.groups
+                        .routes(self.instance, self.linear, group.standing, threshold);
                 let out: f64 = routes.map(|route| route.flat + route.ramp).sum();
                 // A class lighter than the group's lightest task is absent from it.
                 if out == 0.0 || threshold < group.standing.threshold {
@@ -112,21 +116,41 @@ impl<'a> Complete<'a> {
         };
         self.pace = match expected {
             0.0 => Pace::Frozen,
-            ..QUIET_MOVERS => Pace::Quiet { hazard: self.senders.iter().map(total_hazard).sum() },
+            ..QUIET_MOVERS => Pace::Quiet {
+                hazard: self.senders.iter().map(total_hazard).sum(),
+            },
             _ => Pace::Busy,
         };
     }
 
     /// Fills `departures` for one layer, those of each sender together.
-    fn draw_departures(&mut self, counts: &[f64], layer: usize, fuse: &mut Fuse, random: &mut Random) {
-        let is_sparse =
-            |sender: &Sender| self.pace != Pace::Busy || sender.most * sender.chance < SPARSE_LEAVERS;
-        let senders = || self.senders.iter().enumerate().filter(|(_, sender)| sender.layer == layer);
+    fn draw_departures(
+        &mut self,
+        counts: &[f64],
+        layer: usize,
+        fuse: &mut Fuse,
+        random: &mut Random,
+    ) {
+        let is_sparse = |sender: &Sender| {
+            self.pace != Pace::Busy || sender.most * sender.chance < SPARSE_LEAVERS
+        };
+        let senders = || {
+            self.senders
+                .iter()
+                .enumerate()
+                .filter(|(_, sender)| sender.layer == layer)
+        };
         self.departures.clear();
         for (index, _) in senders().filter(|(_, sender)| !is_sparse(sender)) {
-            let nodes =
-                self.groups.all[self.senders[index].group].ranks.clone().map(|rank| self.ranking.node(rank));
-            self.departures.extend(nodes.map(|node| Departure { sender: index, node, count: counts[node] }));
+            let nodes = self.groups.all[self.senders[index].group]
+                .ranks
+                .clone()
+                .map(|rank| self.ranking.node(rank));
+            self.departures.extend(nodes.map(|node| Departure {
+                sender: index,
+                node,
+                count: counts[node],
+            }));
         }
         const ROWS: usize = 32;
         for chunk in self.departures.chunks_mut(ROWS * LANES) {
@@ -134,10 +158,16 @@ impl<'a> Complete<'a> {
             for (at, departure) in chunk.iter().enumerate() {
                 let chance = self.senders[departure.sender].chance;
                 drawn.as_flattened_mut()[at] = departure.count;
-                (yes.as_flattened_mut()[at], no.as_flattened_mut()[at]) = (chance, (1.0 - chance).max(0.0));
+                (yes.as_flattened_mut()[at], no.as_flattened_mut()[at]) =
+                    (chance, (1.0 - chance).max(0.0));
             }
             let rows = chunk.len().div_ceil(LANES);
-            self.sampler.binomials(&mut random.lanes, &mut drawn[..rows], &yes[..rows], &no[..rows]);
+            self.sampler.binomials(
+                &mut random.lanes,
+                &mut drawn[..rows],
+                &yes[..rows],
+                &no[..rows],
+            );
             chunk
                 .iter_mut()
                 .zip(drawn.as_flattened())
@@ -147,10 +177,13 @@ impl<'a> Complete<'a> {
 
         let stream = &mut random.single;
         for (index, sender) in senders().filter(|(_, sender)| is_sparse(sender)) {
-            let (mut ranks, bound) =
-                (self.groups.all[sender.group].ranks.clone(), hazard(sender.most, sender.chance));
-            while let Some(rank) =
-                fuse.burn(ranks.len(), bound, stream).and_then(|skipped| ranks.nth(skipped))
+            let (mut ranks, bound) = (
+                self.groups.all[sender.group].ranks.clone(),
+                hazard(sender.most, sender.chance),
+            );
+            while let Some(rank) = fuse
+                .burn(ranks.len(), bound, stream)
+                .and_then(|skipped| ranks.nth(skipped))
             {
                 let node = self.ranking.node(rank);
                 // The node was hit as if it had `most` tasks. Thinning gives it its own probability.
@@ -159,7 +192,11 @@ impl<'a> Complete<'a> {
                         <= libm::expm1(-hazard(counts[node], sender.chance));
                 if !thinned {
                     let count = stream.positive_binomial(counts[node], sender.chance);
-                    self.departures.push(Departure { sender: index, node, count });
+                    self.departures.push(Departure {
+                        sender: index,
+                        node,
+                        count,
+                    });
                 }
             }
         }
@@ -167,7 +204,17 @@ impl<'a> Complete<'a> {
 
     /// Takes the departures off their nodes and puts them on their targets. Returns their number.
     fn deliver(&mut self, state: &mut State, layer: usize, stream: &mut Stream) -> f64 {
-        let Self { instance, linear, ranking, groups, senders, departures, routes, transit, .. } = self;
+        let Self {
+            instance,
+            linear,
+            ranking,
+            groups,
+            senders,
+            departures,
+            routes,
+            transit,
+            ..
+        } = self;
         let total: f64 = departures.iter().map(|departure| departure.count).sum();
         let singly = state.has_piles() || total <= FEW_EACH * groups.all.len() as f64;
         let mut pools = vec![[0.0; 2]; if singly { 0 } else { groups.all.len() }];
@@ -185,7 +232,12 @@ impl<'a> Complete<'a> {
                 sender.threshold,
             ));
             if !singly {
-                fill_pools(routes, batch.iter().map(|departure| departure.count).sum(), &mut pools, stream);
+                fill_pools(
+                    routes,
+                    batch.iter().map(|departure| departure.count).sum(),
+                    &mut pools,
+                    stream,
+                );
                 continue;
             }
             for from in batch
@@ -221,7 +273,10 @@ fn fill_pools(routes: &[Route], mut count: f64, pools: &mut [[f64; 2]], stream: 
         if count == 0.0 {
             break;
         }
-        let later = routes[index + 1..].iter().map(|route| route.flat + route.ramp).sum();
+        let later = routes[index + 1..]
+            .iter()
+            .map(|route| route.flat + route.ramp)
+            .sum();
         let here = stream.binomial(count, route.flat + route.ramp, later);
         let flat = stream.binomial(here, route.flat, route.ramp);
         pools[route.last][0] += flat;
@@ -254,7 +309,11 @@ impl Kernel for Complete<'_> {
             self.draw_departures(state.layer(layer), layer, &mut fuse, random);
             drawn += self.deliver(state, layer, &mut random.single);
         }
-        let moved = if state.has_piles() { self.transit.land(state) } else { drawn as u64 };
+        let moved = if state.has_piles() {
+            self.transit.land(state)
+        } else {
+            drawn as u64
+        };
         if drawn > 0.0 {
             self.ranking.update(self.instance, state);
             self.survey(state);

@@ -22,9 +22,17 @@ pub(super) struct Ranking {
 }
 
 fn standing(instance: &Instance, state: &State, node: usize) -> Standing {
-    let lightest = if instance.traits.own_threshold { state.lightest(node) } else { None };
+    let lightest = if instance.traits.own_threshold {
+        state.lightest(node)
+    } else {
+        None
+    };
     let threshold = lightest.unwrap_or(instance.setup.weights.denominator());
-    Standing { level: instance.setup.speeds.level(node) as u32, weight: state.weight(node), threshold }
+    Standing {
+        level: instance.setup.speeds.level(node) as u32,
+        weight: state.weight(node),
+        threshold,
+    }
 }
 
 impl Ranking {
@@ -33,8 +41,15 @@ impl Ranking {
         if order.is_empty() {
             order.extend(0..instance.nodes() as u32);
         }
-        let entries = order.iter().map(|&node| (standing(instance, state, node as usize), node)).collect();
-        let mut ranking = Self { entries, ranks: order, changed: Vec::new() };
+        let entries = order
+            .iter()
+            .map(|&node| (standing(instance, state, node as usize), node))
+            .collect();
+        let mut ranking = Self {
+            entries,
+            ranks: order,
+            changed: Vec::new(),
+        };
         ranking.sort();
         ranking
     }
@@ -68,7 +83,9 @@ impl Ranking {
             });
         if !refiled {
             state.settle_all();
-            self.entries.iter_mut().for_each(|entry| entry.0 = standing(instance, state, entry.1 as usize));
+            self.entries
+                .iter_mut()
+                .for_each(|entry| entry.0 = standing(instance, state, entry.1 as usize));
             self.sort();
         }
     }
@@ -76,7 +93,9 @@ impl Ranking {
     fn sort(&mut self) {
         // A stable sort has only one possible result, so the stream does not depend on the library.
         self.entries.sort_by_key(|entry| entry.0);
-        (0..).zip(&self.entries).for_each(|(rank, entry)| self.ranks[entry.1 as usize] = rank);
+        (0..)
+            .zip(&self.entries)
+            .for_each(|(rank, entry)| self.ranks[entry.1 as usize] = rank);
     }
 
     /// Carries a node past each group of equals by one swap. Fails once `budget` swaps are spent.
@@ -87,11 +106,14 @@ impl Ranking {
             let (below, above) = (&self.entries[..rank], &self.entries[rank + 1..]);
             let other = match (below.last(), above.first()) {
                 (Some(last), _) if last.0 > new => below.partition_point(|entry| entry.0 < last.0),
-                (_, Some(first)) if first.0 < new => rank + above.partition_point(|entry| entry.0 <= first.0),
+                (_, Some(first)) if first.0 < new => {
+                    rank + above.partition_point(|entry| entry.0 <= first.0)
+                }
                 _ => return true,
             };
             self.entries.swap(rank, other);
-            self.ranks.swap(node as usize, self.entries[rank].1 as usize);
+            self.ranks
+                .swap(node as usize, self.entries[rank].1 as usize);
             rank = other;
             *budget -= 1;
         }
