@@ -46,5 +46,5 @@ pub mod internal {
     pub use crate::manifest::{Hardware, Manifest, Provenance, Timings};
     pub use crate::names::{EXPERIMENT, INPUTS, RUNS, as_url, input_name, printable, with_home};
     pub use crate::outcome::{Mark, Snapshot, Trace};
-    pub use crate::results::{Inspection, Salvage};
+    pub use crate::results::{Inspection, Reusable};
 }

@@ -156,7 +156,7 @@ fn finished_manifest(folder: &Path) -> Result<Manifest, Error> {
 
 /// The stored trials that a new run can build on.
 #[derive(Default)]
-pub struct Salvage {
+pub struct Reusable {
     /// The points whose rows a checksum vouches for.
     pub points: Vec<(PointRow, Vec<Outcome>)>,
     /// Whether there were other rows.
@@ -169,7 +169,7 @@ pub struct Salvage {
     pub has_sound_copies: bool,
 }
 
-impl Salvage {
+impl Reusable {
     /// Without a manifest, only rows of `stream_version` can match their checksums.
     ///
     /// # Errors

@@ -10,7 +10,7 @@ use nashlab_records::{Error, PointRow};
 use crate::experiment::Experiment;
 use crate::points::Point;
 use crate::run::RunOptions;
-use crate::run::ledger::Ledger;
+use crate::run::inventory::Inventory;
 
 const DAY: f64 = 86_400.0;
 /// The memory and the disk space of a finished trial, in bytes.
@@ -53,11 +53,11 @@ pub fn plan<'a>(
     out: &Path,
     options: &RunOptions,
 ) -> Result<Plan<'a>, Error> {
-    let ledger = Ledger::read(experiment, out, options.fresh)?;
+    let inventory = Inventory::read(experiment, out, options.fresh)?;
     let threads = options.thread_count();
     let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
     for (place, point) in experiment.points.iter().enumerate() {
-        let (cost, done) = (point.cost(), ledger.done_of(place));
+        let (cost, done) = (point.cost(), inventory.done_of(place));
         let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
         longest = f64::max(longest, each * left.min(1.0));
         bytes = f64::max(
@@ -84,14 +84,14 @@ pub fn plan<'a>(
     }
     let refusals = [
         Folder::check(out),
-        ledger.check_nothing_dropped(experiment, out),
+        inventory.check_nothing_dropped(experiment, out),
     ];
     warnings.extend(
         refusals
             .into_iter()
             .filter_map(Result::err)
             .map(|error| error.to_string())
-            .chain(ledger.notes),
+            .chain(inventory.notes),
     );
     Ok(Plan {
         points,

@@ -3,17 +3,17 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use nashlab_records::internal::{EXPERIMENT, Salvage};
+use nashlab_records::internal::{EXPERIMENT, Reusable};
 
 use crate::experiment::Experiment;
 use crate::run::STREAM_VERSION;
 
 /// Explains it, if the folder's own, unchanged experiment no longer gives the points that it holds.
 pub fn read_differently(folder: &Path) -> Option<String> {
-    let salvage = Salvage::of(folder, STREAM_VERSION).ok()?;
-    if !salvage.has_sound_copies
-        || salvage.listed.is_empty()
-        || salvage.stream_version != STREAM_VERSION
+    let reusable = Reusable::of(folder, STREAM_VERSION).ok()?;
+    if !reusable.has_sound_copies
+        || reusable.listed.is_empty()
+        || reusable.stream_version != STREAM_VERSION
     {
         return None;
     }
@@ -23,11 +23,11 @@ pub fn read_differently(folder: &Path) -> Option<String> {
         .flat_map(Experiment::points)
         .map(|row| row.point.as_str())
         .collect();
-    let lost = salvage
+    let lost = reusable
         .listed
         .iter()
         .find(|id| !ids.contains(id.as_str()))?;
-    let row = salvage
+    let row = reusable
         .points
         .iter()
         .map(|(row, _)| row)

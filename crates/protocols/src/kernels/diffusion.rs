@@ -25,11 +25,11 @@ impl<'a> Diffusion<'a> {
             instance,
             flows: Vec::new(),
         };
-        kernel.survey(state);
+        kernel.find_flows(state);
         kernel
     }
 
-    fn survey(&mut self, state: &State) {
+    fn find_flows(&mut self, state: &State) {
         let random = self.instance.traits.motion == Motion::RoundedRandomly;
         self.flows.clear();
         for from in 0..self.instance.nodes() {
@@ -75,7 +75,7 @@ impl Kernel for Diffusion<'_> {
             }
         }
         if moved > 0.0 {
-            self.survey(state);
+            self.find_flows(state);
         }
         moved as u64
     }

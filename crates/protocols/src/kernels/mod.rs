@@ -5,9 +5,9 @@
 mod arcs;
 mod complete;
 mod diffusion;
+mod hazard;
 mod kernel;
 mod per_task;
-mod rare;
 mod transit;
 
 use nashlab_graphs::MAX_EDGES;

@@ -1,7 +1,7 @@
 //! Simulates the trials that a result folder lacks, and stores them.
 
 mod hardware;
-pub(crate) mod ledger;
+pub(crate) mod inventory;
 mod observer;
 mod options;
 pub(crate) mod pool;
@@ -17,8 +17,8 @@ use nashlab_records::internal::{
 };
 
 use crate::experiment::Experiment;
-use ledger::Ledger;
-pub(crate) use ledger::STREAM_VERSION;
+use inventory::Inventory;
+pub(crate) use inventory::STREAM_VERSION;
 pub use observer::{Observer, Progress, Silent};
 pub use options::RunOptions;
 use pool::{Ended, Failures, Job, Pool};
@@ -63,15 +63,15 @@ pub fn run(
             Access::Alone
         },
     )?;
-    let mut ledger = Ledger::read(experiment, out, options.fresh)?;
-    ledger.notes.iter().for_each(|note| observer.note(note));
+    let mut inventory = Inventory::read(experiment, out, options.fresh)?;
+    inventory.notes.iter().for_each(|note| observer.note(note));
     if options.shard.is_none() && !options.prune {
-        ledger.check_nothing_dropped(experiment, out)?;
+        inventory.check_nothing_dropped(experiment, out)?;
     }
-    let jobs = ledger.jobs(experiment, options.shard);
+    let jobs = inventory.jobs(experiment, options.shard);
     let (simulated, reused) = (
         jobs.iter().map(|job| job.trials.len() as u64).sum(),
-        ledger.done(),
+        inventory.done(),
     );
     let can_run = |job: &Job| experiment.points[job.point].failure.is_none();
     let failures = if options.collect && jobs.iter().any(can_run) {
@@ -80,7 +80,14 @@ pub fn run(
         )));
     } else if simulated > 0 {
         let pending = Pending::new(out, options.fresh, STREAM_VERSION);
-        simulate_jobs(experiment, &jobs, &mut ledger, pending, options, observer)?
+        simulate_jobs(
+            experiment,
+            &jobs,
+            &mut inventory,
+            pending,
+            options,
+            observer,
+        )?
     } else {
         Failures::new()
     };
@@ -115,9 +122,9 @@ pub fn run(
         inputs: &experiment.inputs,
         stream_version: STREAM_VERSION,
         provenance,
-        was_damaged: ledger.was_damaged,
-        damaged_journals: &std::mem::take(&mut ledger.damaged_journals),
-        results: &ledger.into_results(experiment, &failures, out)?,
+        was_damaged: inventory.was_damaged,
+        damaged_journals: &std::mem::take(&mut inventory.damaged_journals),
+        results: &inventory.into_results(experiment, &failures, out)?,
     })?;
     for copy in kept {
         observer.note(&format!(
@@ -156,7 +163,7 @@ fn describe_failures(experiment: &Experiment, failures: &Failures) -> Option<Str
 fn simulate_jobs(
     experiment: &Experiment,
     jobs: &[Job],
-    ledger: &mut Ledger,
+    inventory: &mut Inventory,
     pending: Pending,
     options: &RunOptions,
     observer: &dyn Observer,
@@ -179,7 +186,7 @@ fn simulate_jobs(
         )?;
         for (place, outcome) in finished {
             checkpoints.discard(id(place), outcome.trial);
-            ledger.add(place, outcome);
+            inventory.add(place, outcome);
         }
         if synced.elapsed() >= SYNC_EVERY {
             synced = Instant::now();
@@ -197,7 +204,7 @@ fn simulate_jobs(
         ) => Ok(failures),
         _ => Err(Error::Failed(format!(
             "interrupted with {} trials finished and kept; run the same command again to go on",
-            ledger.done()
+            inventory.done()
         ))),
     }
 }

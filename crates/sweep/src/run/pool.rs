@@ -45,7 +45,7 @@ pub(crate) struct Pool<'a> {
 }
 
 /// One trial to run. The first of a job builds the instance, and the last one drops it.
-struct Ticket<'a> {
+struct QueuedTrial<'a> {
     job: &'a Job,
     cost: Cost,
     trial: u64,
@@ -54,7 +54,7 @@ struct Ticket<'a> {
 
 /// What the threads share.
 #[derive(Default)]
-struct Board {
+struct SharedState {
     /// Counts up, and so tells running trials when to look at the clock.
     tick: AtomicU64,
     stop: AtomicBool,
@@ -95,9 +95,9 @@ impl Pool<'_> {
             .iter()
             .map(|(job, cost)| job.trials.len() as f64 * cost.nanoseconds as f64)
             .sum();
-        let tickets = Mutex::new(jobs.into_iter().flat_map(|(job, cost)| {
+        let queue = Mutex::new(jobs.into_iter().flat_map(|(job, cost)| {
             let instance = Arc::new(OnceLock::new());
-            job.trials.iter().map(move |&trial| Ticket {
+            job.trials.iter().map(move |&trial| QueuedTrial {
                 job,
                 cost,
                 trial,
@@ -112,7 +112,7 @@ impl Pool<'_> {
             ))
         })?;
 
-        let (board, (alive, errors)) = (&Board::default(), mpsc::channel());
+        let (shared, (alive, errors)) = (&SharedState::default(), mpsc::channel());
         let (mut progress, mut result) = (
             Progress {
                 finished: 0,
@@ -123,10 +123,10 @@ impl Pool<'_> {
         );
         pool.in_place_scope(|scope| {
             for alive in std::iter::repeat_n(alive, threads) {
-                let next = || lock(&tickets).next().filter(|_| !board.stop.load(Relaxed));
+                let next = || lock(&queue).next().filter(|_| !shared.stop.load(Relaxed));
                 scope.spawn(move |_| {
-                    let run = |ticket: Ticket| {
-                        board.attempt(&points[ticket.job.point], &ticket, checkpoints)
+                    let run = |queued: QueuedTrial| {
+                        shared.attempt(&points[queued.job.point], &queued, checkpoints)
                     };
                     if let Err(error) = std::iter::from_fn(next).try_for_each(run) {
                         alive.send(error).expect("the receiver outlives the scope");
@@ -135,50 +135,50 @@ impl Pool<'_> {
             }
             loop {
                 let event = errors.recv_timeout(TICK);
-                let finished = std::mem::take(&mut *lock(&board.finished));
+                let finished = std::mem::take(&mut *lock(&shared.finished));
                 progress.finished += finished.len() as u64;
-                progress.share = *lock(&board.work) / work;
+                progress.share = *lock(&shared.work) / work;
                 result = result
                     .clone()
                     .and_then(|()| receive(finished))
                     .and(event.clone().ok().map_or(Ok(()), Err));
-                std::mem::take(&mut *lock(&board.notes))
+                std::mem::take(&mut *lock(&shared.notes))
                     .iter()
                     .for_each(|note| observer.note(note));
                 observer.progress(progress);
-                board
+                shared
                     .stop
                     .fetch_or(result.is_err() || observer.should_stop(), Relaxed);
-                board.tick.fetch_add(1, Relaxed);
+                shared.tick.fetch_add(1, Relaxed);
                 if event == Err(RecvTimeoutError::Disconnected) {
                     break;
                 }
             }
         });
-        let interrupted = progress.finished + board.given_up.load(Relaxed) < progress.trials;
+        let interrupted = progress.finished + shared.given_up.load(Relaxed) < progress.trials;
         result.map(|()| Ended {
             interrupted,
-            failures: std::mem::take(&mut *lock(&board.failures)),
+            failures: std::mem::take(&mut *lock(&shared.failures)),
         })
     }
 }
 
-impl Board {
+impl SharedState {
     /// Runs a trial, or records why its point fails. An error is one that would hit every point, such as a full disk.
     fn attempt(
         &self,
         point: &Point,
-        ticket: &Ticket,
+        queued: &QueuedTrial,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<(), Error> {
-        let place = ticket.job.point;
+        let place = queued.job.point;
         let run = || {
-            let instance = ticket
+            let instance = queued
                 .instance
                 .get_or_init(|| point.check_memory().and_then(|()| point.instance()));
             instance
                 .as_ref()
-                .map(|instance| self.run(point, instance, ticket, checkpoints))
+                .map(|instance| self.run(point, instance, queued, checkpoints))
                 .map_err(String::clone)
         };
         let has_failed = lock(&self.failures).contains_key(&place);
@@ -207,17 +207,17 @@ impl Board {
         &self,
         point: &Point,
         instance: &Instance,
-        ticket: &Ticket,
+        queued: &QueuedTrial,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<(), Error> {
         let resumed =
-            checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, ticket.trial));
+            checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, queued.trial));
         let mut simulation =
-            resumed.unwrap_or_else(|| Simulation::start(point, instance, ticket.trial));
+            resumed.unwrap_or_else(|| Simulation::start(point, instance, queued.trial));
         let tell = |what: &str, round: u64| {
             lock(&self.notes).push(format!(
                 "trial {} of {} {what} round {round}",
-                ticket.trial,
+                queued.trial,
                 point.describe()
             ));
         };
@@ -227,12 +227,12 @@ impl Board {
         let (mut seen, mut due, mut credited) = (self.tick.load(Relaxed), None, 0.0);
         let mut credit = |share: f64| {
             *lock(&self.work) +=
-                (share - std::mem::replace(&mut credited, share)) * ticket.cost.nanoseconds as f64
+                (share - std::mem::replace(&mut credited, share)) * queued.cost.nanoseconds as f64
         };
         loop {
-            if let Some(outcome) = simulation.advance(ticket.job.last_round) {
+            if let Some(outcome) = simulation.advance(queued.job.last_round) {
                 credit(1.0);
-                lock(&self.finished).push((ticket.job.point, outcome));
+                lock(&self.finished).push((queued.job.point, outcome));
                 return Ok(());
             } else if self.tick.load(Relaxed) == seen {
                 continue;
@@ -240,7 +240,7 @@ impl Board {
             seen = self.tick.load(Relaxed);
             credit(
                 (simulation.trial.round() as f64
-                    / ticket.cost.rounds.min(ticket.job.last_round as f64))
+                    / queued.cost.rounds.min(queued.job.last_round as f64))
                 .min(0.95),
             );
             let stop = self.stop.load(Relaxed);

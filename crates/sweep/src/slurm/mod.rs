@@ -12,7 +12,7 @@ use nashlab_records::Error;
 use nashlab_records::internal::{Access, At, Folder, copy_experiment, write_atomically};
 
 use crate::experiment::Experiment;
-use crate::run::ledger::Ledger;
+use crate::run::inventory::Inventory;
 use crate::run::{Observer, RunOptions, owners};
 use client::{JobId, most_array_tasks};
 use jobs::Jobs;
@@ -84,9 +84,9 @@ pub fn submit(
         });
     }
 
-    let ledger = Ledger::read(experiment, out, run.fresh)?;
+    let inventory = Inventory::read(experiment, out, run.fresh)?;
     if !run.prune {
-        ledger.check_nothing_dropped(experiment, out)?;
+        inventory.check_nothing_dropped(experiment, out)?;
     }
     // With the split of the last submission, only the shards that failed are submitted again.
     let last_count = std::fs::read_to_string(work.join("shards"))
@@ -94,7 +94,7 @@ pub fn submit(
         .and_then(|count| count.parse().ok());
     let count = shard_count(experiment, slurm.shards.or(last_count), observer);
     let lacking =
-        owners(&experiment.points, count).filter(|&(point, trial, _)| !ledger.has(point, trial));
+        owners(&experiment.points, count).filter(|&(point, trial, _)| !inventory.has(point, trial));
     let shards: Vec<u32> = lacking
         .map(|(.., shard)| shard)
         .collect::<BTreeSet<_>>()

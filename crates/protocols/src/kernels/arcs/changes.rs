@@ -1,9 +1,9 @@
-//! Applies dealt tasks to the state, and remembers which flows that puts out of date.
+//! Applies assigned tasks to the state, and remembers which flows that puts out of date.
 
 use nashlab_sampling::{LANES, Stream};
 
 use super::block_set::{BlockSet, ones};
-use super::dealer::Parcel;
+use super::multinomial::Movers;
 use crate::instance::Instance;
 use crate::kernels::transit::Transit;
 use crate::layout::Layout;
@@ -58,24 +58,24 @@ impl<'a> Changes<'a> {
         self.everywhere && !state.has_piles()
     }
 
-    /// Moves the `dealt` tasks of one layer.
+    /// Moves the `assigned` tasks of one layer.
     pub fn apply(
         &mut self,
         state: &mut State,
         layer: usize,
-        dealt: &[Parcel],
+        assigned: &[Movers],
         stream: &mut Stream,
     ) {
-        for parcel in dealt {
-            let targets = self.layout.targets(parcel.row as usize);
+        for movers in assigned {
+            let targets = self.layout.targets(movers.row as usize);
             let taken = (0..LANES).fold(0, |mask, lane| {
-                mask | u64::from(parcel.counts[lane] > 0.0) << lane
+                mask | u64::from(movers.counts[lane] > 0.0) << lane
             });
             for lane in ones(taken) {
                 let (from, to, count) = (
-                    self.layout.source(parcel.block as usize, lane),
+                    self.layout.source(movers.block as usize, lane),
                     targets.node(lane),
-                    parcel.counts[lane],
+                    movers.counts[lane],
                 );
                 if state.has_piles() {
                     (0..count as u64).for_each(|_| {

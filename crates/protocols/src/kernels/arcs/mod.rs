@@ -3,19 +3,19 @@
 
 mod block_set;
 mod changes;
-mod dealer;
 mod flows;
+mod multinomial;
 
 use nashlab_sampling::LANES;
 
+use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Kernel, Pace, Random};
-use super::rare::{Fuse, QUIET_MOVERS, hazard};
 use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
 use crate::state::State;
 use changes::Changes;
-use dealer::{CHUNK, Dealer};
 use flows::Flows;
+use multinomial::{CHUNK, Multinomial};
 
 /// The tasks of one layer on a node that they can leave.
 struct Sender {
@@ -34,11 +34,11 @@ pub(super) struct PerArc<'a> {
     pace: Pace,
     /// Complete only while the pace is quiet.
     senders: Vec<Sender>,
-    dealer: Dealer,
+    multinomial: Multinomial,
     changes: Changes<'a>,
     /// In a quiet round, the blocks that tasks leave. In a busy one it is all the live blocks.
     rare_blocks: Vec<u32>,
-    /// For each of those blocks, how many tasks of the layer in hand leave each node.
+    /// For each of those blocks, how many tasks of the current layer leave each node.
     leavers: Vec<Lanes>,
 }
 
@@ -58,7 +58,7 @@ impl<'a> PerArc<'a> {
                 .collect(),
             pace: Pace::Busy,
             senders: Vec::new(),
-            dealer: Dealer::new(instance.setup.instructions, layout),
+            multinomial: Multinomial::new(instance.setup.instructions, layout),
             changes: Changes::new(instance),
             rare_blocks: Vec::new(),
             leavers: Vec::new(),
@@ -72,11 +72,11 @@ impl<'a> PerArc<'a> {
         self.flows
             .iter_mut()
             .for_each(|flows| flows.refresh(self.instance, self.layout, state, stale));
-        self.pace = self.survey(state);
+        self.pace = self.find_senders(state);
     }
 
     /// Lists the senders, and gives up as soon as they make the round busy.
-    fn survey(&mut self, state: &State) -> Pace {
+    fn find_senders(&mut self, state: &State) -> Pace {
         self.senders.clear();
         let (totals, mut expected) = (state.totals(), 0.0);
         for layer in 0..state.layer_count() {
@@ -121,18 +121,26 @@ impl<'a> PerArc<'a> {
         let chunks = flows.live.chunks(CHUNK).zip(self.leavers.chunks_mut(CHUNK));
         chunks
             .map(|(blocks, leavers)| {
-                self.dealer
-                    .draw_leavers(flows, (state, layer), blocks, leavers, &mut random.lanes)
+                self.multinomial.draw_leavers(
+                    flows,
+                    (state, layer),
+                    blocks,
+                    leavers,
+                    &mut random.lanes,
+                )
             })
             .sum()
     }
 
     /// Draws only for the senders that lose a task. Returns the number of leavers.
-    fn draw_rare(&mut self, layer: usize, fuse: &mut Fuse, random: &mut Random) -> f64 {
+    fn draw_rare(&mut self, layer: usize, next_event: &mut NextEvent, random: &mut Random) -> f64 {
         self.rare_blocks.clear();
         self.leavers.clear();
         for sender in self.senders.iter().filter(|sender| sender.layer == layer) {
-            if fuse.burn(1, sender.hazard, &mut random.single).is_some() {
+            if next_event
+                .among(1, sender.hazard, &mut random.single)
+                .is_some()
+            {
                 let mut leavers = [0.0; LANES];
                 leavers[sender.node % LANES] =
                     random.single.positive_binomial(sender.count, sender.chance);
@@ -150,17 +158,17 @@ impl Kernel for PerArc<'_> {
     }
 
     fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
-        let mut fuse =
-            (self.pace != Pace::Busy).then(|| Fuse::light(self.pace, &mut random.single));
+        let mut next_event =
+            (self.pace != Pace::Busy).then(|| NextEvent::draw(self.pace, &mut random.single));
         let mut drawn = 0.0;
         // The flows and totals stay those of the round's start until all layers have moved.
         for layer in 0..state.layer_count() {
-            drawn += match &mut fuse {
-                Some(fuse) => self.draw_rare(layer, fuse, random),
+            drawn += match &mut next_event {
+                Some(next_event) => self.draw_rare(layer, next_event, random),
                 None => self.draw_in_batches(state, layer, random),
             };
             let flows = &self.flows[layer.min(self.flows.len() - 1)];
-            let blocks = if fuse.is_some() {
+            let blocks = if next_event.is_some() {
                 &self.rare_blocks
             } else {
                 &flows.live
@@ -171,10 +179,11 @@ impl Kernel for PerArc<'_> {
                     .changes
                     .tracks_nothing(state)
                     .then(|| state.layer_mut(layer));
-                let dealt = self
-                    .dealer
-                    .deal(self.layout, flows, (blocks, leavers), counts, random);
-                self.changes.apply(state, layer, dealt, &mut random.single);
+                let assigned =
+                    self.multinomial
+                        .assign(self.layout, flows, (blocks, leavers), counts, random);
+                self.changes
+                    .apply(state, layer, assigned, &mut random.single);
             }
         }
         let moved = if state.has_piles() {

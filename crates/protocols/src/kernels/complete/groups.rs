@@ -156,7 +156,7 @@ impl Groups {
     }
 
     /// Turns the tasks in each group's `[flat, ramp]` pool into arrivals, with two binomials a group.
-    pub fn cascade(
+    pub fn distribute(
         &self,
         pools: &[[f64; 2]],
         stream: &mut Stream,

@@ -8,8 +8,8 @@ mod ranking;
 
 use nashlab_sampling::{LANES, Sampler, Stream};
 
+use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Kernel, Pace, Random};
-use super::rare::{Fuse, QUIET_MOVERS, hazard};
 use super::transit::Transit;
 use crate::instance::Instance;
 use crate::rules::Linear;
@@ -67,12 +67,12 @@ impl<'a> Complete<'a> {
             routes: Vec::new(),
             transit: Transit::default(),
         };
-        kernel.survey(state);
+        kernel.find_senders(state);
         kernel
     }
 
     /// Finds the groups, the senders and the pace.
-    fn survey(&mut self, state: &State) {
+    fn find_senders(&mut self, state: &State) {
         self.groups.find(&self.ranking);
         self.senders.clear();
         let mut expected = 0.0;
@@ -128,7 +128,7 @@ impl<'a> Complete<'a> {
         &mut self,
         counts: &[f64],
         layer: usize,
-        fuse: &mut Fuse,
+        next_event: &mut NextEvent,
         random: &mut Random,
     ) {
         let is_sparse = |sender: &Sender| {
@@ -181,8 +181,8 @@ impl<'a> Complete<'a> {
                 self.groups.all[sender.group].ranks.clone(),
                 hazard(sender.most, sender.chance),
             );
-            while let Some(rank) = fuse
-                .burn(ranks.len(), bound, stream)
+            while let Some(rank) = next_event
+                .among(ranks.len(), bound, stream)
                 .and_then(|skipped| ranks.nth(skipped))
             {
                 let node = self.ranking.node(rank);
@@ -255,7 +255,7 @@ impl<'a> Complete<'a> {
         }
         if !singly {
             let counts = state.layer_mut(layer);
-            groups.cascade(&pools, stream, |ranks, arrivals, stream| {
+            groups.distribute(&pools, stream, |ranks, arrivals, stream| {
                 spread(ranks.len(), arrivals, stream, |member, count| {
                     let node = ranking.node(ranks.start + member);
                     counts[node] += count;
@@ -303,10 +303,10 @@ impl Kernel for Complete<'_> {
     }
 
     fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
-        let mut fuse = Fuse::light(self.pace, &mut random.single);
+        let mut next_event = NextEvent::draw(self.pace, &mut random.single);
         let mut drawn = 0.0;
         for layer in 0..state.layer_count() {
-            self.draw_departures(state.layer(layer), layer, &mut fuse, random);
+            self.draw_departures(state.layer(layer), layer, &mut next_event, random);
             drawn += self.deliver(state, layer, &mut random.single);
         }
         let moved = if state.has_piles() {
@@ -316,7 +316,7 @@ impl Kernel for Complete<'_> {
         };
         if drawn > 0.0 {
             self.ranking.update(self.instance, state);
-            self.survey(state);
+            self.find_senders(state);
         }
         moved
     }

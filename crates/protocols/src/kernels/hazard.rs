@@ -16,11 +16,11 @@ pub(super) fn hazard(count: f64, chance: f64) -> f64 {
 }
 
 /// The distance to the next point.
-pub(super) struct Fuse(f64);
+pub(super) struct NextEvent(f64);
 
-impl Fuse {
+impl NextEvent {
     /// In a quiet round, the first point is known to fall within the round's hazard.
-    pub fn light(pace: Pace, stream: &mut Stream) -> Self {
+    pub fn draw(pace: Pace, stream: &mut Stream) -> Self {
         Self(if let Pace::Quiet { hazard } = pace {
             stream.exponential_below(hazard)
         } else {
@@ -30,7 +30,7 @@ impl Fuse {
 
     /// Passes over `chances` of this `hazard` each. Stops after the first with an event, and
     /// returns its index.
-    pub fn burn(&mut self, chances: usize, hazard: f64, stream: &mut Stream) -> Option<usize> {
+    pub fn among(&mut self, chances: usize, hazard: f64, stream: &mut Stream) -> Option<usize> {
         let length = chances as f64 * hazard;
         if self.0 >= length {
             self.0 -= length;

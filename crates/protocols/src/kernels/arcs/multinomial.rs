@@ -1,4 +1,4 @@
-//! Deals the tasks that leave a node to its arcs: a multinomial draw, in eight lanes.
+//! Assigns the tasks that leave a node to its arcs: a multinomial draw, in eight lanes.
 
 use std::ops::Range;
 
@@ -10,16 +10,16 @@ use crate::kernels::kernel::Random;
 use crate::layout::{Lanes, Layout, Targets};
 use crate::state::State;
 
-/// The blocks that are dealt together: enough to fill the batches, few enough for the cache.
+/// The blocks that are assigned together: enough to fill the batches, few enough for the cache.
 pub(super) const CHUNK: usize = 64;
 /// Up to this many tasks in a lane, a uniform number for each can be cheaper than binomials.
 const FEW: usize = 24;
 const FEW_PER_STEP: usize = 4;
-/// A hub's rows are dealt in stretches of this many, side by side.
+/// A hub's rows are assigned in stretches of this many, side by side.
 const STRETCH: usize = 32;
 
 /// Tasks of one block that take the arcs of one row.
-pub(super) struct Parcel {
+pub(super) struct Movers {
     pub counts: Lanes,
     pub block: u32,
     pub row: u32,
@@ -30,7 +30,7 @@ struct Delivery<'a> {
     layout: &'a Layout,
     /// Straight into the counts if they are given, and else into the list.
     counts: Option<&'a mut [f64]>,
-    list: &'a mut Vec<Parcel>,
+    list: &'a mut Vec<Movers>,
 }
 
 impl Delivery<'_> {
@@ -40,7 +40,7 @@ impl Delivery<'_> {
             self.layout.targets(row as usize).add(counts, tasks);
         } else {
             // Pushing and taking back is cheaper than a branch that cannot be predicted.
-            self.list.push(Parcel {
+            self.list.push(Movers {
                 counts: tasks.to_array(),
                 block,
                 row,
@@ -53,13 +53,13 @@ impl Delivery<'_> {
 
 /// Tasks of one block that will take an arc of the steps `first..=last`.
 #[derive(Clone, Copy)]
-struct Hand {
+struct Unassigned {
     block: u32,
     first: u32,
     last: u32,
 }
 
-/// The rows with any flow, each with the sum of the flows in its hand's earlier steps.
+/// The rows with any flow, each with the sum of the flows in its group's earlier steps.
 #[derive(Default)]
 struct Steps {
     rows: Vec<u32>,
@@ -67,10 +67,10 @@ struct Steps {
     len: usize,
 }
 
-/// The hands that wait for a binomial, each with its tasks and the draw's arguments.
+/// The groups that wait for a binomial, each with its tasks and the draw's arguments.
 #[derive(Default)]
 struct Batch {
-    hands: Vec<Hand>,
+    groups: Vec<Unassigned>,
     tasks: Vec<Lanes>,
     drawn: Vec<Lanes>,
     yes: Vec<Lanes>,
@@ -79,10 +79,10 @@ struct Batch {
 }
 
 impl Batch {
-    fn make_room(&mut self, hands: usize) {
-        self.hands.resize(
-            hands,
-            Hand {
+    fn make_room(&mut self, groups: usize) {
+        self.groups.resize(
+            groups,
+            Unassigned {
                 block: 0,
                 first: 0,
                 last: 0,
@@ -94,26 +94,26 @@ impl Batch {
             &mut self.yes,
             &mut self.no,
         ] {
-            column.resize(hands, [0.0; LANES]);
+            column.resize(groups, [0.0; LANES]);
         }
     }
 }
 
-pub(super) struct Dealer {
+pub(super) struct Multinomial {
     sampler: Sampler,
-    dealt: Vec<Parcel>,
+    assigned: Vec<Movers>,
     steps: Steps,
     batch: Batch,
     marks: [Lanes; FEW],
 }
 
-impl Dealer {
+impl Multinomial {
     pub fn new(instructions: InstructionSet, layout: &Layout) -> Self {
         let mut batch = Batch::default();
         batch.make_room(CHUNK.min(layout.blocks));
         Self {
             sampler: Sampler::new(instructions),
-            dealt: Vec::new(),
+            assigned: Vec::new(),
             steps: Steps::default(),
             batch,
             marks: [[0.0; LANES]; FEW],
@@ -156,46 +156,46 @@ impl Dealer {
     }
 
     /// Finds an arc for the `leavers` of `blocks`. Given `counts`, it moves the tasks there; without,
-    /// it returns them in parcels of one row each.
+    /// it returns them row by row.
     ///
     /// Each row takes a binomial share of the tasks that the rows after it have left.
-    pub fn deal(
+    pub fn assign(
         &mut self,
         layout: &Layout,
         flows: &Flows,
         (blocks, leavers): (&[u32], &[Lanes]),
         counts: Option<&mut [f64]>,
         random: &mut Random,
-    ) -> &[Parcel] {
+    ) -> &[Movers] {
         let Self {
             sampler,
-            dealt,
+            assigned,
             steps,
             batch,
             marks,
         } = self;
-        dealt.clear();
+        assigned.clear();
         steps.len = 0;
         let delivery = Delivery {
             layout,
             counts,
-            list: dealt,
+            list: assigned,
         };
         dispatch!(sampler.instructions().level(), simd => {
-            let mut deal = Deal { simd, arcs: &flows.arcs, delivery, steps, batch, marks };
-            deal.begin(blocks, leavers, random);
-            while deal.batch.len > 0 {
-                let Batch { drawn, yes, no, len, .. } = deal.batch;
+            let mut assignment = Assignment { simd, arcs: &flows.arcs, delivery, steps, batch, marks };
+            assignment.begin(blocks, leavers, random);
+            while assignment.batch.len > 0 {
+                let Batch { drawn, yes, no, len, .. } = assignment.batch;
                 sampler.binomials(&mut random.lanes, &mut drawn[..*len], &yes[..*len], &no[..*len]);
-                deal.go_on(&mut random.lanes);
+                assignment.go_on(&mut random.lanes);
             }
         });
-        &self.dealt
+        &self.assigned
     }
 }
 
-/// The work of one call of [`Dealer::deal`].
-struct Deal<'a, S> {
+/// The work of one call of [`Multinomial::assign`].
+struct Assignment<'a, S> {
     simd: S,
     arcs: &'a [Lanes],
     delivery: Delivery<'a>,
@@ -204,7 +204,7 @@ struct Deal<'a, S> {
     marks: &'a mut [Lanes; FEW],
 }
 
-impl<S: Simd> Deal<'_, S> {
+impl<S: Simd> Assignment<'_, S> {
     #[inline(always)]
     fn load(&self, lanes: &Lanes) -> f64x8<S> {
         f64x8::load_array_ref(self.simd, lanes)
@@ -232,18 +232,18 @@ impl<S: Simd> Deal<'_, S> {
                     for (rows, tasks) in
                         stretches(self.arcs, layout.rows(own), tasks, &mut random.single)
                     {
-                        self.take_up(own as u32, rows, self.load(&tasks), &mut random.lanes);
+                        self.begin_group(own as u32, rows, self.load(&tasks), &mut random.lanes);
                     }
                 }
                 tasks = self.load(&ordinary);
             }
-            self.take_up(block, layout.rows(block as usize), tasks, &mut random.lanes);
+            self.begin_group(block, layout.rows(block as usize), tasks, &mut random.lanes);
         }
     }
 
-    /// Lists the steps of a new hand, and plays it.
+    /// Lists the steps of a new group, and starts to assign it.
     #[inline(always)]
-    fn take_up(
+    fn begin_group(
         &mut self,
         block: u32,
         rows: Range<usize>,
@@ -271,8 +271,8 @@ impl<S: Simd> Deal<'_, S> {
         }
         if end > first {
             *len = end;
-            self.play(
-                Hand {
+            self.assign_rows(
+                Unassigned {
                     block,
                     first: first as u32,
                     last: end as u32 - 1,
@@ -283,17 +283,20 @@ impl<S: Simd> Deal<'_, S> {
         }
     }
 
-    /// Delivers what the batch has drawn, and plays each hand on.
+    /// Delivers what the batch has drawn, and goes on with each group.
     #[inline(always)]
     fn go_on(&mut self, stream: &mut LaneStream) {
         for index in 0..std::mem::take(&mut self.batch.len) {
-            let (hand, drawn) = (self.batch.hands[index], self.load(&self.batch.drawn[index]));
+            let (group, drawn) = (
+                self.batch.groups[index],
+                self.load(&self.batch.drawn[index]),
+            );
             self.delivery
-                .send(drawn, hand.block, self.steps.rows[hand.last as usize]);
-            self.play(
-                Hand {
-                    last: hand.last - 1,
-                    ..hand
+                .send(drawn, group.block, self.steps.rows[group.last as usize]);
+            self.assign_rows(
+                Unassigned {
+                    last: group.last - 1,
+                    ..group
                 },
                 self.load(&self.batch.tasks[index]) - drawn,
                 stream,
@@ -301,35 +304,35 @@ impl<S: Simd> Deal<'_, S> {
         }
     }
 
-    /// Goes down the steps until the tasks are dealt or the hand needs a binomial.
+    /// Goes down the steps until the tasks are assigned or the group needs a binomial.
     #[inline(always)]
-    fn play(&mut self, mut hand: Hand, mut tasks: f64x8<S>, stream: &mut LaneStream) {
-        while hand.last > hand.first {
-            let row = self.steps.rows[hand.last as usize];
+    fn assign_rows(&mut self, mut group: Unassigned, mut tasks: f64x8<S>, stream: &mut LaneStream) {
+        while group.last > group.first {
+            let row = self.steps.rows[group.last as usize];
             let (yes, no) = (
                 self.load(&self.arcs[row as usize]),
-                self.load(&self.steps.before[hand.last as usize]),
+                self.load(&self.steps.before[group.last as usize]),
             );
             if yes.min(no).min(tasks).simd_gt(0.0).all_false() {
                 // No lane has a choice to make.
                 let taken = yes.simd_gt(0.0).select(tasks, f64x8::splat(self.simd, 0.0));
-                self.delivery.send(taken, hand.block, row);
+                self.delivery.send(taken, group.block, row);
                 tasks -= taken;
-                hand.last -= 1;
+                group.last -= 1;
             } else if tasks
                 .simd_gt(
-                    FEW.min(FEW_PER_STEP * (hand.last - hand.first + 1) as usize) as i32 as f64,
+                    FEW.min(FEW_PER_STEP * (group.last - group.first + 1) as usize) as i32 as f64,
                 )
                 .all_false()
             {
-                return self.deal_singly(hand, tasks, yes + no, stream);
+                return self.assign_singly(group, tasks, yes + no, stream);
             } else {
                 let (at, batch) = (self.batch.len, &mut *self.batch);
-                if at == batch.hands.len() {
+                if at == batch.groups.len() {
                     batch.make_room(2 * at);
                 }
                 batch.len += 1;
-                batch.hands[at] = hand;
+                batch.groups[at] = group;
                 tasks.store_array(&mut batch.tasks[at]);
                 tasks.store_array(&mut batch.drawn[at]);
                 yes.store_array(&mut batch.yes[at]);
@@ -338,14 +341,14 @@ impl<S: Simd> Deal<'_, S> {
             }
         }
         self.delivery
-            .send(tasks, hand.block, self.steps.rows[hand.first as usize]);
+            .send(tasks, group.block, self.steps.rows[group.first as usize]);
     }
 
     /// Lays the flows end to end, and drops a uniform mark on them for each task.
     #[inline(always)]
-    fn deal_singly(
+    fn assign_singly(
         &mut self,
-        hand: Hand,
+        group: Unassigned,
         mut tasks: f64x8<S>,
         total: f64x8<S>,
         stream: &mut LaneStream,
@@ -364,7 +367,7 @@ impl<S: Simd> Deal<'_, S> {
             task += 1.0;
         }
         let (one, zero) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
-        for step in (hand.first as usize + 1..hand.last as usize + 1).rev() {
+        for step in (group.first as usize + 1..group.last as usize + 1).rev() {
             let (before, mut earlier) =
                 (f64x8::load_array_ref(simd, &self.steps.before[step]), zero);
             for mark in &*marks {
@@ -373,11 +376,11 @@ impl<S: Simd> Deal<'_, S> {
                     .select(one, zero);
             }
             self.delivery
-                .send(tasks - earlier, hand.block, self.steps.rows[step]);
+                .send(tasks - earlier, group.block, self.steps.rows[step]);
             tasks = earlier;
         }
         self.delivery
-            .send(tasks, hand.block, self.steps.rows[hand.first as usize]);
+            .send(tasks, group.block, self.steps.rows[group.first as usize]);
     }
 }
 

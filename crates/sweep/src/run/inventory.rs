@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{Pending, RUNS, Salvage};
+use nashlab_records::internal::{Pending, RUNS, Reusable};
 use nashlab_records::{Error, Outcome, PointRow, Results, Status};
 
 use super::pool::{Failures, Job};
@@ -16,7 +16,7 @@ use crate::reread::read_differently;
 /// kernel or the keys needs a new version beside the old one.
 pub(crate) const STREAM_VERSION: u64 = 1;
 
-pub(crate) struct Ledger {
+pub(crate) struct Inventory {
     /// By point and trial.
     outcomes: Vec<BTreeMap<u64, Outcome>>,
     /// The stored trials that the experiment no longer has.
@@ -48,7 +48,7 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
 }
 
 /// Whether `experiment` has every trial that the folder was written with. It looks at no row.
-fn covers_what_was_stored(experiment: &Experiment, folder: &Path, salvage: &Salvage) -> bool {
+fn covers_what_was_stored(experiment: &Experiment, folder: &Path, reusable: &Reusable) -> bool {
     let by_id: HashMap<&str, &Point> = experiment
         .points
         .iter()
@@ -59,15 +59,15 @@ fn covers_what_was_stored(experiment: &Experiment, folder: &Path, salvage: &Salv
             .get(&*old.row.point)
             .is_some_and(|new| new.trials >= old.trials && new.row.max_rounds >= old.row.max_rounds)
     };
-    salvage.has_sound_copies
-        && salvage
+    reusable.has_sound_copies
+        && reusable
             .listed
             .iter()
             .all(|id| by_id.contains_key(id.as_str()))
         && Experiment::stored_in(folder).is_ok_and(|stored| stored.points.iter().all(covers))
 }
 
-impl Ledger {
+impl Inventory {
     /// A fresh run counts only what an interrupted fresh run has left.
     pub fn read(experiment: &Experiment, folder: &Path, fresh: bool) -> Result<Self, Error> {
         let points = &experiment.points;
@@ -89,16 +89,16 @@ impl Ledger {
                 _ => drop(dropped.insert((id.to_owned(), outcome.trial))),
             }
         };
-        let salvage = if fresh {
-            Salvage::default()
+        let reusable = if fresh {
+            Reusable::default()
         } else {
-            Salvage::of(folder, STREAM_VERSION)?
+            Reusable::of(folder, STREAM_VERSION)?
         };
-        let current = salvage.stream_version == STREAM_VERSION;
-        let may_drop = salvage.damaged
+        let current = reusable.stream_version == STREAM_VERSION;
+        let may_drop = reusable.damaged
             && folder.join(RUNS).exists()
-            && !covers_what_was_stored(experiment, folder, &salvage);
-        for (row, stored) in salvage.points {
+            && !covers_what_was_stored(experiment, folder, &reusable);
+        for (row, stored) in reusable.points {
             stored
                 .into_iter()
                 .for_each(|outcome| offer(&row.point, outcome, current));
@@ -106,7 +106,7 @@ impl Ledger {
         let damaged_journals = Pending::new(folder, fresh, STREAM_VERSION)
             .read(|id, outcome| offer(id, outcome, true))?;
         let (name, mut notes) = (folder.display(), Vec::new());
-        if salvage.damaged || !damaged_journals.is_empty() {
+        if reusable.damaged || !damaged_journals.is_empty() {
             notes.push(format!(
                 "{name} has damaged or edited records; those trials are simulated again"
             ));
@@ -114,14 +114,14 @@ impl Ledger {
         if !current && !fresh {
             notes.push(format!(
                 "{name} has stream version {}, and this nashlab has {STREAM_VERSION}",
-                salvage.stream_version
+                reusable.stream_version
             ));
         }
         let dropped = if fresh { 0 } else { dropped.len() };
         Ok(Self {
             outcomes,
             dropped,
-            was_damaged: salvage.damaged,
+            was_damaged: reusable.damaged,
             may_drop,
             damaged_journals,
             notes,
@@ -204,7 +204,7 @@ impl Ledger {
         let mut stored = if failures.is_empty() {
             Vec::new()
         } else {
-            Salvage::of(folder, STREAM_VERSION)?.points
+            Reusable::of(folder, STREAM_VERSION)?.points
         };
         let rows = |((place, row), outcomes): ((usize, &PointRow), BTreeMap<u64, Outcome>)| {
             if failures.contains_key(&place) {
