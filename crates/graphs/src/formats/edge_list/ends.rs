@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::header::Header;
 use super::headings;
-use super::top::{Header, Top};
+use super::top::Top;
 use crate::distance::components;
 use crate::error::{GraphError, quoted};
 use crate::formats::cells::{Cells, EMPTY, Kind, Row, usual_width};

@@ -6,6 +6,7 @@
 mod body;
 mod counts;
 mod ends;
+mod header;
 pub(super) mod headings;
 mod preamble;
 mod top;
