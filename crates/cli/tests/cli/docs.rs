@@ -93,7 +93,8 @@ fn the_links_in_the_docs_lead_somewhere() {
 #[test]
 fn the_page_on_protocols_shows_the_tested_example() {
     let page = fs::read_to_string(project().join("docs/protocols.md")).unwrap();
-    let example = fs::read_to_string(project().join("crates/exact/tests/new_protocol.rs")).unwrap();
+    let example =
+        fs::read_to_string(project().join("crates/protocols/tests/new_protocol.rs")).unwrap();
     assert!(example.contains(blocks(&page).find(|block| block.0 == "rust").unwrap().1));
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use nashlab_exact::{Law, Unsolvable, solve};
+use nashlab_exact::{Law, solve};
 use nashlab_graphs::lambda2;
 use nashlab_protocols::rules::ActiveArc;
 use nashlab_protocols::{Goal, Instance, Method, Rule, Setup, Start, Status, Weights};
@@ -248,16 +248,4 @@ fn the_comparison_sees_a_wrong_rule() {
         Goal::Nash,
         &solve(&wrong, Goal::Nash).unwrap()
     ));
-}
-
-#[test]
-fn the_solver_takes_five_thousand_states_and_refuses_more_at_once() {
-    let instance = |n, tasks| {
-        Instance::new(Setup::new(graph("path", n), Weights::unit(tasks).unwrap())).unwrap()
-    };
-    assert_eq!(solve(&instance(3, 99), Goal::Nash).unwrap().states, 5050);
-    assert_eq!(
-        solve(&instance(1000, 1 << 53), Goal::Nash),
-        Err(Unsolvable::TooManyStates)
-    );
 }

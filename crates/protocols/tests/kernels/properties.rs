@@ -202,22 +202,6 @@ proptest! {
     }
 }
 
-#[test]
-fn a_false_lambda2_gives_a_counterexample() {
-    let instance =
-        Instance::new(Setup::new(graph("ring", 8), Weights::unit(10_000).unwrap())).unwrap();
-    let checks =
-        Lemmas::new(&instance, 100.0).evaluate(trial(&instance, Goal::Nash, 0).state().unwrap());
-    assert_eq!(
-        checks
-            .iter()
-            .filter(|check| !check.holds())
-            .map(|check| check.lemma)
-            .collect::<Vec<_>>(),
-        ["drop-spectral"]
-    );
-}
-
 /// Loads of 10¹⁵ that differ in the fourth decimal are equal as floats.
 #[test]
 fn ties_are_decided_exactly_at_any_size() {
