@@ -332,6 +332,14 @@ fn an_unnamed_last_column_shifts_no_heading() {
 }
 
 #[test]
+fn a_header_without_rows_is_refused() {
+    let mut options = ReadOptions::default();
+    options.header = Some(true);
+    let error = Network::read("id,x1,y2,foo\n", "a.csv", &options).unwrap_err();
+    assert!(error.problem.contains("no edge"), "{error}");
+}
+
+#[test]
 fn counts_keep_the_nodes_that_have_no_edge() {
     let network = Network::parse("5 2\n1 2 1\n2 4 1\n", "a.txt", None).unwrap();
     assert_eq!((network.graph().nodes(), network.graph().edges()), (5, 2));

@@ -28,6 +28,8 @@ pub(super) fn find(
     let (rows, header) = (&cells.rows[top.first_edge..], top.header.as_ref());
     if let Some(columns) = &options.columns {
         return chosen(columns, header, rows);
+    } else if rows.is_empty() {
+        return Ok([0, 1]);
     }
     let width = usual_width(rows);
     // A table in a spreadsheet need not start in the first column.
