@@ -335,7 +335,7 @@ fn an_unnamed_last_column_shifts_no_heading() {
 fn a_header_without_rows_is_refused() {
     let mut options = ReadOptions::default();
     options.header = Some(true);
-    let error = Network::read("id,x1,y2,foo\n", "a.csv", &options).unwrap_err();
+    let error = Network::read("link_id,aa,bb,cc\n", "a.csv", &options).unwrap_err();
     assert!(error.problem.contains("no edge"), "{error}");
 }
 
