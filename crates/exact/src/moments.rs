@@ -27,7 +27,7 @@ impl Moments {
                 let weight = task as f64 * unit;
                 (task, count as f64 * weight, count as f64 * weight * weight)
             });
-            let kinds: Vec<_> = if setup.rule.traits().own_threshold {
+            let kinds: Vec<_> = if instance.traits().own_threshold {
                 kinds.collect()
             } else {
                 kinds

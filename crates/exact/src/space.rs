@@ -30,7 +30,7 @@ pub enum Unsolvable {
 /// # Errors
 /// If [`solve`](crate::solve) would refuse the instance.
 pub fn count_states(instance: &Instance) -> Result<u64, Unsolvable> {
-    if instance.setup().rule.traits().motion == Motion::Continuous {
+    if instance.traits().motion == Motion::Continuous {
         return Err(Unsolvable::Continuous);
     }
     let mut states = 1;

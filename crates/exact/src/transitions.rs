@@ -33,7 +33,7 @@ pub(crate) fn successors(
             .graph
             .neighbours(node)
             .map(|to| (to, space.shift(class, node, to)));
-        let (outcomes, floor) = match instance.setup().rule.traits().motion {
+        let (outcomes, floor) = match instance.traits().motion {
             Motion::Independent => {
                 let chances = arcs.map(|(to, shift)| {
                     (

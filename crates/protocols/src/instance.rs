@@ -1,80 +1,23 @@
 //! Everything that is fixed before a trial starts.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use nashlab_graphs::{Graph, MAX_EDGES};
-use nashlab_sampling::InstructionSet;
+use nashlab_graphs::MAX_EDGES;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 use crate::error::{ModelError, refuse};
 use crate::layout::Layout;
-use crate::rules::{ActiveArc, Motion, Rule, Selfish, Traits};
+use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
+use crate::setup::{Method, Setup};
 use crate::speeds::Speeds;
 use crate::start::Start;
-use crate::state::State;
-use crate::units::float;
 use crate::weights::Weights;
 
 /// The per-task kernel spends seconds on a round of this many.
 const MAX_SINGLE_TASKS: u64 = 1_000_000_000;
 const MAX_ALPHA: f64 = 1e30;
-
-/// How rounds are sampled. The law is the same; the speed and the random numbers are not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Method {
-    /// The fastest kernel for the instance.
-    Auto,
-    /// The algorithm as written, one coin per task.
-    PerTask,
-    /// For tests: the general kernel, even on a large complete graph.
-    #[doc(hidden)]
-    PerArc,
-    /// For tests: the complete graph's kernel, even on a small one.
-    #[doc(hidden)]
-    Complete,
-}
-
-/// The parts of an instance, not yet checked against each other.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Setup {
-    /// The network.
-    pub graph: Arc<Graph>,
-    /// Equal by default.
-    pub speeds: Arc<Speeds>,
-    /// The tasks.
-    pub weights: Weights,
-    /// Node 0 by default.
-    pub start: Start,
-    /// [`Selfish`] by default.
-    pub rule: &'static dyn Rule,
-    /// `None` is the paper's `4·s_max`.
-    pub alpha: Option<BigRational>,
-    /// [`Method::Auto`] by default.
-    pub method: Method,
-    /// The widest by default.
-    pub instructions: InstructionSet,
-}
-
-impl Setup {
-    /// The defaults.
-    pub fn new(graph: impl Into<Arc<Graph>>, weights: Weights) -> Self {
-        let graph = graph.into();
-        Self {
-            speeds: Arc::new(Speeds::equal(graph.nodes())),
-            graph,
-            weights,
-            start: Start::Node(0),
-            rule: &Selfish,
-            alpha: None,
-            method: Method::Auto,
-            instructions: InstructionSet::best(),
-        }
-    }
-}
 
 /// A checked [`Setup`]. Trials on any number of threads can share it.
 ///
@@ -84,8 +27,9 @@ impl Setup {
 pub struct Instance {
     pub(crate) setup: Setup,
     pub(crate) traits: Traits,
+    pub(crate) closed_form: ClosedForm,
     pub(crate) alpha: f64,
-    exact_alpha: BigRational,
+    pub(crate) exact_alpha: BigRational,
     /// No product `Uᵢaⱼ` or `w·aᵢ` is larger.
     largest_product: u128,
     /// Built by the first trial that needs it.
@@ -123,7 +67,8 @@ impl Instance {
         }
         let largest_product = largest_product(&setup.weights, &setup.speeds);
         let instance = Self {
-            traits: setup.rule.traits(),
+            traits: setup.chosen_rule().traits(),
+            closed_form: setup.chosen_rule().closed_form(Private),
             setup,
             alpha,
             exact_alpha,
@@ -185,12 +130,11 @@ impl Instance {
             graph,
             speeds,
             weights,
-            rule,
             method,
             ..
         } = &self.setup;
-        let (name, motion) = (rule.name(), self.traits.motion);
-        let in_linear_time = graph.is_complete() && self.traits.linear.is_some();
+        let (name, motion) = (self.setup.chosen_rule().label(), self.traits.motion);
+        let in_linear_time = graph.is_complete() && self.linear().is_some();
         if self.traits.identical_machines
             && !(graph.is_complete() && speeds.are_equal() && weights.are_unit())
         {
@@ -239,6 +183,18 @@ impl Instance {
         &self.setup
     }
 
+    /// Those of the rule.
+    pub fn traits(&self) -> Traits {
+        self.traits
+    }
+
+    pub(crate) fn linear(&self) -> Option<Linear> {
+        match self.closed_form {
+            ClosedForm::Linear(linear) => Some(linear),
+            ClosedForm::Unknown | ClosedForm::Diffusion => None,
+        }
+    }
+
     /// n.
     pub fn nodes(&self) -> usize {
         self.setup.graph.nodes()
@@ -259,7 +215,7 @@ impl Instance {
             Layout::new(
                 &self.setup.graph,
                 &self.setup.speeds,
-                self.traits.linear,
+                self.linear(),
                 self.alpha,
             )
         })
@@ -268,109 +224,5 @@ impl Instance {
     /// Whether all products are whole numbers that a float holds exactly.
     pub(crate) fn fits_floats(&self) -> bool {
         self.largest_product <= 1 << 53
-    }
-
-    #[inline]
-    pub(crate) fn speed(&self, node: usize) -> i128 {
-        self.setup.speeds.multiple(node).into()
-    }
-
-    /// `Uᵢaⱼ − Uⱼaᵢ`.
-    #[inline]
-    pub fn gap(&self, state: &State, i: usize, j: usize) -> i128 {
-        state.weight(i) * self.speed(j) - state.weight(j) * self.speed(i)
-    }
-
-    /// Whether `ℓᵢ − ℓⱼ > 1/sⱼ`.
-    #[inline]
-    pub fn is_active(&self, state: &State, i: usize, j: usize) -> bool {
-        self.gap(state, i, j) > i128::from(self.setup.weights.denominator()) * self.speed(i)
-    }
-
-    /// The `w` in the rule's threshold `w/sⱼ` for a task of this weight; both in units.
-    #[inline]
-    pub(crate) fn threshold(&self, task: u64) -> u64 {
-        if self.traits.own_threshold {
-            task
-        } else {
-            self.setup.weights.denominator()
-        }
-    }
-
-    /// Whether the rule lets a task of this weight take the arc.
-    #[inline]
-    pub(crate) fn admits(&self, state: &State, i: usize, j: usize, task: u64) -> bool {
-        self.gap(state, i, j) > i128::from(self.threshold(task)) * self.speed(i)
-    }
-
-    /// `qᵢⱼ`: the probability that a task on `i`, of this weight in units, moves to the neighbour `j`.
-    pub fn chance(&self, state: &State, i: usize, j: usize, task: u64) -> f64 {
-        if !self.admits(state, i, j, task) {
-            return 0.0;
-        }
-        let unit = 1.0 / self.setup.weights.denominator() as f64;
-        let load_gap =
-            float(self.gap(state, i, j)) * unit / (self.setup.speeds.of(i) * float(self.speed(j)));
-        let weight_gap = float(state.weight(i) - state.weight(j)) * unit;
-        let weight = float(state.weight(i)) * unit;
-        let chance = self.flow(i, j, load_gap, weight_gap, weight) / weight;
-        if chance > 0.0 {
-            chance.min(1.0 / self.setup.graph.degree(i) as f64)
-        } else {
-            0.0
-        }
-    }
-
-    #[inline]
-    pub(crate) fn flow(
-        &self,
-        i: usize,
-        j: usize,
-        load_gap: f64,
-        weight_gap: f64,
-        source_weight: f64,
-    ) -> f64 {
-        self.setup.rule.flow(&ActiveArc {
-            load_gap,
-            weight_gap,
-            source_weight,
-            source_speed: self.setup.speeds.of(i),
-            target_speed: self.setup.speeds.of(j),
-            degree: self.arc_degree(i, j) as f64,
-            nodes: self.nodes() as f64,
-            alpha: self.alpha,
-        })
-    }
-
-    /// `dᵢⱼ`.
-    #[inline]
-    pub fn arc_degree(&self, i: usize, j: usize) -> usize {
-        self.setup.graph.degree(i).max(self.setup.graph.degree(j))
-    }
-
-    /// The whole part, exactly, and the fraction of the flow of [`Selfish`] with unit tasks.
-    pub fn split_flow(&self, state: &State, i: usize, j: usize) -> (f64, f64) {
-        if !self.is_active(state, i, j) {
-            return (0.0, 0.0);
-        }
-        let (gap, divisor) = (
-            self.gap(state, i, j),
-            self.arc_degree(i, j) as i128 * (self.speed(i) + self.speed(j)),
-        );
-        let (numerator, denominator) = (self.exact_alpha.numer(), self.exact_alpha.denom());
-        let narrow = || {
-            Some((
-                gap.checked_mul(denominator.to_i128()?)?,
-                divisor.checked_mul(numerator.to_i128()?)?,
-            ))
-        };
-        if let Some((above, below)) = narrow() {
-            return (float(above / below), float(above % below) / float(below));
-        }
-        let flow = BigRational::new(gap * denominator, divisor * numerator);
-        (
-            flow.trunc().to_f64().unwrap_or(0.0),
-            flow.fract().to_f64().unwrap_or(0.0),
-        )
     }
 }

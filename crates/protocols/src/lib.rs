@@ -17,6 +17,7 @@
 //! ```
 
 mod error;
+mod flow;
 mod goal;
 mod instance;
 mod kernels;
@@ -24,6 +25,7 @@ mod layout;
 mod potentials;
 mod process;
 pub mod rules;
+mod setup;
 mod speeds;
 mod start;
 mod state;
@@ -33,10 +35,12 @@ mod weights;
 
 pub use error::ModelError;
 pub use goal::Goal;
-pub use instance::{Instance, Method, Setup};
+pub use instance::Instance;
+pub use kernels::RoundCost;
 pub use num_rational::BigRational;
 pub use potentials::Measures;
 pub use rules::Rule;
+pub use setup::{Method, Setup};
 pub use speeds::Speeds;
 pub use start::Start;
 pub use state::State;

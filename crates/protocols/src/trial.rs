@@ -143,13 +143,11 @@ impl<'a> Trial<'a> {
     }
 
     /// All that [`Self::resume`] needs. The encoding is private to this version of the crate.
-    #[doc(hidden)]
     pub fn checkpoint(&self) -> Vec<u8> {
         self.process.save(process::encode(&self.clock, Vec::new()))
     }
 
     /// The trial that wrote `checkpoint` on this instance, which the caller must have made sure of.
-    #[doc(hidden)]
     pub fn resume(instance: &'a Instance, goal: Goal, checkpoint: &[u8]) -> Option<Self> {
         let (clock, rest) = postcard::take_from_bytes(checkpoint).ok()?;
         Some(Self {

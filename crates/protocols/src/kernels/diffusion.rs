@@ -8,6 +8,8 @@ use crate::state::State;
 struct Flow {
     from: usize,
     to: usize,
+    /// The tasks on `from`.
+    held: f64,
     whole: f64,
     /// 0 where flows are rounded down.
     fraction: f64,
@@ -40,6 +42,7 @@ impl<'a> Diffusion<'a> {
                     self.flows.push(Flow {
                         from,
                         to,
+                        held: state.layer(0)[from],
                         whole,
                         fraction,
                     });
@@ -65,9 +68,12 @@ impl Kernel for Diffusion<'_> {
         let mut moved = 0.0;
         for flows in self.flows.chunk_by(|a, b| a.from == b.from) {
             let mut position = random.single.uniform();
+            // Where every flow is cut, a rounding error must not send a task too many.
+            let mut spare = flows[0].held - flows.iter().map(|flow| flow.whole).sum::<f64>();
             for flow in flows {
                 position += flow.fraction;
-                let extra = f64::from(u8::from(position >= 1.0));
+                let extra = f64::from(u8::from(position >= 1.0 && spare > 0.0));
+                spare -= extra;
                 position -= extra;
                 counts[flow.from] -= flow.whole + extra;
                 counts[flow.to] += flow.whole + extra;

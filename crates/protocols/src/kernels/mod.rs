@@ -4,6 +4,7 @@
 
 mod arcs;
 mod complete;
+mod cost;
 mod diffusion;
 mod hazard;
 mod kernel;
@@ -12,13 +13,36 @@ mod transit;
 
 use nashlab_graphs::MAX_EDGES;
 
-use crate::instance::{Instance, Method};
-use crate::rules::Motion;
+use crate::instance::Instance;
+use crate::rules::{Linear, Motion};
+use crate::setup::Method;
 use crate::state::State;
+pub use cost::RoundCost;
 pub(crate) use kernel::{Kernel, Pace, Random};
 
 /// The complete graph's kernel pays from this many nodes for each different speed.
 const NODES_PER_SPEED: usize = 32;
+
+#[derive(Clone, Copy)]
+enum Choice {
+    Diffusion,
+    PerTask,
+    Complete(Linear),
+    PerArc,
+}
+
+fn choice(instance: &Instance) -> Choice {
+    let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
+    let large =
+        graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
+    match (instance.setup.method, instance.linear()) {
+        _ if instance.traits.motion != Motion::Independent => Choice::Diffusion,
+        (Method::PerTask, _) => Choice::PerTask,
+        (Method::Complete, Some(linear)) => Choice::Complete(linear),
+        (Method::Auto, Some(linear)) if graph.is_complete() && large => Choice::Complete(linear),
+        (Method::Auto | Method::Complete | Method::PerArc, _) => Choice::PerArc,
+    }
+}
 
 /// The kernel for `state`; `memory` is empty, or what [`Kernel::memory`] gave in that state.
 pub(crate) fn choose<'a>(
@@ -26,20 +50,12 @@ pub(crate) fn choose<'a>(
     state: &State,
     memory: Vec<u32>,
 ) -> Box<dyn Kernel + 'a> {
-    let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
-    let large =
-        graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
-    match (instance.setup.method, instance.traits.linear) {
-        _ if instance.traits.motion != Motion::Independent => {
-            Box::new(diffusion::Diffusion::new(instance, state))
-        }
-        (Method::PerTask, _) => Box::new(per_task::PerTask::new(instance, state)),
-        (Method::Complete, Some(linear)) => {
+    match choice(instance) {
+        Choice::Diffusion => Box::new(diffusion::Diffusion::new(instance, state)),
+        Choice::PerTask => Box::new(per_task::PerTask::new(instance, state)),
+        Choice::Complete(linear) => {
             Box::new(complete::Complete::new(instance, linear, state, memory))
         }
-        (Method::Auto, Some(linear)) if graph.is_complete() && large => {
-            Box::new(complete::Complete::new(instance, linear, state, memory))
-        }
-        _ => Box::new(arcs::PerArc::new(instance, state)),
+        Choice::PerArc => Box::new(arcs::PerArc::new(instance, state)),
     }
 }

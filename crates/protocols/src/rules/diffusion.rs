@@ -1,5 +1,6 @@
 //! The flow of [`Selfish`], carried by the nodes instead of being left to the tasks.
 
+use super::closed_form::{ClosedForm, Private};
 use super::rule::{ActiveArc, Motion, Rule, Traits};
 use super::selfish::Selfish;
 
@@ -16,6 +17,10 @@ macro_rules! diffusion {
 
             fn flow(&self, arc: &ActiveArc) -> f64 {
                 Selfish.flow(arc)
+            }
+
+            fn closed_form(&self, _: Private) -> ClosedForm {
+                ClosedForm::Diffusion
             }
 
             fn traits(&self) -> Traits {

@@ -1,5 +1,6 @@
 //! The protocols. Each is a [`Rule`] in a file of its own, and listed in [`ALL`].
 
+mod closed_form;
 mod diffusion;
 mod own_weight;
 mod printed;
@@ -7,10 +8,10 @@ mod rule;
 mod selfish;
 mod undamped;
 
+pub(crate) use closed_form::{ClosedForm, Linear, Private};
 pub use diffusion::{ContinuousDiffusion, RandomizedDiffusion, RoundedDiffusion};
 pub use own_weight::OwnWeight;
 pub use printed::Printed;
-pub(crate) use rule::Linear;
 pub use rule::{ActiveArc, Motion, Rule, Traits};
 pub use selfish::Selfish;
 pub use undamped::Undamped;

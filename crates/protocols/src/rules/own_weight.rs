@@ -1,3 +1,4 @@
+use super::closed_form::{ClosedForm, Private};
 use super::rule::{ActiveArc, Rule, Traits};
 use super::selfish::Selfish;
 
@@ -20,7 +21,11 @@ impl Rule for OwnWeight {
     fn traits(&self) -> Traits {
         Traits {
             own_threshold: true,
-            ..Selfish.traits()
+            ..Traits::default()
         }
+    }
+
+    fn closed_form(&self, _: Private) -> ClosedForm {
+        Selfish.closed_form(Private)
     }
 }

@@ -1,4 +1,5 @@
-use super::rule::{ActiveArc, Linear, Rule, Traits};
+use super::closed_form::{ClosedForm, Linear, Private};
+use super::rule::{ActiveArc, Rule};
 use super::selfish;
 
 /// Algorithm 2 as its box prints it: `fᵢⱼ = max(0, Wᵢ − Wⱼ) / (2α · dᵢⱼ)`.
@@ -16,13 +17,10 @@ impl Rule for Printed {
         arc.weight_gap.max(0.0) / (2.0 * arc.alpha * arc.degree)
     }
 
-    fn traits(&self) -> Traits {
-        Traits {
-            linear: Some(Linear {
-                ignores_speeds: true,
-                ..selfish::LINEAR
-            }),
-            ..Traits::default()
-        }
+    fn closed_form(&self, _: Private) -> ClosedForm {
+        ClosedForm::Linear(Linear {
+            ignores_speeds: true,
+            ..selfish::LINEAR
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! What a protocol has to say about itself.
 
+use super::closed_form::{ClosedForm, Private};
+
 /// What a task knows of an active arc `i → j` at the start of a round.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -34,6 +36,17 @@ pub trait Rule: Sync + std::fmt::Debug {
     fn traits(&self) -> Traits {
         Traits::default()
     }
+
+    /// What tables and messages call it. A rule that is made at run time can have a name of its own here.
+    fn label(&self) -> &str {
+        self.name()
+    }
+
+    /// The flow again, in a form that kernels evaluate without calling [`Self::flow`]. Only this
+    /// crate can name the argument, so no other rule can have its flow passed over.
+    fn closed_form(&self, _: Private) -> ClosedForm {
+        ClosedForm::Unknown
+    }
 }
 
 /// What the kernels must know of a rule besides its flow.
@@ -48,8 +61,6 @@ pub struct Traits {
     pub ignores_alpha: bool,
     /// Defined only for unit tasks on a complete graph with equal speeds.
     pub identical_machines: bool,
-    /// The flow again, in the form that the vector and complete-graph kernels need.
-    pub(crate) linear: Option<Linear>,
 }
 
 /// How a flow is carried.
@@ -59,31 +70,10 @@ pub enum Motion {
     /// Each task decides by itself.
     #[default]
     Independent,
-    /// `⌊fᵢⱼ⌋` unit tasks, with the flow of `selfish` in exact arithmetic.
+    /// `⌊fᵢⱼ⌋` unit tasks.
     RoundedDown,
     /// `fᵢⱼ` rounded up or down without bias, coupled at each node.
     RoundedRandomly,
     /// Exactly `fᵢⱼ`, wherever `ℓᵢ > ℓⱼ`.
     Continuous,
-}
-
-/// A flow that is `damping` times the weight whose move would level the two nodes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Linear {
-    /// Whether it is the weights that would be levelled, rather than the loads.
-    pub ignores_speeds: bool,
-    /// Of α, `dᵢⱼ` and n.
-    pub damping: fn(f64, f64, f64) -> f64,
-}
-
-impl Linear {
-    /// The flow in units, divided by the drive `Uᵢaⱼ − Uⱼaᵢ`, or by `Uᵢ − Uⱼ` if speeds are ignored.
-    pub fn scale(self, alpha: f64, degree: usize, nodes: usize, speeds: [u64; 2]) -> f64 {
-        let levelling = if self.ignores_speeds {
-            2.0
-        } else {
-            (speeds[0] + speeds[1]) as f64
-        };
-        (self.damping)(alpha, degree as f64, nodes as f64) / levelling
-    }
 }

@@ -1,4 +1,5 @@
-use super::rule::{ActiveArc, Linear, Rule, Traits};
+use super::closed_form::{ClosedForm, Linear, Private};
+use super::rule::{ActiveArc, Rule};
 
 /// Algorithm 1, and for weighted tasks Algorithm 2 as its proofs treat it.
 ///
@@ -20,10 +21,7 @@ impl Rule for Selfish {
         arc.load_gap / (arc.alpha * arc.degree * (1.0 / arc.source_speed + 1.0 / arc.target_speed))
     }
 
-    fn traits(&self) -> Traits {
-        Traits {
-            linear: Some(LINEAR),
-            ..Traits::default()
-        }
+    fn closed_form(&self, _: Private) -> ClosedForm {
+        ClosedForm::Linear(LINEAR)
     }
 }

@@ -1,4 +1,5 @@
-use super::rule::{ActiveArc, Linear, Rule, Traits};
+use super::closed_form::{ClosedForm, Linear, Private};
+use super::rule::{ActiveArc, Rule, Traits};
 
 /// A task picks `j` among all n nodes and, if `Wᵢ > Wⱼ + 1`, moves with probability `1 − Wⱼ/Wᵢ`.
 ///
@@ -16,15 +17,17 @@ impl Rule for Undamped {
     }
 
     fn traits(&self) -> Traits {
-        let linear = Linear {
-            ignores_speeds: false,
-            damping: |_, _, nodes| 2.0 / nodes,
-        };
         Traits {
-            linear: Some(linear),
             ignores_alpha: true,
             identical_machines: true,
             ..Traits::default()
         }
+    }
+
+    fn closed_form(&self, _: Private) -> ClosedForm {
+        ClosedForm::Linear(Linear {
+            ignores_speeds: false,
+            damping: |_, _, nodes| 2.0 / nodes,
+        })
     }
 }

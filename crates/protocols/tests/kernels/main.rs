@@ -6,6 +6,7 @@
 
 mod cases;
 mod one_round;
+mod own_rules;
 mod properties;
 mod reference;
 mod streams;

@@ -44,7 +44,7 @@ impl Flows {
             layer: self.layer,
         };
         let level = instance.setup.instructions.level();
-        if instance.traits.linear.is_none() || !instance.fits_floats() {
+        if instance.linear().is_none() || !instance.fits_floats() {
             dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| {
                 f64x8::load_array(simd, source.one_by_one(block, arcs))
             }));
@@ -153,8 +153,7 @@ impl Source<'_> {
             instance.traits.own_threshold,
         );
         let ignores_speeds = instance
-            .traits
-            .linear
+            .linear()
             .is_some_and(|linear| linear.ignores_speeds);
         #[inline(always)]
         move |block, arcs| {

@@ -1,0 +1,54 @@
+//! A rough model of what each kernel costs. It uses no timing, and is the same on every machine.
+
+use super::{Choice, choice};
+use crate::instance::Instance;
+use crate::rules::Motion;
+
+/// What the kernel of an instance needs.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct RoundCost {
+    /// The time of a typical round.
+    pub nanoseconds: f64,
+    /// The memory that all trials share.
+    pub shared_bytes: f64,
+    /// The memory that each running trial adds.
+    pub trial_bytes: f64,
+}
+
+impl Instance {
+    /// For the kernel that its trials will use.
+    pub fn round_cost(&self) -> RoundCost {
+        let setup = &self.setup;
+        let (n, m) = (self.nodes() as f64, setup.weights.tasks() as f64);
+        let (arcs, degree) = (
+            2.0 * setup.graph.edges() as f64,
+            setup.graph.degree_range().1 as f64,
+        );
+        let classes = setup.weights.as_classes().map(<[_]>::len);
+        let layers = classes.unwrap_or(1) as f64;
+        let shared_by_arc = if setup.speeds.are_equal() { 8.0 } else { 20.0 };
+        let (nanoseconds, shared, own) = match choice(self) {
+            Choice::PerTask => (12.0 * m + 10.0 * arcs, 4.0 * arcs, 16.0 * layers * n),
+            Choice::Complete(_) => (150.0 * n * layers, 0.0, 150.0 * n),
+            Choice::PerArc => {
+                let busy_arcs = arcs.min(m.sqrt().max(m / 16.0) * degree);
+                (
+                    500.0 + 6.0 * busy_arcs * layers,
+                    shared_by_arc * arcs,
+                    20.0 * n + 8.0 * arcs,
+                )
+            }
+            Choice::Diffusion if self.traits.motion == Motion::Continuous => {
+                (3.0 * arcs, 4.0 * arcs, 24.0 * n)
+            }
+            Choice::Diffusion => (15.0 * arcs, 4.0 * arcs, 20.0 * arcs),
+        };
+        let single_tasks = if classes.is_none() { m } else { 0.0 };
+        RoundCost {
+            nanoseconds,
+            shared_bytes: 8.0 * n + shared,
+            trial_bytes: 16.0 * layers * n + 32.0 * single_tasks + own,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The parts of an instance.
+
+use std::sync::Arc;
+
+use nashlab_graphs::Graph;
+use nashlab_sampling::InstructionSet;
+use num_rational::BigRational;
+
+use crate::rules::{Rule, Selfish};
+use crate::speeds::Speeds;
+use crate::start::Start;
+use crate::weights::Weights;
+
+/// How rounds are sampled. The law is the same; the speed and the random numbers are not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Method {
+    /// The fastest kernel for the instance.
+    Auto,
+    /// The algorithm as written, one coin per task.
+    PerTask,
+    /// To compare kernels: the general kernel, even on a large complete graph.
+    PerArc,
+    /// To compare kernels: the complete graph's kernel, even on a small one.
+    Complete,
+}
+
+/// The parts of an instance, not yet checked against each other.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The network.
+    pub graph: Arc<Graph>,
+    /// Equal by default.
+    pub speeds: Arc<Speeds>,
+    /// The tasks.
+    pub weights: Weights,
+    /// Node 0 by default.
+    pub start: Start,
+    /// [`Selfish`] by default.
+    pub rule: &'static dyn Rule,
+    /// A rule that is made at run time. It takes the place of [`Self::rule`].
+    pub owned_rule: Option<Arc<dyn Rule + Send>>,
+    /// `None` is the paper's `4·s_max`.
+    pub alpha: Option<BigRational>,
+    /// [`Method::Auto`] by default.
+    pub method: Method,
+    /// The widest by default.
+    pub instructions: InstructionSet,
+}
+
+impl Setup {
+    /// [`Self::owned_rule`] if there is one, and else [`Self::rule`].
+    pub fn chosen_rule(&self) -> &dyn Rule {
+        self.owned_rule.as_deref().map_or(self.rule, |rule| rule)
+    }
+
+    /// The defaults.
+    pub fn new(graph: impl Into<Arc<Graph>>, weights: Weights) -> Self {
+        let graph = graph.into();
+        Self {
+            speeds: Arc::new(Speeds::equal(graph.nodes())),
+            graph,
+            weights,
+            start: Start::Node(0),
+            rule: &Selfish,
+            owned_rule: None,
+            alpha: None,
+            method: Method::Auto,
+            instructions: InstructionSet::best(),
+        }
+    }
+}
