@@ -14,15 +14,19 @@
 //! ```
 
 mod audit;
+#[path = "../../experiment/src/describe.rs"]
 mod describe;
 mod exact;
 mod experiment;
+#[path = "../../experiment/src/input/mod.rs"]
 mod input;
 mod plan;
+#[path = "../../experiment/src/points/mod.rs"]
 mod points;
 mod reread;
 mod run;
 mod slurm;
+#[path = "../../experiment/src/spec/mod.rs"]
 mod spec;
 mod verify;
 

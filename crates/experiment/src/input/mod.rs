@@ -2,7 +2,9 @@
 
 pub(crate) mod column;
 pub(crate) mod files;
+#[path = "../../../formula/src/formula.rs"]
 pub(crate) mod formula;
+#[path = "../../../formula/src/number.rs"]
 pub(crate) mod number;
 mod packed;
 pub(crate) mod problem;
