@@ -288,7 +288,10 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
         let is_like_rows = |row: &Row| {
             row.width() == square.rows[0].width()
                 && cells.kind(row.get(0)) == cells.kind(square.rows[0].get(0))
-                && row.words.last().is_some_and(|&word| entry(cells, word).is_some())
+                && row
+                    .words
+                    .last()
+                    .is_some_and(|&word| entry(cells, word).is_some())
         };
         let corner = square
             .header

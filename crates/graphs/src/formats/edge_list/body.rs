@@ -137,6 +137,7 @@ impl<'a> Body<'a> {
             .collect();
         let names_rows = |column: usize| {
             self.cells.kind(first.get(column)) == Kind::Text
+                && first.get(column) != self.rows[1].get(column)
                 && self.mostly(|row| headings.contains(self.cells.text_of(row.get(column))))
         };
         let has_row_names =
