@@ -7,18 +7,19 @@
 //! ```
 
 mod figures;
+mod frames;
 mod pages;
+mod point;
 mod report;
+mod settings;
 mod statistics;
 mod study;
 mod tables;
 mod text;
 mod theory;
+mod trend;
+mod variables;
 
-pub use report::{Report, report};
-
-/// What the command line needs besides. It is no part of the stable interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::report::{overview, results_table};
-}
+pub use report::{Report, overview, report};
+pub use statistics::interval::Estimate;
+pub use statistics::summary::{Summary, summarise};

@@ -2,19 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{
-    Access, Folder, holds_results, write_derived, write_derived_beside,
-};
-use nashlab_records::{Error, Results};
+use nashlab_records::internal::{Access, Folder, write_derived, write_derived_beside};
+use nashlab_records::{Error, Results, holds_results};
 use rayon::prelude::*;
 
 use crate::figures::{Figure, figures};
 use crate::pages::experiment;
 use crate::pages::overview::{self, Member};
-use crate::study::{Study, Trend};
+use crate::study::Study;
 use crate::tables::table::{Cell, Table};
 use crate::tables::verdicts::{self, tally};
-use crate::tables::{csv, latex, readable};
+use crate::tables::{csv, latex, lemmas, readable};
+use crate::trend::Trend;
 
 const PAGE: &str = "report.html";
 const OVERVIEW: &str = "index.html";
@@ -30,6 +29,17 @@ impl Report {
     /// Its `report.html`.
     pub fn page(&self) -> PathBuf {
         self.folder.join(PAGE)
+    }
+
+    /// The headings and the rows of a short table of results, for a terminal.
+    pub fn brief(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let Table { headings, rows } = readable::brief(&self.study);
+        (
+            headings,
+            rows.iter()
+                .map(|row| row.iter().map(Cell::text).collect())
+                .collect(),
+        )
     }
 }
 
@@ -128,12 +138,15 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
     );
     let trends = main_trends(reports);
     let rows = readable::table_1(trends.iter().map(|(_, trend)| *trend));
-    let lemmas = overview::lemmas(&parent.join("audit.csv"));
+    let lemmas = lemmas::table(&parent.join("audit.csv"));
     let mut files = latex_files(
         "",
         [("table1", &rows), ("verdicts", &verdicts::table(&tallies))],
     );
-    files.push(("table1.csv".to_owned(), csv::table_1(trends.into_iter())));
+    files.push((
+        "table1.csv".to_owned(),
+        csv::table_1(&trends, members.iter().map(|member| member.study)),
+    ));
     files.push(("verdicts.csv".to_owned(), csv::verdicts(&tallies)));
     files.push((
         OVERVIEW.to_owned(),
@@ -168,15 +181,4 @@ fn main_trends(reports: &[Report]) -> Vec<(&Study, &Trend)> {
         )
     });
     chosen
-}
-
-/// The headings and the rows of a short table of results, for a terminal.
-pub fn results_table(report: &Report) -> (Vec<&'static str>, Vec<Vec<String>>) {
-    let Table { headings, rows } = readable::brief(&report.study);
-    (
-        headings,
-        rows.iter()
-            .map(|row| row.iter().map(Cell::text).collect())
-            .collect(),
-    )
 }

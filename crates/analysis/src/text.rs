@@ -1,8 +1,5 @@
 //! Numbers and formulas as people read them.
 
-use nashlab_records::PointRow;
-use nashlab_records::internal::Axis;
-
 /// For CSV files. The digits that it drops could depend on the system's maths library.
 pub(crate) fn stored(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
@@ -74,7 +71,7 @@ pub(crate) fn telling_digits(values: impl Iterator<Item = f64>, least: usize) ->
 }
 
 /// The value of a key: all of it if it is short, as what was typed is, and else to so many digits.
-fn key_value(value: f64, digits: usize) -> String {
+pub(crate) fn key_value(value: f64, digits: usize) -> String {
     let rounded = |digits| stored(value, digits).parse().unwrap_or(value);
     let shown: f64 = if rounded(6) == value {
         value
@@ -126,110 +123,6 @@ pub(crate) fn formula(text: &str) -> String {
         .replace("lambda2", "λ₂")
         .replace("max_degree", "Δ");
     with_powers(&text, superscript).unwrap_or(text)
-}
-
-/// The short and the long name of an axis.
-pub(crate) fn axis_names(axis: Axis) -> (&'static str, &'static str) {
-    match axis {
-        Axis::N => ("n", "nodes n"),
-        Axis::Tasks => ("m", "tasks m"),
-        Axis::SMax => ("s_max", "largest speed s_max"),
-        Axis::Granularity => ("g", "granularity g"),
-        Axis::Alpha => ("α", "damping α"),
-        Axis::Epsilon => ("ε", "ε"),
-        Axis::DegreeOverLambda2 => ("Δ/λ₂", "Δ/λ₂"),
-    }
-}
-
-/// The keys that tell points and series apart, in the order in which they are told.
-pub(crate) const KEYS: [&str; 12] = [
-    "graph", "n", "tasks", "until", "epsilon", "protocol", "speeds", "weights", "start", "alpha",
-    "instance", "kernel",
-];
-
-/// The digits of α and ε that tell the points of a study apart.
-#[derive(Clone, Copy)]
-pub(crate) struct Digits(usize);
-
-impl Digits {
-    pub fn of<'a>(points: impl Iterator<Item = &'a PointRow>) -> Self {
-        Self(telling_digits(
-            points
-                .flat_map(|point| [Some(point.alpha), point.epsilon])
-                .flatten(),
-            3,
-        ))
-    }
-
-    pub fn show(self, value: f64) -> String {
-        key_value(value, self.0)
-    }
-}
-
-/// A point's value for each of [`KEYS`] that it has.
-pub(crate) fn settings(point: &PointRow, digits: Digits) -> Vec<(&'static str, String)> {
-    let alpha = if point.alpha == 4.0 * point.s_max {
-        "4*s_max".to_owned()
-    } else {
-        digits.show(point.alpha)
-    };
-    let values = [
-        point.graph.clone(),
-        point.n.to_string(),
-        point.tasks.to_string(),
-        point.until.clone(),
-        point
-            .epsilon
-            .map(|epsilon| digits.show(epsilon))
-            .unwrap_or_default(),
-        point.protocol.clone(),
-        point.speeds.clone(),
-        point.weights.clone(),
-        point.start.clone(),
-        alpha,
-        point.instance.to_string(),
-        point.kernel.clone(),
-    ];
-    KEYS.into_iter()
-        .zip(values)
-        .filter(|(_, value)| !value.is_empty())
-        .collect()
-}
-
-/// Whether a reader may take this value for granted.
-pub(crate) fn is_default(key: &str, value: &str) -> bool {
-    let defaults = [
-        ("protocol", "selfish"),
-        ("speeds", "equal"),
-        ("weights", "unit"),
-        ("start", "one-node"),
-        ("alpha", "4*s_max"),
-        ("instance", "0"),
-        ("kernel", "auto"),
-    ];
-    defaults.contains(&(key, value))
-}
-
-/// Such as `m = 8·n³`.
-pub(crate) fn setting(key: &str, value: &str) -> String {
-    match key {
-        "graph" | "protocol" => value.to_owned(),
-        "n" => format!("n = {value}"),
-        "tasks" => format!("m = {}", formula(value)),
-        "alpha" => format!("α = {}", formula(value)),
-        "epsilon" => format!("ε = {value}"),
-        _ => format!("{key} {value}"),
-    }
-}
-
-/// The settings that are not defaults.
-pub(crate) fn describe(settings: &[(&str, String)]) -> String {
-    let told = settings
-        .iter()
-        .filter(|(key, value)| !is_default(key, value));
-    told.map(|(key, value)| setting(key, value))
-        .collect::<Vec<_>>()
-        .join(", ")
 }
 
 /// For a file name or a column heading.

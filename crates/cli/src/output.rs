@@ -26,11 +26,11 @@ pub fn print_csv(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Res
 }
 
 /// Aligned columns, with a line end.
-pub fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+pub fn table(headings: &[impl ToString], rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
     table
         .load_style(presets::NOTHING)
-        .set_header(headings)
+        .set_header(headings.iter().map(ToString::to_string))
         .add_rows(rows);
     table.trim_fmt() + "\n"
 }

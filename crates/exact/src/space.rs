@@ -123,34 +123,23 @@ impl Space {
         })
     }
 
-    /// The states of round 0 with their probabilities. Every allowed assignment of the single tasks
-    /// is equally likely, so a state's probability goes with `1 / Π count!`.
+    /// The states of round 0 with their probabilities. A state stands for `1 / Π count!` of the
+    /// assignments of the single tasks, up to a factor.
     pub fn starts(&self, start: &Start) -> Vec<(usize, f64)> {
-        let on = |number, node| {
-            (0..self.classes.len())
-                .map(|class| u64::from(self.count(number, class, node)))
-                .sum::<u64>()
-        };
-        let allowed = |&number: &usize| match start {
-            Start::Node(node) => {
-                on(number, *node) == self.classes.iter().map(|class| class.1).sum::<u64>()
-            }
-            Start::Counts(counts) => counts
-                .iter()
-                .enumerate()
-                .all(|(node, &count)| on(number, node) == count),
-            _ => true,
-        };
         let ln_weight = |number: usize| {
-            -self.counts[number]
+            let on = |node| {
+                (0..self.classes.len())
+                    .map(|class| u64::from(self.count(number, class, node)))
+                    .sum()
+            };
+            let likelihood = start.likelihood(&(0..self.nodes).map(on).collect::<Vec<u64>>());
+            let ln_factorials: f64 = self.counts[number]
                 .iter()
                 .map(|&count| ln_factorial(count))
-                .sum::<f64>()
+                .sum();
+            (likelihood > 0.0).then(|| (number, libm::log(likelihood) - ln_factorials))
         };
-        let weighted: Vec<_> = (0..self.len())
-            .filter(allowed)
-            .map(|number| (number, ln_weight(number)))
-            .collect();
+        let weighted: Vec<_> = (0..self.len()).filter_map(ln_weight).collect();
         let top = weighted
             .iter()
             .map(|state| state.1)

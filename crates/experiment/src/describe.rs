@@ -6,14 +6,18 @@ use nashlab_graphs::{
     Column, Diameter, Family, Graph, ReadOptions, Shape, components, diameter, lambda2,
 };
 use nashlab_records::Error;
+use nashlab_sampling::Key;
 
 use crate::input::files::{Files, Lookup};
 use crate::input::problem::{Complaint, complain};
-use crate::points::Topology;
-use crate::spec::graph::{GraphSpec, describe_components, family_named, format_named};
+use crate::keys::graph::family_named;
+use crate::keys::network_file::{describe_components, format_named};
+use crate::points::{Source, Topology};
 
 /// The arguments of `nashlab graph`.
+#[derive(Default)]
 #[expect(missing_docs)]
+#[non_exhaustive]
 pub struct GraphRequest<'a> {
     pub family_or_file: &'a str,
     pub n: Option<u64>,
@@ -28,6 +32,7 @@ pub struct GraphRequest<'a> {
 
 /// A graph in numbers. One that is not connected has no diameter, and λ₂ = 0.
 #[expect(missing_docs)]
+#[non_exhaustive]
 pub struct Description {
     pub nodes: usize,
     pub edges: u64,
@@ -69,12 +74,12 @@ pub fn describe(request: &GraphRequest) -> Result<Description, Error> {
 }
 
 fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Complaint> {
-    let spec = match (family, request.n, request.sides, request.degree) {
-        (Family::RandomRegular(_), Some(_), [], Some(degree)) => {
-            GraphSpec::Family(Family::RandomRegular(degree))
+    let shape = match (family, request.n, request.sides, request.degree) {
+        (Family::RandomRegular(_), Some(n), [], Some(degree)) => {
+            Family::RandomRegular(degree).with_nodes(n)?
         }
-        (_, Some(_), [], None) => GraphSpec::Family(family),
-        (_, None, [_, ..], None) => GraphSpec::Sides(family.with_sides(request.sides)?),
+        (_, Some(n), [], None) => family.with_nodes(n)?,
+        (_, None, [_, ..], None) => family.with_sides(request.sides)?,
         _ => {
             let problem = format!("a {} graph needs one size", family.name());
             return complain(
@@ -83,7 +88,11 @@ fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Comp
             );
         }
     };
-    let topology = Topology::new(&spec, request.n.unwrap_or(0), 0, 0)?;
+    let key = Key::new(0)
+        .with(shape.to_string())
+        .with(shape.nodes().to_le_bytes())
+        .with(0u64.to_le_bytes());
+    let topology = Topology::new(Source::Shape(shape), key);
     let graph = topology.graph();
     let known = topology
         .shape()

@@ -3,23 +3,25 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::problem::{Complaint, complain, quoted};
+use crate::mistake::{Mistake, mistake, quoted};
 
 /// The most digits, and the largest exponent, of a written number.
 const MAX_DIGITS: usize = 400;
 
 /// No double needs more digits, and only programs print as many.
 const FULL_DIGITS: usize = 16;
-/// Doubles that are too fine to be compared exactly are rounded to multiples of one over this.
+/// Numbers that are too fine to be compared exactly are rounded to multiples of one over this.
 const GRID: u64 = 1_000_000_000;
 
-pub(crate) fn whole(value: impl Into<BigInt>) -> BigRational {
+/// A whole number as a fraction.
+pub fn whole(value: impl Into<BigInt>) -> BigRational {
     BigRational::from_integer(value.into())
 }
 
-pub(crate) fn float(value: &BigRational) -> f64 {
+/// The nearest float.
+pub fn float(value: &BigRational) -> f64 {
     value.to_f64().unwrap_or(f64::NAN)
 }
 
@@ -27,7 +29,7 @@ pub(crate) fn float(value: &BigRational) -> f64 {
 ///
 /// A double that is printed in full, such as `1.100000000000000089`, means its shortest decimal.
 /// Whole numbers that could be counts or seeds keep every digit.
-pub(crate) fn decimal(text: &str) -> Result<BigRational, Complaint> {
+pub fn decimal(text: &str) -> Result<BigRational, Mistake> {
     let written = exact_decimal(text)?;
     let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
     let digits = mantissa
@@ -50,48 +52,32 @@ pub(crate) fn decimal(text: &str) -> Result<BigRational, Complaint> {
     }
 }
 
-/// Whether these look like computed doubles: each is one, and some have more digits than people type.
-pub(crate) fn are_doubles<'a>(values: impl IntoIterator<Item = &'a BigRational>) -> bool {
-    let mut has_long_ones = false;
-    let is_double = |value: &BigRational| {
-        let shortest = format!("{:e}", float(value));
-        has_long_ones |= shortest.find('e').is_some_and(|length| length > 13);
-        exact_decimal(&shortest).is_ok_and(|shortest| shortest == *value)
-    };
-    values.into_iter().all(is_double) && has_long_ones
-}
-
 /// The nearest multiple of 10⁻⁹ that is not 0.
-pub(crate) fn on_grid(value: &BigRational) -> BigRational {
+pub fn on_grid(value: &BigRational) -> BigRational {
     (value * whole(GRID)).round().max(whole(1)) / whole(GRID)
 }
 
-/// Says that `what` were put [`on_grid`].
-pub(crate) fn grid_note(what: &str) -> String {
-    format!("{what}: too many digits to compare loads exactly, so rounded to multiples of 10^-9")
-}
-
-fn exact_decimal(text: &str) -> Result<BigRational, Complaint> {
+fn exact_decimal(text: &str) -> Result<BigRational, Mistake> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
     let (units, fraction) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
     let digits = format!("{units}{fraction}");
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     if !is_digits(&digits) || !is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent)) {
-        return complain(
+        return Err(mistake(
             format!("{} is not a number", quoted(text)),
             "write it like 2, 1.5, 4/3 or 1e6",
-        );
+        ));
     }
     let exponent = exponent
         .parse::<i32>()
         .ok()
         .filter(|exponent| exponent.unsigned_abs() as usize <= MAX_DIGITS);
     let Some(exponent) = exponent.filter(|_| digits.len() <= MAX_DIGITS) else {
-        return complain(
+        return Err(mistake(
             format!("{} is past the limit of {MAX_DIGITS} digits", quoted(text)),
             "use a shorter number",
-        );
+        ));
     };
     let size = whole(digits.parse::<BigInt>().unwrap_or_default())
         * whole(10).pow(exponent - fraction.len() as i32);
@@ -103,29 +89,29 @@ fn exact_decimal(text: &str) -> Result<BigRational, Complaint> {
 }
 
 /// A decimal, or a fraction of two.
-pub(crate) fn fraction(text: &str) -> Result<BigRational, Complaint> {
+pub fn fraction(text: &str) -> Result<BigRational, Mistake> {
     let Some((above, below)) = text.split_once('/') else {
         return decimal(text);
     };
     let below = decimal(below.trim())?;
     if below.is_zero() {
-        return complain(
+        return Err(mistake(
             format!("{} divides by zero", quoted(text)),
             "mend the fraction",
-        );
+        ));
     }
     Ok(decimal(above.trim())? / below)
 }
 
 /// Whether the comma in a number such as `1,500` could as well separate thousands.
-pub(crate) fn may_be_thousands(text: &str) -> bool {
+pub fn may_be_thousands(text: &str) -> bool {
     text.split_once(',').is_some_and(|(units, rest)| {
         (1..=3).contains(&units.len()) && !units.starts_with('0') && rest.len() == 3
     })
 }
 
 /// The decimal if it ends, and else a fraction. Equal numbers have equal texts.
-pub(crate) fn show(value: &BigRational) -> String {
+pub fn show(value: &BigRational) -> String {
     let ends_after = |places: &u32| BigInt::from(10).pow(*places).is_multiple_of(value.denom());
     match (0..=20).find(ends_after).map(|places| places as usize) {
         Some(places @ 1..) => {
@@ -142,30 +128,6 @@ pub(crate) fn show(value: &BigRational) -> String {
         }
         _ => value.to_string(),
     }
-}
-
-/// The nearest decimal of 12 digits.
-pub(crate) fn shortened(value: &BigRational) -> BigRational {
-    decimal(&format!("{:.11e}", float(value))).unwrap_or_else(|_| value.clone())
-}
-
-/// The smallest whole numbers in the same proportion, if those fit 63 bits.
-pub(crate) fn in_lowest_terms<'a>(
-    values: impl Iterator<Item = &'a BigRational> + Clone,
-) -> Option<Vec<u64>> {
-    let widen = |common: BigInt, value: &BigRational| {
-        Some(common.lcm(value.denom())).filter(|lcm| lcm.bits() < 4096)
-    };
-    let common = values.clone().try_fold(BigInt::one(), widen)?;
-    let multiples: Vec<BigInt> = values.map(|value| (value * &common).to_integer()).collect();
-    let unit = multiples
-        .iter()
-        .fold(BigInt::ZERO, |gcd, multiple| gcd.gcd(multiple))
-        .max(BigInt::one());
-    multiples
-        .iter()
-        .map(|multiple| u64::try_from((multiple / &unit).to_i64()?).ok())
-        .collect()
 }
 
 #[cfg(test)]

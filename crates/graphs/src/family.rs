@@ -218,6 +218,11 @@ impl Shape {
         self.nodes
     }
 
+    /// The lengths of a path, ring, mesh, torus or hypercube. Other families have none.
+    pub fn sides(&self) -> &[u64] {
+        &self.sides
+    }
+
     /// The number of edges.
     pub fn edges(&self) -> u64 {
         let n = self.nodes;

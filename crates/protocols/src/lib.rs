@@ -40,7 +40,7 @@ pub use kernels::RoundCost;
 pub use num_rational::BigRational;
 pub use potentials::Measures;
 pub use rules::Rule;
-pub use setup::{Method, Setup};
+pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;
 pub use start::Start;
 pub use state::State;

@@ -25,6 +25,26 @@ pub enum Method {
     Complete,
 }
 
+/// Which numbers a seed gives. Once released, a stream stays replayable: a change to a sampler, a
+/// kernel or the keys needs a new version beside the old ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StreamVersion {
+    /// That of release 1.
+    #[default]
+    One = 1,
+}
+
+impl StreamVersion {
+    /// Every version.
+    pub const ALL: &[Self] = &[Self::One];
+
+    /// As files give it.
+    pub fn number(self) -> u64 {
+        self as u64
+    }
+}
+
 /// The parts of an instance, not yet checked against each other.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -47,6 +67,8 @@ pub struct Setup {
     pub method: Method,
     /// The widest by default.
     pub instructions: InstructionSet,
+    /// [`StreamVersion::One`] by default.
+    pub stream: StreamVersion,
 }
 
 impl Setup {
@@ -68,6 +90,7 @@ impl Setup {
             alpha: None,
             method: Method::Auto,
             instructions: InstructionSet::best(),
+            stream: StreamVersion::One,
         }
     }
 }

@@ -20,6 +20,24 @@ pub enum Start {
 }
 
 impl Start {
+    /// m, if the start decides it.
+    pub fn tasks(&self) -> Option<u64> {
+        match self {
+            Self::Counts(counts) => Some(counts.iter().copied().fold(0, u64::saturating_add)),
+            Self::Node(_) | Self::Random => None,
+        }
+    }
+
+    /// How likely it is that so many tasks are on each node, against every other way to place
+    /// them, for one assignment of the single tasks.
+    pub fn likelihood(&self, tasks: &[u64]) -> f64 {
+        f64::from(match self {
+            Self::Node(node) => tasks[*node] == tasks.iter().sum::<u64>(),
+            Self::Random => true,
+            Self::Counts(counts) => **counts == *tasks,
+        })
+    }
+
     /// Draws the weights and places the tasks.
     pub(crate) fn place(&self, nodes: usize, weights: &Weights, stream: &mut Stream) -> State {
         let Some(classes) = weights.as_classes() else {

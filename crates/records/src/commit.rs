@@ -53,6 +53,7 @@ pub struct Committed {
 
 /// How a new `runs.csv` compares with the one that the folder had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Change {
     /// It had none.
     New,
@@ -117,10 +118,14 @@ impl Folder {
             .tempdir_in(&pending)
             .at("write to", &pending)?;
         write_experiment(stage.path(), experiment, inputs)?;
-        let checksums = rows::write(stage.path(), stream_version, &results.points)?;
+        let checksums = rows::write(
+            stage.path(),
+            stream_version,
+            &results.outline.columns(),
+            &results.points,
+        )?;
         let index = Index {
-            about: results.about.clone(),
-            series: results.series.clone(),
+            outline: results.outline.clone(),
             checksums,
             failed: results.failed.clone(),
         };

@@ -10,7 +10,7 @@
 //! # Ok::<(), nashlab_records::Error>(())
 //! ```
 
-mod archive;
+pub mod archive;
 mod checksums;
 mod commit;
 mod derived;
@@ -23,28 +23,31 @@ mod lines;
 mod manifest;
 mod names;
 mod outcome;
+mod outline;
 mod point;
+mod release_1;
 mod results;
 mod rows;
+pub mod text;
 
+pub use commit::Change;
 pub use error::Error;
-pub use outcome::{Outcome, Status};
+pub use files::write_atomically;
+pub use folder::{holds_results, result_folders};
+pub use names::{EXPERIMENT, INPUTS, input_name};
+pub use outcome::{Mark, Outcome, Snapshot, Status, Trace};
+pub use outline::{Axis, Facts, KeyLabel, Outline, Series};
 pub use point::PointRow;
 pub use results::Results;
 
-/// What the other nashlab crates share. It is no part of the stable interface.
+/// How `sweep` and `analysis` write to a folder. It changes with the private parts of the format,
+/// and so is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::archive::{Unpacked, pack, unpack};
-    pub use crate::commit::{Change, Committed, Contents, copy_experiment};
+    pub use crate::commit::{Contents, copy_experiment};
     pub use crate::derived::{write_derived, write_derived_beside};
-    pub use crate::error::At;
-    pub use crate::files::write_atomically;
-    pub use crate::folder::{Access, Folder, holds_results, result_folders};
-    pub use crate::index::{About, Axis, Series};
-    pub use crate::journal::{Journal, Pending};
-    pub use crate::manifest::{Hardware, Manifest, Provenance, Timings};
-    pub use crate::names::{EXPERIMENT, INPUTS, RUNS, as_url, input_name, printable, with_home};
-    pub use crate::outcome::{Mark, Snapshot, Trace};
+    pub use crate::folder::{Access, Folder};
+    pub use crate::journal::Pending;
+    pub use crate::manifest::Provenance;
     pub use crate::results::{Inspection, Reusable};
 }

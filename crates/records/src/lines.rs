@@ -21,6 +21,7 @@ pub(crate) struct Lines {
     line: Vec<u8>,
     cells: Vec<u8>,
     ends: Vec<usize>,
+    pub headings: Vec<String>,
     /// Where each wanted column stands.
     places: Vec<usize>,
     /// If not, the columns are taken to be in their usual order.
@@ -49,6 +50,7 @@ impl Lines {
             line: Vec::new(),
             cells: vec![0; LONGEST_LINE + 1],
             ends: vec![0; MAX_COLUMNS],
+            headings: Vec::new(),
             places: Vec::new(),
             has_all_columns: false,
         };
@@ -57,9 +59,9 @@ impl Lines {
         } else {
             0
         };
-        let place = |name| {
-            (0..width).find(|&place| lines.cell(place).is_some_and(|cell| cell.trim() == name))
-        };
+        let heading = |place| lines.cell(place).unwrap_or_default().trim().to_owned();
+        lines.headings = (0..width).map(heading).collect();
+        let place = |name| lines.headings.iter().position(|heading| heading == name);
         let places: Option<Vec<usize>> = columns.split(',').map(place).collect();
         lines.has_all_columns = places.is_some();
         lines.places = places.unwrap_or_else(|| (0..columns.split(',').count()).collect());

@@ -14,7 +14,6 @@ pub(crate) const PROGRAM: &str = "nashlab";
 
 /// The fields are the keys of the file, which `docs/results.md` explains.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[expect(missing_docs)]
 pub struct Manifest {
     pub program: String,
     pub format_version: u64,
@@ -38,7 +37,6 @@ pub struct Provenance {
 
 /// The machine that wrote the manifest.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[expect(missing_docs)]
 pub struct Hardware {
     pub cpu: String,
     pub system: String,
@@ -48,7 +46,6 @@ pub struct Hardware {
 
 /// Of the run that wrote the manifest.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[expect(missing_docs)]
 pub struct Timings {
     pub wall_seconds: f64,
     pub trials_simulated: u64,

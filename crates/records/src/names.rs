@@ -1,15 +1,15 @@
 //! The names of the files in a result folder.
 
-use std::path::{Path, PathBuf};
-
 use sha2::{Digest, Sha256};
+
+use crate::text::printable;
 
 /// The copy of the experiment file.
 pub const EXPERIMENT: &str = "experiment.toml";
 /// The folder with the copies of the files that the experiment read.
 pub const INPUTS: &str = "inputs";
 /// The table of trials.
-pub const RUNS: &str = "runs.csv";
+pub(crate) const RUNS: &str = "runs.csv";
 pub(crate) const TRACES: &str = "traces.csv";
 pub(crate) const SNAPSHOTS: &str = "snapshots.csv";
 pub(crate) const INDEX: &str = "index.json";
@@ -50,34 +50,6 @@ pub fn input_name(written: &str) -> String {
         hex::encode(&Sha256::digest(written)[..4]),
         printable(name)
     )
-}
-
-/// `path` with a leading `~` as the home folder, where no shell has seen to that.
-pub fn with_home(path: &Path) -> PathBuf {
-    match (path.strip_prefix("~"), std::env::home_dir()) {
-        (Ok(rest), Some(home)) if !path.exists() => home.join(rest),
-        _ => path.to_owned(),
-    }
-}
-
-/// A user's text on one line, without the characters that steer a terminal or that XML forbids.
-pub fn printable(text: &str) -> String {
-    text.replace(
-        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    )
-}
-
-/// A relative path as a URL.
-pub fn as_url(path: &str) -> String {
-    let encode = |byte: u8| {
-        if byte.is_ascii_alphanumeric() || b"/-._".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("%{byte:02X}")
-        }
-    };
-    path.bytes().map(encode).collect()
 }
 
 #[cfg(test)]

@@ -46,12 +46,13 @@ pub struct Outcome {
     pub max_load_difference: f64,
     /// W.
     pub total_weight: f64,
-    #[doc(hidden)]
+    /// If the experiment asks for one.
     pub trace: Option<Box<Trace>>,
 }
 
 /// The course of a trial.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Trace {
     /// Its rows of `traces.csv`.
     pub marks: Vec<Mark>,
@@ -60,8 +61,9 @@ pub struct Trace {
 }
 
 /// The potentials in one round. The fields are the columns of `traces.csv`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs)]
+#[non_exhaustive]
 pub struct Mark {
     pub round: u64,
     pub psi0: f64,
@@ -133,7 +135,6 @@ impl Outcome {
     }
 
     /// The first column or file in which this stored trial differs from its replay.
-    #[doc(hidden)]
     pub fn difference(&self, replayed: &Self) -> Option<String> {
         let (stored, again) = (self.to_csv(), replayed.to_csv());
         let mut cells = Self::COLUMNS

@@ -1,5 +1,7 @@
 //! The columns that describe a point.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 /// A point of an experiment, as every table starts. `docs/results.md` explains each column.
@@ -50,56 +52,108 @@ pub struct PointRow {
     pub granularity: f64,
     /// For `approx-nash`: `8δ·s_max·S·n²`, the total weight from which the paper's bound covers it.
     pub weight_needed: Option<f64>,
+    /// The cells of the further columns that an experiment has, unless they are empty.
+    #[serde(skip)]
+    further: BTreeMap<String, String>,
+}
+
+/// A type that a column has.
+trait Cell: Sized {
+    fn show(&self) -> String;
+    fn parse(text: &str) -> Option<Self>;
+}
+
+macro_rules! cells {
+    ($($type:ty: $format:literal),*) => {$(
+        impl Cell for $type {
+            fn show(&self) -> String {
+                format!($format, self)
+            }
+
+            fn parse(text: &str) -> Option<Self> {
+                text.parse().ok()
+            }
+        }
+    )*};
+}
+
+// Floats always have a point or an exponent, so that a column's type does not depend on its values.
+cells!(String: "{}", u64: "{}", i128: "{}", f64: "{:?}");
+
+impl Cell for Option<f64> {
+    fn show(&self) -> String {
+        self.as_ref().map(Cell::show).unwrap_or_default()
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        if text.is_empty() {
+            Some(None)
+        } else {
+            text.parse().ok().map(Some)
+        }
+    }
+}
+
+macro_rules! columns {
+    ($($field:ident)*) => {
+        impl PointRow {
+            /// The columns that every experiment has. [`Outline::columns`](crate::Outline::columns) has all of one.
+            pub const COLUMNS: &[&str] = &[$(stringify!($field)),*];
+
+            /// As `runs.csv` has it; empty if the point has no such column.
+            pub fn cell(&self, column: &str) -> String {
+                match column {
+                    $(stringify!($field) => self.$field.show(),)*
+                    _ => self.further.get(column).cloned().unwrap_or_default(),
+                }
+            }
+
+            /// Sets a cell, and says whether the text suits its column.
+            #[must_use]
+            pub fn set(&mut self, column: &str, text: &str) -> bool {
+                match column {
+                    $(stringify!($field) => return Cell::parse(text).map(|value| self.$field = value).is_some(),)*
+                    _ if text.is_empty() => self.further.remove(column),
+                    _ => self.further.insert(column.to_owned(), text.to_owned()),
+                };
+                true
+            }
+        }
+    };
+}
+
+columns! {
+    point seed instance kernel max_rounds graph n tasks speeds weights start protocol alpha until
+    epsilon lambda2 max_degree edges s_max s_sum granularity weight_needed
 }
 
 impl PointRow {
-    /// The headings of [`Self::cells`].
-    #[doc(hidden)]
-    pub const COLUMNS: &str = "point,seed,instance,kernel,max_rounds,graph,n,tasks,speeds,weights,start,\
-        protocol,alpha,until,epsilon,lambda2,max_degree,edges,s_max,s_sum,granularity,weight_needed";
-
-    /// Floats always have a point or an exponent, so that a column's type does not depend on its values.
-    #[doc(hidden)]
-    pub fn cells(&self) -> Vec<String> {
-        let float = |value: f64| format!("{value:?}");
-        vec![
-            self.point.clone(),
-            self.seed.to_string(),
-            self.instance.to_string(),
-            self.kernel.clone(),
-            self.max_rounds.to_string(),
-            self.graph.clone(),
-            self.n.to_string(),
-            self.tasks.to_string(),
-            self.speeds.clone(),
-            self.weights.clone(),
-            self.start.clone(),
-            self.protocol.clone(),
-            float(self.alpha),
-            self.until.clone(),
-            self.epsilon.map(float).unwrap_or_default(),
-            float(self.lambda2),
-            self.max_degree.to_string(),
-            self.edges.to_string(),
-            float(self.s_max),
-            float(self.s_sum),
-            float(self.granularity),
-            self.weight_needed.map(float).unwrap_or_default(),
-        ]
+    /// The cell of a column, if it is a number.
+    pub fn number(&self, column: &str) -> Option<f64> {
+        self.cell(column).parse().ok()
     }
 
-    pub(crate) fn to_csv(&self) -> String {
+    /// The cells of these columns.
+    pub fn cells(&self, columns: &[&str]) -> Vec<String> {
+        columns.iter().map(|column| self.cell(column)).collect()
+    }
+
+    pub(crate) fn to_csv(&self, columns: &[&str]) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer
-            .write_record(self.cells())
+            .write_record(self.cells(columns))
             .expect("memory takes a row");
         String::from_utf8_lossy(&writer.into_inner().expect("memory takes a row"))
             .trim_end()
             .to_owned()
     }
 
-    /// From the cells of [`Self::COLUMNS`].
-    pub(crate) fn from_cells(cells: &[&str]) -> Option<Self> {
-        csv::StringRecord::from(cells).deserialize(None).ok()
+    pub(crate) fn from_cells(columns: &[&str], cells: &[&str]) -> Option<Self> {
+        let mut row = Self::default();
+        columns
+            .iter()
+            .zip(cells)
+            .all(|(column, cell)| row.set(column, cell))
+            .then_some(row)
     }
 }

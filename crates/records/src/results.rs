@@ -5,13 +5,15 @@ use std::path::Path;
 use crate::checksums::{mismatches, read_list};
 use crate::error::Error;
 use crate::folder::holds_results;
-use crate::index::{About, Index, Series};
+use crate::index::Index;
 use crate::manifest::Manifest;
 use crate::names::{
     DERIVED, EXPERIMENT, INDEX, INPUTS, MANIFEST, PENDING, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
 };
 use crate::outcome::Outcome;
+use crate::outline::Outline;
 use crate::point::PointRow;
+use crate::release_1;
 use crate::rows::Rows;
 
 /// The trials of a finished run.
@@ -20,10 +22,8 @@ use crate::rows::Rows;
 pub struct Results {
     /// In the order of `runs.csv`.
     pub points: Vec<(PointRow, Vec<Outcome>)>,
-    #[doc(hidden)]
-    pub about: About,
-    #[doc(hidden)]
-    pub series: Vec<Series>,
+    /// What the experiment was.
+    pub outline: Outline,
     /// Each point whose trials could not all be simulated, with the reason.
     pub failed: Vec<String>,
 }
@@ -65,19 +65,20 @@ impl Inspection {
             .filter(needed);
         let unlisted = unlisted.filter(|name| !manifest.sha256.contains_key(*name));
         faults.extend(unlisted.map(|name| format!("{MANIFEST} has no checksum for {name}")));
+        let index = Index::read(folder);
         let Rows {
             points,
             checksums,
             faults: lines,
             ..
-        } = Rows::read(folder, manifest.stream_version)?;
+        } = Rows::read(folder, manifest.stream_version, index.as_ref())?;
         faults.extend(lines);
         let Index {
-            about,
-            series,
+            mut outline,
             checksums: mut expected,
             failed,
-        } = Index::read(folder).unwrap_or_default();
+        } = index.unwrap_or_default();
+        release_1::complete(&mut outline, &points);
         for ((point, _), checksum) in points.iter().zip(checksums) {
             if expected.remove(&point.point) != Some(checksum) {
                 faults.push(format!(
@@ -107,8 +108,7 @@ impl Inspection {
             manifest,
             results: Results {
                 points,
-                about,
-                series,
+                outline,
                 failed,
             },
             faults,
@@ -161,6 +161,8 @@ pub struct Reusable {
     pub points: Vec<(PointRow, Vec<Outcome>)>,
     /// Whether there were other rows.
     pub damaged: bool,
+    /// Whether there is a `runs.csv` at all.
+    pub has_runs: bool,
     /// The stream version of the rows.
     pub stream_version: u64,
     /// The points that were stored, if the index is sound, whatever has become of their rows.
@@ -179,8 +181,9 @@ impl Reusable {
         let stream_version = manifest
             .as_ref()
             .map_or(stream_version, |manifest| manifest.stream_version);
-        let rows = Rows::read(folder, stream_version)?;
-        let index = Index::read(folder).unwrap_or_default();
+        let index = Index::read(folder);
+        let rows = Rows::read(folder, stream_version, index.as_ref())?;
+        let index = index.unwrap_or_default();
         let matches =
             |point: &PointRow, checksum| index.checksums.get(&point.point) == Some(checksum);
         let listed = index.checksums.len().max(rows.points.len());
@@ -206,6 +209,7 @@ impl Reusable {
         Ok(Self {
             points: kept.map(|(point, _)| point).collect(),
             damaged: (sound < listed || !rows.faults.is_empty()) && !vouched,
+            has_runs: folder.join(RUNS).exists(),
             stream_version,
             listed: index
                 .checksums

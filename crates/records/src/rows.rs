@@ -8,6 +8,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
+use crate::index::Index;
 use crate::lines::Lines;
 use crate::names::{RUNS, TABLES, TRACES};
 use crate::outcome::{Mark, Outcome, Snapshot};
@@ -16,9 +17,9 @@ use crate::point::PointRow;
 /// So many of the lines that cannot be used are named.
 const NAMED_FAULTS: usize = 5;
 
-fn header(file: &str) -> String {
+fn header(file: &str, columns: &[&str]) -> String {
     match file {
-        RUNS => format!("{},{}", PointRow::COLUMNS, Outcome::COLUMNS),
+        RUNS => format!("{},{}", columns.join(","), Outcome::COLUMNS),
         TRACES => "point,trial,round,psi0,psi1,max_load_difference,active_arcs,moves".to_owned(),
         _ => "point,trial,round,node,load".to_owned(),
     }
@@ -27,7 +28,22 @@ fn header(file: &str) -> String {
 /// Whether `folder` has a `runs.csv` with our columns.
 pub(crate) fn has_runs(folder: &Path) -> bool {
     let path = folder.join(RUNS);
-    path.is_file() && Lines::open(&path, &header(RUNS)).is_ok_and(|lines| lines.has_all_columns)
+    path.is_file()
+        && Lines::open(&path, &header(RUNS, PointRow::COLUMNS))
+            .is_ok_and(|lines| lines.has_all_columns)
+}
+
+fn point_headings(folder: &Path) -> Vec<String> {
+    let path = folder.join(RUNS);
+    let lines = path
+        .is_file()
+        .then(|| Lines::open(&path, "trial").ok())
+        .flatten();
+    let headings = lines.map(|lines| lines.headings).unwrap_or_default();
+    headings
+        .into_iter()
+        .take_while(|heading| heading != "trial")
+        .collect()
 }
 
 /// Rows of another stream never match, even if the manifest is lost.
@@ -39,8 +55,8 @@ fn finish(hasher: Sha256) -> String {
     hex::encode(&hasher.finalize()[..16])
 }
 
-/// The rows that a trial has in `file`. `columns` is the text of its point.
-fn lines(file: &str, point: &str, columns: &str, outcome: &Outcome) -> String {
+/// The rows that a trial has in `file`. `cells` is the text of its point.
+fn lines(file: &str, point: &str, cells: &str, outcome: &Outcome) -> String {
     let (trial, traces) = (outcome.trial, outcome.trace.iter());
     let mark = |Mark {
                     round,
@@ -62,7 +78,7 @@ fn lines(file: &str, point: &str, columns: &str, outcome: &Outcome) -> String {
             .collect()
     };
     match file {
-        RUNS => format!("{columns},{}\n", outcome.to_csv()),
+        RUNS => format!("{cells},{}\n", outcome.to_csv()),
         TRACES => traces.flat_map(|trace| &trace.marks).map(mark).collect(),
         _ => traces
             .flat_map(|trace| &trace.snapshots)
@@ -75,6 +91,7 @@ fn lines(file: &str, point: &str, columns: &str, outcome: &Outcome) -> String {
 pub(crate) fn write(
     folder: &Path,
     stream_version: u64,
+    columns: &[&str],
     points: &[(PointRow, Vec<Outcome>)],
 ) -> Result<BTreeMap<String, String>, Error> {
     let mut hashers = vec![point_hasher(stream_version); points.len()];
@@ -85,12 +102,12 @@ pub(crate) fn write(
     for file in TABLES.into_iter().filter(|&file| traced || file == RUNS) {
         let mut write = || -> io::Result<()> {
             let mut out = BufWriter::with_capacity(1 << 16, File::create(folder.join(file))?);
-            writeln!(out, "{}", header(file))?;
+            writeln!(out, "{}", header(file, columns))?;
             for ((point, outcomes), hasher) in points.iter().zip(&mut hashers) {
-                let columns = point.to_csv();
+                let cells = point.to_csv(columns);
                 for text in outcomes
                     .iter()
-                    .map(|outcome| lines(file, &point.point, &columns, outcome))
+                    .map(|outcome| lines(file, &point.point, &cells, outcome))
                 {
                     hasher.update(&text);
                     out.write_all(text.as_bytes())?;
@@ -108,12 +125,16 @@ pub(crate) fn write(
 }
 
 /// The checksum of a point's rows as they are written, however the files spell them now.
-fn checksum(stream_version: u64, (point, outcomes): &(PointRow, Vec<Outcome>)) -> String {
-    let (mut hasher, columns) = (point_hasher(stream_version), point.to_csv());
+fn checksum(
+    stream_version: u64,
+    columns: &[&str],
+    (point, outcomes): &(PointRow, Vec<Outcome>),
+) -> String {
+    let (mut hasher, cells) = (point_hasher(stream_version), point.to_csv(columns));
     for file in TABLES {
         outcomes
             .iter()
-            .for_each(|outcome| hasher.update(lines(file, &point.point, &columns, outcome)));
+            .for_each(|outcome| hasher.update(lines(file, &point.point, &cells, outcome)));
     }
     finish(hasher)
 }
@@ -132,14 +153,30 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    pub fn read(folder: &Path, stream_version: u64) -> Result<Self, Error> {
+    /// Without an index to name the columns of a point, they are those before `trial`.
+    pub fn read(folder: &Path, stream_version: u64, index: Option<&Index>) -> Result<Self, Error> {
+        let headings = if index.is_none() {
+            point_headings(folder)
+        } else {
+            Vec::new()
+        };
+        let columns = &match index {
+            Some(index) => index.outline.columns(),
+            None => {
+                let further = headings
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|name| !PointRow::COLUMNS.contains(name));
+                PointRow::COLUMNS.iter().copied().chain(further).collect()
+            }
+        };
         let mut rows = Self::default();
         for file in TABLES
             .into_iter()
             .filter(|file| folder.join(file).is_file())
         {
             let path = folder.join(file);
-            let mut lines = Lines::open(&path, &header(file)).at("read", &path)?;
+            let mut lines = Lines::open(&path, &header(file, columns)).at("read", &path)?;
             if !lines.has_all_columns {
                 rows.faults
                     .push(format!("{file} lacks some of its columns"));
@@ -148,7 +185,7 @@ impl Rows {
                 let number = lines.number;
                 let add = |cells: Vec<&str>| {
                     if file == RUNS {
-                        rows.add_run(&cells)
+                        rows.add_run(columns, &cells)
                     } else {
                         rows.add_detail(file, &cells)
                     }
@@ -166,26 +203,25 @@ impl Rows {
         rows.checksums = rows
             .points
             .iter()
-            .map(|point| checksum(stream_version, point))
+            .map(|point| checksum(stream_version, columns, point))
             .collect();
         Ok(rows)
     }
 
     /// `None` if the row is unusable.
-    fn add_run(&mut self, cells: &[&str]) -> Option<()> {
-        let (of_point, of_trial) =
-            cells.split_at(cells.len() - Outcome::COLUMNS.split(',').count());
+    fn add_run(&mut self, columns: &[&str], cells: &[&str]) -> Option<()> {
+        let (of_point, of_trial) = cells.split_at(columns.len());
         let (id, outcome) = (of_point[0], Outcome::from_cells(of_trial)?);
         if !self.places.contains_key(id) {
             self.points
-                .push((PointRow::from_cells(of_point)?, Vec::new()));
+                .push((PointRow::from_cells(columns, of_point)?, Vec::new()));
             self.places.insert(id.to_owned(), self.first_cells.len());
             self.first_cells
                 .push(of_point.iter().map(|&cell| cell.to_owned()).collect());
         }
         let place = self.places[id];
         let (point, outcomes) = &mut self.points[place];
-        (self.first_cells[place] == of_point || PointRow::from_cells(of_point)? == *point)
+        (self.first_cells[place] == of_point || PointRow::from_cells(columns, of_point)? == *point)
             .then(|| outcomes.push(outcome))
     }
 

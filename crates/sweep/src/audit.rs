@@ -7,7 +7,7 @@ use nashlab_records::PointRow;
 use rayon::prelude::*;
 
 use crate::experiment::Experiment;
-use crate::points::Point;
+use nashlab_experiment::Point;
 
 /// Each evaluation visits every edge.
 const MAX_EDGES: u64 = 10_000_000;
@@ -17,6 +17,7 @@ const SAMPLE_TRIALS: u64 = 10;
 const DENSE: u64 = 200;
 
 /// One lemma on one point.
+#[non_exhaustive]
 pub struct Finding<'a> {
     /// The point.
     pub row: &'a PointRow,
@@ -35,13 +36,13 @@ pub struct Finding<'a> {
 }
 
 /// The findings, and for each point that was left out why.
-pub fn audit(experiment: &Experiment, all: bool) -> (Vec<Finding<'_>>, Vec<String>) {
+pub fn audit(Experiment(experiment): &Experiment, all: bool) -> (Vec<Finding<'_>>, Vec<String>) {
     let obstacle = |point: &Point| match point.row.edges {
         _ if point.failure.is_some() => point
             .failure
             .as_ref()
             .map(|reason| format!("{}: {reason}", point.describe())),
-        _ if point.rule.traits().motion == Motion::Continuous => Some(format!(
+        _ if point.traits.motion == Motion::Continuous => Some(format!(
             "{}: the lemmas are about whole tasks",
             point.describe()
         )),

@@ -5,7 +5,7 @@ use nashlab_records::{Error, PointRow};
 use rayon::prelude::*;
 
 use crate::experiment::Experiment;
-use crate::points::Point;
+use nashlab_experiment::Point;
 
 type Solved<'a> = (&'a PointRow, Law);
 
@@ -13,7 +13,9 @@ type Solved<'a> = (&'a PointRow, Law);
 ///
 /// # Errors
 /// If no point can.
-pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<Solved<'_>>, Vec<String>), Error> {
+pub fn exact_laws(
+    Experiment(experiment): &Experiment,
+) -> Result<(Vec<Solved<'_>>, Vec<String>), Error> {
     let law = |point: &Point| {
         point
             .instance()
@@ -30,7 +32,9 @@ pub fn exact_laws(experiment: &Experiment) -> Result<(Vec<Solved<'_>>, Vec<Strin
     }
     Ok((
         experiment
-            .points()
+            .points
+            .iter()
+            .map(|point| &point.row)
             .zip(laws)
             .filter_map(|(row, law)| Some((row, law.ok()?)))
             .collect(),

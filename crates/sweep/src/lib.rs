@@ -14,36 +14,23 @@
 //! ```
 
 mod audit;
-#[path = "../../experiment/src/describe.rs"]
-mod describe;
+mod cost;
 mod exact;
 mod experiment;
-#[path = "../../experiment/src/input/mod.rs"]
-mod input;
+mod in_memory;
 mod plan;
-#[path = "../../experiment/src/points/mod.rs"]
-mod points;
 mod reread;
 mod run;
 mod slurm;
-#[path = "../../experiment/src/spec/mod.rs"]
-mod spec;
 mod verify;
 
+pub use audit::{Finding, audit};
+pub use exact::exact_laws;
 pub use experiment::Experiment;
+pub use in_memory::simulate;
 pub use nashlab_records::Error;
-pub use run::{Observer, Progress, RunOptions, RunSummary, Silent, run};
-
-/// What the command line needs besides. It is no part of the stable interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::audit::{Finding, audit};
-    pub use crate::describe::{Description, GraphRequest, describe};
-    pub use crate::exact::exact_laws;
-    pub use crate::plan::{Plan, PlannedPoint, plan};
-    pub use crate::reread::read_differently;
-    pub use crate::run::Shard;
-    pub use crate::slurm::{SlurmOptions, Submission, submit};
-    pub use crate::spec::schema::schema;
-    pub use crate::verify::{NodeLoad, Verification, replay, verify};
-}
+pub use plan::{Plan, PlannedPoint, plan};
+pub use reread::read_differently;
+pub use run::{Observer, Progress, RunOptions, RunSummary, Shard, Silent, run};
+pub use slurm::{SlurmOptions, Submission, submit};
+pub use verify::{NodeLoad, Verification, replay, verify};

@@ -7,16 +7,19 @@ use nashlab_protocols::rules::{Motion, Printed, Rule};
 use nashlab_records::internal::Folder;
 use nashlab_records::{Error, PointRow};
 
+use crate::cost::Cost;
 use crate::experiment::Experiment;
-use crate::points::Point;
 use crate::run::RunOptions;
 use crate::run::inventory::Inventory;
+use nashlab_experiment::Definition;
+use nashlab_experiment::Point;
 
 const DAY: f64 = 86_400.0;
 /// The memory and the disk space of a finished trial, in bytes.
 const OUTCOME_BYTES: f64 = 300.0;
 
 /// A point with what is left to do.
+#[non_exhaustive]
 pub struct PlannedPoint<'a> {
     /// Its columns.
     pub row: &'a PointRow,
@@ -29,6 +32,7 @@ pub struct PlannedPoint<'a> {
 }
 
 /// The estimates are usually right within a factor of 3.
+#[non_exhaustive]
 pub struct Plan<'a> {
     /// In the order of `runs.csv`.
     pub points: Vec<PlannedPoint<'a>>,
@@ -49,7 +53,7 @@ pub struct Plan<'a> {
 /// # Errors
 /// If the folder `out` cannot be read.
 pub fn plan<'a>(
-    experiment: &'a Experiment,
+    Experiment(experiment): &'a Experiment,
     out: &Path,
     options: &RunOptions,
 ) -> Result<Plan<'a>, Error> {
@@ -57,12 +61,12 @@ pub fn plan<'a>(
     let threads = options.thread_count();
     let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
     for (place, point) in experiment.points.iter().enumerate() {
-        let (cost, done) = (point.cost(), inventory.done_of(place));
+        let (cost, done) = (Cost::of(point), inventory.done_of(place));
         let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
         longest = f64::max(longest, each * left.min(1.0));
         bytes = f64::max(
             bytes,
-            cost.shared_bytes + cost.trial_bytes * left.min(threads as f64),
+            point.round_cost.shared_bytes + point.round_cost.trial_bytes * left.min(threads as f64),
         );
         points.push(PlannedPoint {
             row: &point.row,
@@ -75,7 +79,7 @@ pub fn plan<'a>(
         (points.iter().map(|point| point.seconds).sum::<f64>() / threads as f64).max(longest);
     bytes += 1e7 + OUTCOME_BYTES * points.iter().map(|point| point.trials as f64).sum::<f64>();
 
-    let mut warnings = experiment.warnings();
+    let mut warnings = warnings(experiment);
     if seconds > DAY {
         warnings.push(format!(
             "this sweep would take about {:.0} days here; use smaller sizes, fewer trials or --slurm",
@@ -106,24 +110,27 @@ pub fn plan<'a>(
 impl Experiment {
     /// The goals that trials are likely to miss, each with the number of its points.
     pub fn warnings(&self) -> Vec<String> {
-        let mut doubts = std::collections::BTreeMap::new();
-        self.points
-            .iter()
-            .filter_map(doubt)
-            .for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
-        let failure = |point: &Point| {
-            Some(format!(
-                "{} cannot run: {}",
-                point.describe(),
-                point.failure.as_ref()?
-            ))
-        };
-        doubts
-            .iter()
-            .map(|(doubt, points)| format!("{points} of {} points: {doubt}", self.points.len()))
-            .chain(self.points.iter().filter_map(failure))
-            .collect()
+        warnings(&self.0)
     }
+}
+
+fn warnings(Definition { points: all, .. }: &Definition) -> Vec<String> {
+    let mut doubts = std::collections::BTreeMap::new();
+    all.iter()
+        .filter_map(doubt)
+        .for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);
+    let failure = |point: &Point| {
+        Some(format!(
+            "{} cannot run: {}",
+            point.describe(),
+            point.failure.as_ref()?
+        ))
+    };
+    doubts
+        .iter()
+        .map(|(doubt, points)| format!("{points} of {} points: {doubt}", all.len()))
+        .chain(all.iter().filter_map(failure))
+        .collect()
 }
 
 fn doubt(point: &Point) -> Option<String> {
@@ -132,10 +139,10 @@ fn doubt(point: &Point) -> Option<String> {
         PointRow {
             protocol, until, ..
         },
-    ) = (point.rule.traits(), &point.row);
+    ) = (point.traits, &point.row);
     let reason = if traits.motion == Motion::RoundedDown {
         "it stalls once every flow is below 1"
-    } else if point.rule.name() == Printed.name() && point.row.s_max > 1.0 {
+    } else if protocol == Printed.name() && point.row.s_max > 1.0 {
         "with unequal speeds it stalls; `selfish` is the rule that the paper analyses"
     } else if point.goal == Goal::Nash
         && !point.weights.are_unit()
@@ -143,7 +150,7 @@ fn doubt(point: &Point) -> Option<String> {
         && traits.motion == Motion::Independent
     {
         "with weights it stalls at `threshold`; use that goal, or `selfish-own-weight`"
-    } else if point.cost().rounds > point.row.max_rounds as f64 {
+    } else if Cost::of(point).rounds > point.row.max_rounds as f64 {
         "the trials are likely to be censored; raise `max_rounds`"
     } else {
         return None;

@@ -3,25 +3,26 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use nashlab_records::internal::{EXPERIMENT, Reusable};
+use nashlab_protocols::StreamVersion;
+use nashlab_records::EXPERIMENT;
+use nashlab_records::internal::Reusable;
 
-use crate::experiment::Experiment;
-use crate::run::STREAM_VERSION;
+use nashlab_experiment::Definition;
 
 /// Explains it, if the folder's own, unchanged experiment no longer gives the points that it holds.
 pub fn read_differently(folder: &Path) -> Option<String> {
-    let reusable = Reusable::of(folder, STREAM_VERSION).ok()?;
-    if !reusable.has_sound_copies
-        || reusable.listed.is_empty()
-        || reusable.stream_version != STREAM_VERSION
-    {
+    let reusable = Reusable::of(folder, StreamVersion::One.number()).ok()?;
+    let is_known = StreamVersion::ALL
+        .iter()
+        .any(|stream| stream.number() == reusable.stream_version);
+    if !reusable.has_sound_copies || reusable.listed.is_empty() || !is_known {
         return None;
     }
-    let now = Experiment::stored_in(folder);
+    let now = Definition::stored_in(folder);
     let ids: HashSet<&str> = now
         .iter()
-        .flat_map(Experiment::points)
-        .map(|row| row.point.as_str())
+        .flat_map(|now| &now.points)
+        .map(|point| point.row.point.as_str())
         .collect();
     let lost = reusable
         .listed
@@ -53,7 +54,7 @@ pub fn read_differently(folder: &Path) -> Option<String> {
         Ok(now) => now
             .readings
             .iter()
-            .chain(now.notes())
+            .chain(&now.notes)
             .map(|reading| format!("\n  now: {reading}"))
             .collect(),
         Err(error) => format!(

@@ -3,23 +3,26 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use nashlab_records::internal::{Inspection, Manifest, Series};
-use nashlab_records::{Error, Outcome, PointRow, Results};
+use nashlab_protocols::StreamVersion;
+use nashlab_records::internal::Inspection;
+use nashlab_records::text::printable;
+use nashlab_records::{Error, Outcome, Outline, PointRow, Results, Series};
 
-use crate::experiment::Experiment;
-use crate::input::files::plain_label;
-use crate::input::problem::quoted;
-use crate::points::Point;
+use crate::cost::Cost;
 use crate::reread::read_differently;
 use crate::run::pool::{Job, Pool};
 use crate::run::simulate::Simulation;
-use crate::run::{Observer, RunOptions, STREAM_VERSION};
+use crate::run::{Observer, RunOptions};
+use nashlab_experiment::Definition;
+use nashlab_experiment::Point;
+use nashlab_experiment::plain_label;
 
 /// A sample stops growing at this estimated CPU time.
 const SAMPLE_NANOSECONDS: u64 = 10_000_000_000;
 const SAMPLE_PER_POINT: usize = 3;
 
 /// What a check of one folder found.
+#[non_exhaustive]
 pub struct Verification {
     /// The trials that it holds.
     pub stored: u64,
@@ -29,23 +32,30 @@ pub struct Verification {
     pub faults: Vec<String>,
 }
 
-fn check_stream(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
-    match manifest.stream_version {
-        STREAM_VERSION => Ok(()),
-        version => Err(Error::BadInput(format!(
-            "{} has stream version {version}, and this nashlab knows only {STREAM_VERSION}; install a newer nashlab",
-            folder.join("manifest.json").display()
-        ))),
+fn check_stream(folder: &Path, version: u64) -> Result<(), Error> {
+    if StreamVersion::ALL
+        .iter()
+        .any(|stream| stream.number() == version)
+    {
+        return Ok(());
     }
+    Err(Error::BadInput(format!(
+        "{} has stream version {version}, which this nashlab does not know; install a newer nashlab",
+        folder.join("manifest.json").display()
+    )))
+}
+
+fn quoted(text: &str) -> String {
+    format!("`{}`", printable(&text[..text.floor_char_boundary(60)]))
 }
 
 /// The folder's own experiment, unless its inputs are now read differently.
-fn stored_experiment(folder: &Path, results: &Results) -> Result<Experiment, Error> {
-    let experiment = Experiment::stored_in(folder);
+fn stored_experiment(folder: &Path, results: &Results) -> Result<Definition, Error> {
+    let experiment = Definition::stored_in(folder);
     let ids: BTreeSet<&str> = experiment
         .iter()
-        .flat_map(Experiment::points)
-        .map(|row| row.point.as_str())
+        .flat_map(|now| &now.points)
+        .map(|point| point.row.point.as_str())
         .collect();
     let gives_all = results
         .points
@@ -86,7 +96,7 @@ pub fn verify(
         mut faults,
         edited,
     } = Inspection::of(folder)?;
-    check_stream(folder, &manifest)?;
+    check_stream(folder, manifest.stream_version)?;
     faults.extend(Inspection::report_faults(folder));
     faults.extend(
         results
@@ -115,9 +125,7 @@ pub fn verify(
             });
         }
     };
-    if results.about != experiment.about
-        || comparable(&results.series) != comparable(&experiment.series)
-    {
+    if !describes(&results.outline, &experiment.outline) {
         faults.push("index.json does not describe experiment.toml".to_owned());
     }
     let mut by_id: HashMap<&str, _> = results
@@ -125,12 +133,12 @@ pub fn verify(
         .iter()
         .map(|(row, outcomes)| (row.point.as_str(), (row, &outcomes[..])))
         .collect();
-    let mut rows_of = Vec::new();
+    let (mut rows_of, columns) = (Vec::new(), experiment.outline.columns());
     for point in &experiment.points {
         let (row, outcomes) = by_id
             .remove(point.row.point.as_str())
             .unwrap_or((&point.row, &[]));
-        faults.extend(compare_rows(point, row, outcomes));
+        faults.extend(compare_rows(point, &columns, row, outcomes));
         rows_of.push(outcomes);
     }
     let strays = results
@@ -189,6 +197,21 @@ pub fn verify(
     })
 }
 
+/// How keys and axes are labelled may change with the release.
+fn describes(stored: &Outline, now: &Outline) -> bool {
+    let words = |outline: &Outline| {
+        let Outline {
+            title,
+            description,
+            authors,
+            license,
+            ..
+        } = outline.clone();
+        (title, description, authors, license)
+    };
+    words(stored) == words(now) && comparable(&stored.series) == comparable(&now.series)
+}
+
 /// Series without what release 1 stored differently: the folders in labels, and so their order.
 fn comparable(series: &[Series]) -> Vec<impl Ord> {
     let plain = |series: &Series| {
@@ -198,7 +221,7 @@ fn comparable(series: &[Series]) -> Vec<impl Ord> {
             .map(|(key, value)| (key.clone(), plain_label(value)))
             .collect();
         (
-            series.against,
+            series.against.clone(),
             fixed,
             series.points.iter().cloned().collect::<BTreeSet<_>>(),
         )
@@ -208,11 +231,16 @@ fn comparable(series: &[Series]) -> Vec<impl Ord> {
     all
 }
 
-fn compare_rows(point: &Point, row: &PointRow, outcomes: &[Outcome]) -> Option<String> {
+fn compare_rows(
+    point: &Point,
+    columns: &[&str],
+    row: &PointRow,
+    outcomes: &[Outcome],
+) -> Option<String> {
     let id = &point.row.point;
-    let mut cells = PointRow::COLUMNS
-        .split(',')
-        .zip(row.cells().into_iter().zip(point.row.cells()));
+    let mut cells = columns
+        .iter()
+        .map(|column| (column, (row.cell(column), point.row.cell(column))));
     if let Some((column, (stored, expected))) =
         cells.find(|(_, (stored, expected))| stored != expected && *stored != plain_label(expected))
     {
@@ -246,7 +274,7 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
     let mut places: Vec<usize> = (0..points.len())
         .filter(|&place| !rows_of[place].is_empty())
         .collect();
-    places.sort_by_cached_key(|&place| points[place].cost().nanoseconds);
+    places.sort_by_cached_key(|&place| Cost::of(&points[place]).nanoseconds);
     let (mut jobs, mut spent) = (Vec::new(), 0u64);
     for place in places {
         let (point, stored) = (&points[place], rows_of[place]);
@@ -258,7 +286,7 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
             trials.dedup();
             trials.retain(|_| {
                 let first = spent == 0;
-                spent = spent.saturating_add(point.cost().nanoseconds);
+                spent = spent.saturating_add(Cost::of(point).nanoseconds);
                 first || spent <= SAMPLE_NANOSECONDS
             });
         }
@@ -272,6 +300,7 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
 }
 
 /// A node at the end of a trial.
+#[non_exhaustive]
 pub struct NodeLoad {
     /// Its name in the graph's file, or its number.
     pub name: String,
@@ -291,7 +320,7 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
     let Inspection {
         manifest, results, ..
     } = Inspection::of(folder)?;
-    check_stream(folder, &manifest)?;
+    check_stream(folder, manifest.stream_version)?;
     let experiment = stored_experiment(folder, &results)?;
     let (name, wanted) = (folder.display(), id.trim().to_lowercase());
     let matching: Vec<&Point> = experiment
@@ -338,7 +367,7 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
         )));
     }
     let load = |node| NodeLoad {
-        name: point.machines.topology.name(node),
+        name: point.node_name(node),
         speed: instance.setup().speeds.of(node),
         tasks: simulation
             .trial

@@ -2,7 +2,7 @@
 
 use std::sync::Once;
 
-use nashlab_records::internal::printable;
+use nashlab_records::text::printable;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};

@@ -1,8 +1,9 @@
 //! What a figure shows, apart from how it looks.
 
+use crate::frames::{Columns, csv};
+use crate::settings::{Setting, describe};
 use crate::statistics::interval::Estimate;
-use crate::tables::csv;
-use crate::text::{describe, is_default, slug, stored, telling_digits};
+use crate::text::{slug, telling_digits};
 
 pub(super) enum Picture {
     Chart(Chart),
@@ -64,13 +65,15 @@ pub(super) struct Heatmaps {
 }
 
 impl Heading {
-    pub fn new(kind: &str, title: impl Into<String>, settings: &[(&str, String)]) -> Self {
+    pub fn new(kind: &str, title: impl Into<String>, settings: &[Setting]) -> Self {
         let told = settings
             .iter()
-            .filter(|(key, value)| !is_default(key, value) && *key != "epsilon");
-        let word = |(key, value): &(&str, String)| match *key {
+            .filter(|setting| !setting.is_default && setting.key != "epsilon");
+        let word = |Setting {
+                        key, value, told, ..
+                    }: &Setting| match key.as_str() {
             "tasks" => format!("m{value}"),
-            "n" | "alpha" | "instance" => format!("{key}{value}"),
+            _ if told.contains(" = ") || value.parse::<f64>().is_ok() => format!("{key}{value}"),
             _ => value.clone(),
         };
         let name = slug(
@@ -124,58 +127,41 @@ impl Chart {
                 Some(f64::from(u8::from(datum.unfinished)))
             }),
         ];
-        let (mut headings, mut columns) = (Vec::new(), Vec::new());
+        let rows: Vec<usize> = (0..self
+            .curves
+            .iter()
+            .map(|curve| curve.data.len())
+            .max()
+            .unwrap_or(0))
+            .collect();
+        let mut columns = Columns::of(&rows);
         for (curve, number) in self.curves.iter().zip(1..) {
             let measured = matches!(curve.style, Style::Markers(_) | Style::JoinedMarkers(_));
             let name = slug(curve.label.split(':').next().unwrap_or_default(), "_");
             for (part, value) in &parts[..if measured { 5 } else { 2 }] {
-                headings.push(format!("c{number}_{name}_{part}"));
                 let digits = if *part == "x" {
                     telling_digits(curve.data.iter().map(|datum| datum.x), 7)
                 } else {
                     7
                 };
-                columns.push(
-                    curve
-                        .data
-                        .iter()
-                        .map(|datum| Some(stored(value(datum)?, digits)))
-                        .collect::<Vec<_>>(),
-                );
+                columns = columns.rounded(&format!("c{number}_{name}_{part}"), digits, |&row| {
+                    value(curve.data.get(row)?)
+                });
             }
         }
-        let cell = |column: &Vec<Option<String>>, row: usize| {
-            column
-                .get(row)
-                .cloned()
-                .flatten()
-                .unwrap_or("nan".to_owned())
-        };
-        let rows = 0..columns.iter().map(Vec::len).max().unwrap_or(0);
-        csv::write(
-            &headings.join(","),
-            rows.map(|row| columns.iter().map(|column| cell(column, row)).collect()),
-        )
+        csv(columns.frame(), "nan")
     }
 }
 
 impl Heatmaps {
     pub fn csv(&self) -> Vec<u8> {
-        let rounds: String = self
-            .panels
-            .iter()
-            .map(|(round, _)| format!(",round_{round}"))
-            .collect();
-        let row = |node: usize| {
-            let place = [node % self.columns, node / self.columns].map(|index| index.to_string());
-            place
-                .into_iter()
-                .chain(self.panels.iter().map(|(_, loads)| stored(loads[node], 7)))
-                .collect()
-        };
-        csv::write(
-            &format!("x,y{rounds}"),
-            (0..self.panels[0].1.len()).map(row),
-        )
+        let nodes: Vec<usize> = (0..self.panels[0].1.len()).collect();
+        let mut columns = Columns::of(&nodes)
+            .text("x", |node| node % self.columns)
+            .text("y", |node| node / self.columns);
+        for (round, loads) in &self.panels {
+            columns = columns.rounded(&format!("round_{round}"), 7, |&node| Some(loads[node]));
+        }
+        csv(columns.frame(), "")
     }
 }

@@ -2,17 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use nashlab_records::PointRow;
-use nashlab_records::internal::Snapshot;
+use nashlab_records::Snapshot;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Heatmaps, Picture, Style};
 use super::draw::MAX_CURVES;
 use super::of_series;
+use crate::point::Measured;
 use crate::statistics::interval::Estimate;
-use crate::study::{Measured, Study};
-use crate::text::setting;
-use crate::theory::bounds::Bound;
-use crate::theory::claims::{done_by, envelope, mean_decay};
+use crate::study::Study;
+use crate::theory::claims::{done_by, envelope};
 
 /// From this many trials, a point gets a figure of its tail against the paper's claims.
 const TAIL_TRIALS: usize = 1000;
@@ -40,7 +38,7 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
         .filter(|(place, point)| !in_series.contains(place) && !many_trials(point));
     let alone: Vec<&Measured> = alone
         .map(|(_, point)| point)
-        .filter(|point| mean_decay(&point.outcomes).len() < 2)
+        .filter(|point| point.decay.len() < 2)
         .collect();
     let groups: Vec<Vec<&Measured>> = alone.chunks(MAX_CURVES).map(<[_]>::to_vec).collect();
     let tails = study
@@ -49,11 +47,11 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
         .filter(many_trials)
         .map(|point| vec![point])
         .chain(groups);
-    traced.chain(tails.map(|points| Picture::Chart(tail(&points))))
+    traced.chain(tails.map(|points| Picture::Chart(tail(study, &points))))
 }
 
 fn decay(point: &Measured) -> Option<Chart> {
-    let (row, decay) = (&point.row, mean_decay(&point.outcomes));
+    let (row, decay) = (&point.row, &point.decay);
     let ((_, start), later) = decay.split_first().filter(|(_, later)| !later.is_empty())?;
     let data = later
         .iter()
@@ -95,19 +93,6 @@ fn decay(point: &Measured) -> Option<Chart> {
     })
 }
 
-/// The length of a row, if the graph is a grid in two dimensions.
-fn grid_columns(row: &PointRow) -> Option<usize> {
-    let sides = row
-        .graph
-        .strip_prefix("torus")
-        .or_else(|| row.graph.strip_prefix("mesh"))?;
-    if sides.is_empty() {
-        Some(row.n.isqrt() as usize)
-    } else {
-        sides.split_once('x')?.1.strip_suffix(')')?.parse().ok()
-    }
-}
-
 fn snapshots(point: &Measured) -> Option<Picture> {
     let first = point.outcomes.first()?;
     let balanced = first.total_weight / point.row.s_sum;
@@ -137,7 +122,10 @@ fn snapshots(point: &Measured) -> Option<Picture> {
     let panels = panels.split_off(panels.len().saturating_sub(PANELS));
     panels.first()?;
     let heading = Heading::new("loads", "Loads in the first trial", &point.settings);
-    if let Some(columns) = grid_columns(&point.row) {
+    if let [rows, columns] = point.facts.sides[..]
+        && rows.checked_mul(columns) == Some(point.row.n)
+    {
+        let columns = columns as usize;
         return Some(Picture::Heatmaps(Heatmaps {
             heading,
             columns,
@@ -145,7 +133,7 @@ fn snapshots(point: &Measured) -> Option<Picture> {
         }));
     }
     // Only along a ring or a path does the number of a node say where it is.
-    let in_order = matches!(point.row.graph.as_str(), "ring" | "path");
+    let in_order = point.facts.sides.len() == 1;
     let curve = |(index, (round, mut loads)): (usize, (u64, Vec<f64>))| {
         if !in_order {
             loads.sort_by(|a, b| b.total_cmp(a));
@@ -217,7 +205,7 @@ fn survival(point: &Measured) -> Vec<Datum> {
     rounds.into_iter().map(datum).collect()
 }
 
-fn tail(points: &[&Measured]) -> Chart {
+fn tail(study: &Study, points: &[&Measured]) -> Chart {
     let all: Vec<_> = points.iter().map(|point| &point.settings).collect();
     let shared: Vec<_> = all[0]
         .iter()
@@ -229,7 +217,7 @@ fn tail(points: &[&Measured]) -> Chart {
         let own: Vec<String> = own
             .iter()
             .filter(|own| !shared.contains(own))
-            .map(|(key, value)| setting(key, value))
+            .map(|own| own.told.clone())
             .collect();
         let label = if own.is_empty() {
             format!("measured: {} trials, 95% intervals", point.summary.trials)
@@ -247,18 +235,19 @@ fn tail(points: &[&Measured]) -> Chart {
         let blocks = (libm::log2(point.summary.trials as f64) / 2.0)
             .ceil()
             .max(2.0) as i32;
-        for (index, comparison) in point.comparisons.iter().enumerate() {
-            let Some(block) = comparison.block().filter(|&block| block > 0.0) else {
+        for (index, (bound, comparison)) in study.bounds.iter().zip(&point.comparisons).enumerate()
+        {
+            let Some((block, value)) = bound
+                .paper
+                .block
+                .zip(comparison.value.filter(|&value| value > 0.0))
+            else {
                 continue;
             };
+            let (which, block) = (block.adjective, block.share_of_bound * value);
             let data = (1..=blocks)
                 .map(|k| Datum::exact(f64::from(k) * block, libm::exp2(f64::from(-2 * k))))
                 .collect();
-            let which = if comparison.bound == Bound::ApproxRepaired {
-                "repaired"
-            } else {
-                "printed"
-            };
             curves.push(Curve {
                 label: format!("{which} claim: 4⁻ᵏ after k blocks of T rounds"),
                 style: Style::Dashes(index % 2),

@@ -2,20 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nashlab_records::internal::Axis;
+use nashlab_records::Axis;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
 use super::draw::MAX_CURVES;
+use crate::point::Measured;
+use crate::settings::Setting;
 use crate::statistics::interval::Estimate;
-use crate::study::{Measured, Study, Trend};
+use crate::study::Study;
 use crate::tables::table::Cell;
-use crate::text::{axis_names, setting};
-use crate::theory::bounds::Bound;
+use crate::trend::Trend;
 
-/// Series are compared across the first of these keys in which they differ.
-const COMPARED: [&str; 11] = [
-    "protocol", "weights", "graph", "speeds", "start", "tasks", "alpha", "until", "epsilon", "n",
-    "kernel",
+/// Series are compared across the first key in which they differ: one of these, or else any other.
+const COMPARED: [&str; 7] = [
+    "protocol", "weights", "graph", "speeds", "start", "tasks", "alpha",
 ];
 
 /// What a chart can show of a point: its name in files, its title and its axis label.
@@ -45,7 +45,7 @@ const MEASURES: [Measure; 3] = [
         "imbalance",
         "Final imbalance",
         "mean largest load deviation",
-        |point| point.summary.imbalance,
+        |point| point.summary.max_load_difference,
     ),
 ];
 
@@ -55,12 +55,7 @@ pub(super) fn drawn(study: &Study) -> Vec<&Trend> {
     let is_long = |trend: &Trend| {
         let x = |place: usize| trend.against.of(&study.points[place].row);
         let sizes = trend.points.chunk_by(|&a, &b| x(a) == x(b)).count();
-        sizes
-            >= if trend.against == Axis::DegreeOverLambda2 {
-                6
-            } else {
-                3
-            }
+        sizes >= if trend.is_across_graphs() { 6 } else { 3 }
     };
     let long = study.trends.iter().filter(|trend| is_long(trend));
     let covered: BTreeSet<usize> = long
@@ -76,34 +71,45 @@ pub(super) fn drawn(study: &Study) -> Vec<&Trend> {
 
 pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
     let trends = drawn(study);
-    let comparisons = groups(&trends).into_iter().flat_map(move |(key, group)| {
-        let measures = if key == "protocol" {
-            &MEASURES[..]
-        } else {
-            &MEASURES[..1]
-        };
-        measures
-            .iter()
-            .map(move |measure| comparison(study, key, &group, measure))
-    });
+    let comparisons = groups(study, &trends)
+        .into_iter()
+        .flat_map(move |(key, group)| {
+            let measures = if key == "protocol" {
+                &MEASURES[..]
+            } else {
+                &MEASURES[..1]
+            };
+            measures
+                .iter()
+                .map(move |measure| comparison(study, key, &group, measure))
+        });
     comparisons.chain(trends.into_iter().map(|trend| single(study, trend)))
 }
 
 /// Sets of series that differ in one key alone, each with a series that no earlier set has.
-fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
-    let is_curve = |trend: &Trend, key| {
-        trend.against != Axis::DegreeOverLambda2 && !trend.value_of(key).is_empty()
-    };
+fn groups<'a>(study: &'a Study, trends: &[&'a Trend]) -> Vec<(&'a str, Vec<&'a Trend>)> {
+    let is_curve =
+        |trend: &Trend, key| !trend.is_across_graphs() && !trend.value_of(key).is_empty();
     let (mut found, mut compared) = (Vec::new(), BTreeSet::new());
-    for key in COMPARED {
+    let others = study.keys.labels.iter().map(|key| key.name.as_str());
+    let mut others: Vec<&str> = others
+        .filter(|key| !COMPARED.contains(key) && *key != "instance")
+        .collect();
+    others.sort_by_key(|key| *key == "n");
+    for key in COMPARED.into_iter().chain(others) {
         let mut alike: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (index, trend) in trends
             .iter()
             .enumerate()
             .filter(|(_, trend)| is_curve(trend, key))
         {
+            let axis = study
+                .outline
+                .axes
+                .iter()
+                .position(|axis| *axis == trend.against);
             alike
-                .entry((trend.against, without(trend, key)))
+                .entry((axis, without(trend, key)))
                 .or_default()
                 .push(index);
         }
@@ -125,16 +131,16 @@ fn groups<'a>(trends: &[&'a Trend]) -> Vec<(&'static str, Vec<&'a Trend>)> {
     found
 }
 
-fn without(trend: &Trend, key: &str) -> Vec<(&'static str, String)> {
+fn without(trend: &Trend, key: &str) -> Vec<Setting> {
     trend
         .fixed
         .iter()
-        .filter(|setting| setting.0 != key)
+        .filter(|setting| setting.key != key)
         .cloned()
         .collect()
 }
 
-fn data(study: &Study, against: Axis, points: &[usize], measure: &Measure) -> Vec<Datum> {
+fn data(study: &Study, against: &Axis, points: &[usize], measure: &Measure) -> Vec<Datum> {
     let points = points.iter().map(|&place| &study.points[place]);
     points
         .map(|point| Datum {
@@ -146,15 +152,15 @@ fn data(study: &Study, against: Axis, points: &[usize], measure: &Measure) -> Ve
 }
 
 fn frame(
-    against: Axis,
+    against: &Axis,
     kind: &str,
     measure: &Measure,
-    settings: &[(&str, String)],
+    settings: &[Setting],
     curves: Vec<Curve>,
 ) -> Chart {
-    let (short, long) = axis_names(against);
+    let (short, long) = (&against.symbol, &against.label);
     let heading = Heading::new(
-        &format!("{} vs {} {kind}", measure.0, against.name()),
+        &format!("{} vs {} {kind}", measure.0, against.name),
         format!("{} against {short}", measure.1),
         settings,
     );
@@ -179,12 +185,17 @@ fn frame(
 }
 
 fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
-    let against = group[0].against;
+    let against = &group[0].against;
     let curve = |(index, trend): (usize, &&Trend)| Curve {
         label: if key == "weights" || key == "speeds" {
             trend.value_of(key).to_owned()
         } else {
-            setting(key, trend.value_of(key))
+            trend
+                .fixed
+                .iter()
+                .filter(|setting| setting.key == key)
+                .map(|setting| setting.told.as_str())
+                .collect()
         },
         style: Style::JoinedMarkers(index),
         data: data(study, against, &trend.points, measure),
@@ -207,7 +218,7 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
             .or_default()
             .push(place);
     }
-    if trend.against != Axis::DegreeOverLambda2 {
+    if !trend.is_across_graphs() {
         families = BTreeMap::from([("measured: mean with 95% interval", trend.points.clone())]);
     }
     let mut families: Vec<_> = families.into_iter().collect();
@@ -222,7 +233,7 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
     let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
         label: label.to_owned(),
         style: Style::Markers(index),
-        data: data(study, trend.against, &points, &MEASURES[0]),
+        data: data(study, &trend.against, &points, &MEASURES[0]),
     };
     families.into_iter().enumerate().map(curve).collect()
 }
@@ -244,7 +255,7 @@ fn single(study: &Study, trend: &Trend) -> Chart {
                 law.constant * libm::pow(x(place), law.exponent.value),
             )
         });
-        let style = if trend.against == Axis::DegreeOverLambda2 {
+        let style = if trend.is_across_graphs() {
             Style::Dashes(0)
         } else {
             Style::Line(1)
@@ -256,10 +267,11 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         });
     }
     // Across graphs a bound depends on more than the axis, and would be no curve.
-    for (index, bound) in Bound::ALL
-        .into_iter()
+    for (index, bound) in study
+        .bounds
+        .iter()
         .enumerate()
-        .filter(|_| trend.against != Axis::DegreeOverLambda2)
+        .filter(|_| !trend.is_across_graphs())
     {
         let values = trend.points.iter().filter_map(|place| {
             Some(Datum::exact(
@@ -271,7 +283,7 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         if data.len() > 1 && !(close_up && data.iter().all(|datum| datum.y.value > 100.0 * highest))
         {
             curves.push(Curve {
-                label: format!("bound {}", bound.name()),
+                label: format!("bound {}", bound.name),
                 style: Style::Dashes(index % 2),
                 data,
             });
@@ -280,6 +292,6 @@ fn single(study: &Study, trend: &Trend) -> Chart {
     let notes = (!trend.note.is_empty() && !close_up).then(|| format!("Note: {}.", trend.note));
     Chart {
         notes: notes.into_iter().collect(),
-        ..frame(trend.against, "", &MEASURES[0], &trend.fixed, curves)
+        ..frame(&trend.against, "", &MEASURES[0], &trend.fixed, curves)
     }
 }

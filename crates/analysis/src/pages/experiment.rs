@@ -10,14 +10,13 @@ use crate::statistics::summary::Summary;
 use crate::study::Study;
 use crate::tables::readable::{self, telling_keys};
 use crate::tables::verdicts::tally;
-use crate::text::setting;
 use crate::theory::bounds::Verdict;
 
 pub(crate) fn title(study: &Study) -> &str {
-    if study.about.title.is_empty() {
+    if study.outline.title.is_empty() {
         "A nashlab experiment"
     } else {
-        &study.about.title
+        &study.outline.title
     }
 }
 
@@ -42,31 +41,33 @@ pub(super) fn size(study: &Study) -> String {
 
 fn not_applicable(study: &Study) -> Markup {
     let mut reasons: BTreeMap<_, usize> = BTreeMap::new();
-    let comparisons = study.points.iter().flat_map(|point| &point.comparisons);
-    for comparison in comparisons.filter(|comparison| comparison.verdict == Verdict::NotApplicable)
+    let comparisons = study
+        .points
+        .iter()
+        .flat_map(|point| point.comparisons.iter().enumerate());
+    for (place, comparison) in
+        comparisons.filter(|(_, comparison)| comparison.verdict == Verdict::NotApplicable)
     {
-        *reasons
-            .entry((comparison.bound, &comparison.reason))
-            .or_default() += 1;
+        *reasons.entry((place, &comparison.reason)).or_default() += 1;
     }
     html! {
         @if !reasons.is_empty() { details {
             summary { "Where a bound does not apply" }
-            ul { @for ((bound, reason), points) in reasons { li { (bound.name()) ", at " (points) " of the points: " (reason) } } }
+            ul { @for ((bound, reason), points) in reasons { li { (study.bounds[bound].name) ", at " (points) " of the points: " (reason) } } }
         } }
     }
 }
 
 pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u8> {
     let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
-    let (first, telling) = (&study.points[0].row, telling_keys(study.points.iter()));
+    let (first, telling) = (&study.points[0].row, telling_keys(study));
     let shared = study.points[0]
         .settings
         .iter()
-        .filter(|(key, _)| !telling.contains(key));
-    let shared: Vec<String> = shared.map(|(key, value)| setting(key, value)).collect();
+        .filter(|setting| telling.iter().all(|key| key.name != setting.key));
+    let shared: Vec<&str> = shared.map(|setting| setting.told.as_str()).collect();
     let body = html! {
-        @for paragraph in study.about.description.split("\n\n") { p { (paragraph) } }
+        @for paragraph in study.outline.description.split("\n\n") { p { (paragraph) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }
         @for failure in &study.failed { p { strong { "Failed: " } (failure) } }
         h2 { "Verdicts" }

@@ -75,7 +75,7 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
                 td.prose { (tally.statement) " " span.quiet { "(" (tally.name) ")" } }
                 @for count in [tally.holds, tally.undecided, tally.violated] { td.number { (count) } }
                 td.number { (tally.ratios.map(ratios).unwrap_or_default()) }
-                @if let Some(link) = evidence { td.prose { @for name in tally.evidence() { (link(name)) " " } } }
+                @if let Some(link) = evidence { td.prose { @for name in &tally.evidence { (link(name)) " " } } }
             } } }
         } }
         p.quiet {

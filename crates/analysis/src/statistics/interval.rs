@@ -6,14 +6,18 @@ pub(crate) const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
 /// A value and what is known of its error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Estimate {
+#[non_exhaustive]
+pub struct Estimate {
+    /// The estimate itself.
     pub value: f64,
+    /// The lower end of its 95% interval.
     pub low: Option<f64>,
+    /// The upper end.
     pub high: Option<f64>,
 }
 
 impl Estimate {
-    pub fn exact(value: f64) -> Self {
+    pub(crate) fn exact(value: f64) -> Self {
         Self {
             value,
             low: None,
@@ -22,7 +26,7 @@ impl Estimate {
     }
 
     /// The same after an increasing change of scale.
-    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn map(self, change: impl Fn(f64) -> f64) -> Self {
         Self {
             value: change(self.value),
             low: self.low.map(&change),
@@ -31,7 +35,7 @@ impl Estimate {
     }
 
     /// Student's interval for a mean that cannot be negative. A single trial has none.
-    pub fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
+    pub(crate) fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
         let margin =
             sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());
         Self {
@@ -42,7 +46,7 @@ impl Estimate {
     }
 
     /// Clopper and Pearson's interval. `unknown` trials may have gone either way, and widen it.
-    pub fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
+    pub(crate) fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
         let least = |hits: usize| {
             Beta::new(hits as f64, (trials - hits + 1) as f64)
                 .map_or(0.0, |law| law.inverse_cdf(0.025))

@@ -1,30 +1,80 @@
 //! The trials of one point in a few numbers.
 
-use nashlab_records::{Outcome, Status};
-use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, Float64Chunked, QuantileMethod};
+use nashlab_records::{Outcome, Results, Status};
+use polars::prelude::{
+    ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, Float64Chunked, QuantileMethod,
+};
 
 use super::interval::Estimate;
+use crate::frames::{Columns, floats, groups, rows_with};
 
-/// Of the round in which the trials ended, whatever their status.
+/// The trials of a point, whatever their status.
 #[derive(Clone, Debug)]
-pub(crate) struct Summary {
+#[non_exhaustive]
+pub struct Summary {
+    /// How many there are.
     pub trials: usize,
+    /// Those that reached the goal.
     pub reached: usize,
+    /// Those in which nothing could move any more.
     pub stalled: usize,
+    /// Those that ran into `max_rounds`.
     pub censored: usize,
-    /// With censored trials it is a lower bound, and has no upper end.
+    /// The mean of the round in which they ended. With censored trials it is a lower bound, and has no upper end.
     pub rounds: Estimate,
+    /// The standard deviation of that round.
     pub sd: Option<f64>,
+    /// Its median.
     pub median: f64,
+    /// Its upper quartile.
     pub q75: f64,
+    /// Its mean over the trials that reached the goal.
     pub mean_reached: Option<f64>,
+    /// The mean of the migrations.
     pub moves: Estimate,
-    /// The final `L_Δ`.
-    pub imbalance: Estimate,
+    /// The mean of the final `L_Δ`.
+    pub max_load_difference: Estimate,
 }
 
-fn column(values: impl Iterator<Item = f64>) -> Float64Chunked {
-    Float64Chunked::from_vec("".into(), values.collect())
+/// A summary for each point that has a trial, in the order of [`Results::points`].
+pub fn summarise(results: &Results) -> Vec<Summary> {
+    let points = (0..).zip(&results.points);
+    let trials: Vec<(u64, &Outcome)> = points
+        .flat_map(|(place, (_, outcomes))| outcomes.iter().map(move |outcome| (place, outcome)))
+        .collect();
+    let runs = Columns::of(&trials)
+        .count("point", |(place, _)| *place)
+        .text("status", |(_, trial)| trial.status.name())
+        .float("rounds", |(_, trial)| Some(trial.rounds as f64))
+        .float("moves", |(_, trial)| Some(trial.moves as f64))
+        .float("max_load_difference", |(_, trial)| {
+            Some(trial.max_load_difference)
+        });
+    groups(&runs.frame(), "point")
+        .iter()
+        .map(Summary::of)
+        .collect()
+}
+
+/// The mean of Ψ₀ in each round that all trials have in their traces. Later rounds would favour slow trials.
+pub(crate) fn mean_decay(outcomes: &[Outcome]) -> Vec<(f64, Estimate)> {
+    let traces: Vec<_> = outcomes
+        .iter()
+        .filter_map(|outcome| outcome.trace.as_ref())
+        .collect();
+    let marks: Vec<_> = traces.iter().flat_map(|trace| &trace.marks).collect();
+    let frame = Columns::of(&marks)
+        .count("round", |mark| mark.round)
+        .float("psi0", |mark| Some(mark.psi0));
+    // The groups come in the order of the first trace.
+    let rounds = marks
+        .iter()
+        .map(|mark| mark.round as f64)
+        .zip(groups(&frame.frame(), "round"));
+    let shared = rounds.take_while(|(_, rows)| rows.height() == traces.len());
+    shared
+        .map(|(round, rows)| (round, mean(floats(&rows, "psi0"))))
+        .collect()
 }
 
 fn sd(column: &Float64Chunked) -> Option<f64> {
@@ -32,19 +82,18 @@ fn sd(column: &Float64Chunked) -> Option<f64> {
 }
 
 /// The mean of at least one value.
-pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Estimate {
-    let column = column(values);
-    Estimate::mean(column.mean().unwrap_or(0.0), sd(&column), column.len())
+fn mean(column: &Float64Chunked) -> Estimate {
+    Estimate::mean(column.mean().unwrap_or(0.0), sd(column), column.len())
 }
 
 impl Summary {
-    pub fn of(outcomes: &[Outcome]) -> Self {
-        let with = |status| {
-            outcomes
-                .iter()
-                .filter(move |outcome| outcome.status == status)
-        };
-        let rounds = column(outcomes.iter().map(|outcome| outcome.rounds as f64));
+    fn of(trials: &DataFrame) -> Self {
+        let with = |status: Status| rows_with(trials, "status", status.name());
+        let (rounds, reached, censored) = (
+            floats(trials, "rounds"),
+            with(Status::Reached),
+            with(Status::Censored).height(),
+        );
         let quantile = |share| {
             rounds
                 .quantile(share, QuantileMethod::Linear)
@@ -52,23 +101,22 @@ impl Summary {
                 .flatten()
                 .unwrap_or(0.0)
         };
-        let (censored, sd) = (with(Status::Censored).count(), sd(&rounds));
-        let estimate = Estimate::mean(rounds.mean().unwrap_or(0.0), sd, outcomes.len());
+        let estimate = mean(rounds);
         Self {
-            trials: outcomes.len(),
-            reached: with(Status::Reached).count(),
-            stalled: with(Status::Stalled).count(),
+            trials: trials.height(),
+            reached: reached.height(),
+            stalled: trials.height() - reached.height() - censored,
             censored,
             rounds: Estimate {
                 high: estimate.high.filter(|_| censored == 0),
                 ..estimate
             },
-            sd,
+            sd: sd(rounds),
             median: quantile(0.5),
             q75: quantile(0.75),
-            mean_reached: column(with(Status::Reached).map(|outcome| outcome.rounds as f64)).mean(),
-            moves: mean(outcomes.iter().map(|outcome| outcome.moves as f64)),
-            imbalance: mean(outcomes.iter().map(|outcome| outcome.max_load_difference)),
+            mean_reached: floats(&reached, "rounds").mean(),
+            moves: mean(floats(trials, "moves")),
+            max_load_difference: mean(floats(trials, "max_load_difference")),
         }
     }
 
@@ -78,7 +126,7 @@ impl Summary {
     }
 
     /// Such as `3 stalled and 1 censored`.
-    pub fn shortfall(&self) -> String {
+    pub(crate) fn shortfall(&self) -> String {
         let counts = [(self.stalled, "stalled"), (self.censored, "censored")];
         counts
             .iter()
@@ -102,9 +150,15 @@ pub(crate) mod tests {
         endings.iter().map(outcome).collect()
     }
 
+    pub(crate) fn summary(outcomes: &[Outcome]) -> Summary {
+        let mut results = Results::default();
+        results.points.push((Default::default(), outcomes.to_vec()));
+        summarise(&results).remove(0)
+    }
+
     #[test]
     fn a_small_sample_has_the_textbook_values() {
-        let summary = Summary::of(&outcomes(
+        let summary = summary(&outcomes(
             &[10, 12, 14, 20].map(|rounds| (rounds, Status::Reached)),
         ));
         assert_eq!(
@@ -117,9 +171,9 @@ pub(crate) mod tests {
 
     #[test]
     fn odd_samples_are_ordinary() {
-        let single = Summary::of(&outcomes(&[(0, Status::Reached)]));
+        let single = summary(&outcomes(&[(0, Status::Reached)]));
         assert_eq!((single.rounds, single.sd), (Estimate::exact(0.0), None));
-        let constant = Summary::of(&outcomes(&[(5, Status::Stalled); 3]));
+        let constant = summary(&outcomes(&[(5, Status::Stalled); 3]));
         assert_eq!(
             (
                 constant.rounds.low,
@@ -128,7 +182,7 @@ pub(crate) mod tests {
             ),
             (Some(5.0), Some(5.0), None)
         );
-        let cut = Summary::of(&outcomes(&[(4, Status::Reached), (10, Status::Censored)]));
+        let cut = summary(&outcomes(&[(4, Status::Reached), (10, Status::Censored)]));
         assert_eq!(
             (cut.rounds.value, cut.rounds.high, cut.mean_reached),
             (7.0, None, Some(4.0))

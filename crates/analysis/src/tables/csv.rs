@@ -1,235 +1,161 @@
 //! The CSV files of a report. `docs/results.md` explains their columns.
 
-use nashlab_records::PointRow;
+use polars::prelude::DataFrame;
 
 use super::readable::reading;
 use super::verdicts::Tally;
-use crate::statistics::interval::Estimate;
-use crate::study::{Measured, Study, Trend};
-use crate::text::{KEYS, stored};
+use crate::frames::{Columns, csv, joined};
+use crate::point::Measured;
+use crate::study::Study;
+use crate::trend::{ShapeFit, Trend};
 
-pub(crate) fn write(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let headings = headings.split(',').map(str::to_owned).collect();
-    [headings]
-        .into_iter()
-        .chain(rows)
-        .for_each(|row: Vec<String>| writer.write_record(row).expect("the rows are equally long"));
-    writer.into_inner().expect("memory takes the rows")
+/// `frame` has the column `point`, and gets the others with which a table of points starts.
+fn with_points(study: &Study, frame: &DataFrame) -> Vec<u8> {
+    let columns = study.outline.columns().into_iter();
+    let points = columns.fold(Columns::of(&study.points), |points, name| {
+        points.text(name, |point| point.row.cell(name))
+    });
+    csv(joined(&points.frame(), frame, "point"), "")
 }
 
-fn floats<const N: usize>(values: [Option<f64>; N], digits: usize) -> Vec<String> {
-    values
+/// What `of` gives of each point, each with its point.
+fn by_point<'a, T>(study: &'a Study, of: fn(&Measured) -> &[T]) -> Vec<(&'a Measured, &'a T)> {
+    study
+        .points
         .iter()
-        .map(|value| value.map(|value| stored(value, digits)).unwrap_or_default())
+        .flat_map(|point| of(point).iter().map(move |item| (point, item)))
         .collect()
 }
 
-fn estimate(estimate: Option<Estimate>, digits: usize) -> Vec<String> {
-    floats(
-        estimate.map_or([None; 3], |estimate| {
-            [Some(estimate.value), estimate.low, estimate.high]
-        }),
-        digits,
-    )
-}
-
-fn by_point(
-    study: &Study,
-    headings: &str,
-    rest: impl Fn(&Measured) -> Vec<Vec<String>>,
-) -> Vec<u8> {
-    let rows = study.points.iter().flat_map(|point| {
-        rest(point)
-            .into_iter()
-            .map(|rest| [point.row.cells(), rest].concat())
-    });
-    write(&format!("{},{headings}", PointRow::COLUMNS), rows)
-}
-
 pub(crate) fn summary(study: &Study) -> Vec<u8> {
-    let headings = "trials,reached,stalled,censored,mean,sd,mean_low,mean_high,median,q75,mean_reached,mean_moves,mean_max_load_difference";
-    by_point(study, headings, |Measured { summary, .. }| {
-        let counts = [
-            summary.trials,
-            summary.reached,
-            summary.stalled,
-            summary.censored,
-        ]
-        .map(|count| count.to_string());
-        let Estimate { value, low, high } = summary.rounds;
-        let rounds = floats(
-            [
-                Some(value),
-                summary.sd,
-                low,
-                high,
-                Some(summary.median),
-                Some(summary.q75),
-                summary.mean_reached,
-            ],
-            12,
-        );
-        vec![
-            [
-                &counts[..],
-                &rounds,
-                &floats(
-                    [Some(summary.moves.value), Some(summary.imbalance.value)],
-                    12,
-                ),
-            ]
-            .concat(),
-        ]
-    })
+    let rows = by_point(study, |point| std::slice::from_ref(&point.summary));
+    let columns = Columns::of(&rows)
+        .text("point", |(point, _)| &point.row.point)
+        .text("trials", |(_, summary)| summary.trials)
+        .text("reached", |(_, summary)| summary.reached)
+        .text("stalled", |(_, summary)| summary.stalled)
+        .text("censored", |(_, summary)| summary.censored)
+        .rounded("mean", 12, |(_, summary)| Some(summary.rounds.value))
+        .rounded("sd", 12, |(_, summary)| summary.sd)
+        .rounded("mean_low", 12, |(_, summary)| summary.rounds.low)
+        .rounded("mean_high", 12, |(_, summary)| summary.rounds.high)
+        .rounded("median", 12, |(_, summary)| Some(summary.median))
+        .rounded("q75", 12, |(_, summary)| Some(summary.q75))
+        .rounded("mean_reached", 12, |(_, summary)| summary.mean_reached)
+        .rounded("mean_moves", 12, |(_, summary)| Some(summary.moves.value))
+        .rounded("mean_max_load_difference", 12, |(_, summary)| {
+            Some(summary.max_load_difference.value)
+        });
+    with_points(study, &columns.frame())
 }
 
 pub(crate) fn bounds(study: &Study) -> Vec<u8> {
-    by_point(study, "bound,value,ratio,verdict,reason", |point| {
-        let rows = point.comparisons.iter().map(|comparison| {
-            let verdict = [
-                comparison.verdict.name().to_owned(),
-                comparison.reason.clone(),
-            ];
-            [
-                &[comparison.bound.name().to_owned()][..],
-                &floats([comparison.value, comparison.ratio], 12),
-                &verdict,
-            ]
-            .concat()
-        });
-        rows.collect()
-    })
+    let rows = by_point(study, |point| &point.comparisons);
+    let columns = Columns::of(&rows)
+        .text("point", |(point, _)| &point.row.point)
+        .text("bound", |(_, comparison)| &comparison.bound)
+        .rounded("value", 12, |(_, comparison)| comparison.value)
+        .rounded("ratio", 12, |(_, comparison)| comparison.ratio)
+        .text("verdict", |(_, comparison)| comparison.verdict.name())
+        .text("reason", |(_, comparison)| &comparison.reason);
+    with_points(study, &columns.frame())
 }
 
 pub(crate) fn claims(study: &Study) -> Vec<u8> {
-    by_point(
-        study,
-        "claim,round,claimed,measured,measured_low,measured_high,verdict",
-        |point| {
-            let rows = point.claims.iter().map(|claim| {
-                let claimed = floats([Some(claim.round), Some(claim.claimed)], 12);
-                [
-                    vec![claim.kind.name()],
-                    claimed,
-                    estimate(Some(claim.measured), 6),
-                    vec![claim.verdict.name().to_owned()],
-                ]
-                .concat()
-            });
-            rows.collect()
-        },
-    )
+    let rows = by_point(study, |point| &point.claims);
+    let columns = Columns::of(&rows)
+        .text("point", |(point, _)| &point.row.point)
+        .text("claim", |(_, claim)| &claim.subject.name)
+        .rounded("round", 12, |(_, claim)| Some(claim.round))
+        .rounded("claimed", 12, |(_, claim)| Some(claim.claimed))
+        .estimate("measured", 6, |(_, claim)| Some(claim.measured))
+        .text("verdict", |(_, claim)| claim.verdict.name());
+    with_points(study, &columns.frame())
 }
 
-fn fixed(trend: &Trend) -> Vec<String> {
-    KEYS.map(|key| trend.value_of(key).to_owned()).to_vec()
+/// The keys of `studies`, as a series holds them fixed.
+fn fixed<'a, 'b, T>(
+    rows: &'a [T],
+    studies: impl Iterator<Item = &'b Study>,
+    trend: fn(&T) -> &Trend,
+) -> Columns<'a, T> {
+    let (mut columns, mut seen) = (Columns::of(rows), Vec::new());
+    for key in studies.flat_map(|study| &study.keys.labels) {
+        if !seen.contains(&&key.name) {
+            columns = columns.text(&key.name, |row| trend(row).value_of(&key.name));
+            seen.push(&key.name);
+        }
+    }
+    columns
 }
 
 pub(crate) fn fits(study: &Study) -> Vec<u8> {
-    let rows = study
-        .trends
-        .iter()
-        .zip(1..)
-        .flat_map(|(trend, number): (&Trend, usize)| {
-            let row = move |model: &str, source: &str, constant, exponent, last_slope| {
-                let names = [
-                    study.points[0].row.seed.to_string(),
-                    number.to_string(),
-                    trend.against.name().to_owned(),
-                    model.to_owned(),
-                ];
-                let rest = vec![
-                    trend.fitted.len().to_string(),
-                    source.to_owned(),
-                    trend.note.clone(),
-                ];
-                [
-                    fixed(trend),
-                    names.to_vec(),
-                    floats([constant], 7),
-                    estimate(exponent, 7),
-                    estimate(last_slope, 7),
-                    rest,
-                ]
-                .concat()
-            };
-            let power = row(
-                "power",
-                "",
-                trend.law.as_ref().map(|law| law.constant),
-                trend.law.as_ref().map(|law| law.exponent),
-                trend.last_slope,
-            );
-            let shapes = trend.shapes.iter().map(move |fit| {
-                row(
-                    fit.shape.formula,
-                    if fit.earlier { "earlier" } else { "paper" },
-                    Some(fit.constant),
-                    Some(fit.left_over),
-                    None,
-                )
-            });
-            [power].into_iter().chain(shapes)
-        });
-    let headings = "seed,series,against,model,constant,exponent,exponent_low,exponent_high,last_slope,last_slope_low,last_slope_high,points,source,note";
-    write(&format!("{},{headings}", KEYS.join(",")), rows)
+    let mut rows: Vec<(&Trend, usize, Option<&ShapeFit>)> = Vec::new();
+    for (trend, number) in study.trends.iter().zip(1..) {
+        let shapes = trend.shapes.iter().map(Some);
+        rows.extend(
+            [None]
+                .into_iter()
+                .chain(shapes)
+                .map(|fit| (trend, number, fit)),
+        );
+    }
+    let columns = fixed(&rows, [study].into_iter(), |row| row.0)
+        .text("seed", |_| study.points[0].row.seed)
+        .text("series", |(_, number, _)| number)
+        .text("against", |(trend, ..)| &trend.against.name)
+        .text("model", |(.., fit)| {
+            fit.map_or("power", |fit| &fit.shape.name)
+        })
+        .rounded("constant", 7, |(trend, _, fit)| {
+            fit.map(|fit| fit.constant)
+                .or_else(|| Some(trend.law.as_ref()?.constant))
+        })
+        .estimate("exponent", 7, |(trend, _, fit)| {
+            fit.map(|fit| fit.left_over).or_else(|| trend.exponent())
+        })
+        .estimate("last_slope", 7, |(trend, _, fit)| {
+            trend.last_slope.filter(|_| fit.is_none())
+        })
+        .text("points", |(trend, ..)| trend.fitted.len())
+        .text("source", |(.., fit)| fit.map_or("", |fit| fit.shape.source))
+        .text("note", |(trend, ..)| &trend.note);
+    csv(columns.frame(), "")
 }
 
 pub(crate) fn verdicts(tallies: &[Tally]) -> Vec<u8> {
-    let row = |tally: &Tally| {
-        let words = [&tally.name, &tally.statement, tally.verdict().name()].map(str::to_owned);
-        let counts = [tally.holds, tally.undecided, tally.violated].map(|count| count.to_string());
-        [
-            &words[..],
-            &counts,
-            &floats(
-                [
-                    tally.ratios.map(|ratios| ratios.0),
-                    tally.ratios.map(|ratios| ratios.1),
-                ],
-                7,
-            ),
-        ]
-        .concat()
-    };
-    write(
-        "claim,statement,verdict,holds,undecided,violated,least_ratio,greatest_ratio",
-        tallies.iter().map(row),
-    )
+    let columns = Columns::of(tallies)
+        .text("claim", |tally| &tally.name)
+        .text("statement", |tally| &tally.statement)
+        .text("verdict", |tally| tally.verdict().name())
+        .count("holds", |tally| tally.holds)
+        .count("undecided", |tally| tally.undecided)
+        .count("violated", |tally| tally.violated)
+        .rounded("least_ratio", 7, |tally| Some(tally.ratios?.0))
+        .rounded("greatest_ratio", 7, |tally| Some(tally.ratios?.1));
+    csv(columns.frame(), "")
 }
 
-pub(crate) fn table_1<'a>(study_trends: impl Iterator<Item = (&'a Study, &'a Trend)>) -> Vec<u8> {
-    let row = |(study, trend): (&Study, &Trend)| {
-        let sizes = [trend.fitted.first(), trend.fitted.last()].map(|place| {
-            place
-                .map_or(0, |&place| study.points[place].row.n)
-                .to_string()
-        });
-        let shapes = trend
-            .shapes
-            .iter()
-            .flat_map(|fit| [fit.shape.formula.to_owned(), stored(fit.left_over.value, 7)])
-            .collect();
-        let slopes = [
-            estimate(trend.law.as_ref().map(|law| law.exponent), 7),
-            floats([trend.last_slope.map(|slope| slope.value)], 7),
-        ];
-        [
-            fixed(trend),
-            sizes.to_vec(),
-            slopes.concat(),
-            shapes,
-            vec![
-                reading(trend.shapes[0].left_over).to_owned(),
-                trend.note.clone(),
-            ],
-        ]
-        .concat()
-    };
-    let headings = "n_from,n_to,exponent,exponent_low,exponent_high,last_slope,bound,left_over,earlier_bound,earlier_left_over,reading,note";
-    write(
-        &format!("{},{headings}", KEYS.join(",")),
-        study_trends.map(row),
-    )
+pub(crate) fn table_1<'a>(
+    rows: &[(&Study, &Trend)],
+    studies: impl Iterator<Item = &'a Study>,
+) -> Vec<u8> {
+    let n =
+        |study: &Study, place: Option<&usize>| place.map_or(0, |&place| study.points[place].row.n);
+    let columns = fixed(rows, studies, |row| row.1)
+        .count("n_from", |(study, trend)| n(study, trend.fitted.first()))
+        .count("n_to", |(study, trend)| n(study, trend.fitted.last()))
+        .estimate("exponent", 7, |(_, trend)| trend.exponent())
+        .rounded("last_slope", 7, |(_, trend)| Some(trend.last_slope?.value))
+        .text("bound", |(_, trend)| &trend.shapes[0].shape.name)
+        .rounded("left_over", 7, |(_, trend)| {
+            Some(trend.shapes[0].left_over.value)
+        })
+        .text("earlier_bound", |(_, trend)| &trend.shapes[1].shape.name)
+        .rounded("earlier_left_over", 7, |(_, trend)| {
+            Some(trend.shapes[1].left_over.value)
+        })
+        .text("reading", |(_, trend)| reading(trend.shapes[0].left_over))
+        .text("note", |(_, trend)| &trend.note);
+    csv(columns.frame(), "")
 }

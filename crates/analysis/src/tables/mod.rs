@@ -2,6 +2,7 @@
 
 pub(crate) mod csv;
 pub(crate) mod latex;
+pub(crate) mod lemmas;
 pub(crate) mod readable;
 pub(crate) mod table;
 pub(crate) mod verdicts;

@@ -1,11 +1,14 @@
 //! The tables of a report.
 
-use nashlab_records::internal::Axis;
+use nashlab_records::KeyLabel;
 
 use super::table::{Cell, Table};
+use crate::point::Measured;
+use crate::settings::{describe, value_of};
 use crate::statistics::interval::Estimate;
-use crate::study::{Measured, ShapeFit, Study, Trend};
-use crate::text::{KEYS, axis_names, describe, is_default, is_round};
+use crate::study::Study;
+use crate::text::is_round;
+use crate::trend::{ShapeFit, Trend};
 
 /// A left-over exponent within this of 0 reads as tight. It is a convention, and no test.
 pub(crate) const TIGHT: f64 = 0.15;
@@ -15,18 +18,20 @@ fn text(text: impl Into<String>) -> Cell {
 }
 
 /// The keys in which the points differ, and always the graph, n and m.
-pub(crate) fn telling_keys<'a>(points: impl Iterator<Item = &'a Measured>) -> Vec<&'static str> {
-    let all: Vec<_> = points.map(|point| &point.settings).collect();
+pub(crate) fn telling_keys(study: &Study) -> Vec<&KeyLabel> {
     let varies = |key: &str| {
-        let mut values = all
+        let values = study
+            .points
             .iter()
-            .filter_map(|settings| settings.iter().find(|setting| setting.0 == key));
+            .map(|point| value_of(&point.settings, key));
+        let mut values = values.filter(|value| !value.is_empty());
         values
             .next()
             .is_some_and(|first| values.any(|other| other != first))
     };
-    KEYS.into_iter()
-        .filter(|key| KEYS[..3].contains(key) || varies(key))
+    let keys = study.keys.labels.iter().enumerate();
+    keys.filter(|(place, key)| *place < 3 || varies(&key.name))
+        .map(|(_, key)| key)
         .collect()
 }
 
@@ -36,25 +41,23 @@ fn by_point(
     headings: &[&'static str],
     rest: impl Fn(&Measured) -> Vec<Vec<Cell>>,
 ) -> Table {
-    let keys = telling_keys(study.points.iter());
+    let keys = telling_keys(study);
     let rows = study.points.iter().flat_map(|point| {
-        let settings = &point.settings;
-        let cell = |key: &&str| match *key {
-            "n" => Cell::Count(point.row.n),
-            "tasks" if is_round(point.row.tasks) => Cell::Number(point.row.tasks as f64),
-            "tasks" => Cell::Count(point.row.tasks),
-            "alpha" => Cell::Digits(point.alpha.clone()),
-            _ => settings
-                .iter()
-                .find(|setting| setting.0 == *key)
-                .map_or(Cell::EMPTY, |setting| text(&setting.1)),
-        };
+        let cell =
+            |key: &&KeyLabel| match (key.name.as_str(), study.keys.digits_of(key, &point.row)) {
+                ("n", _) => Cell::Count(point.row.n),
+                ("tasks", _) if is_round(point.row.tasks) => Cell::Number(point.row.tasks as f64),
+                ("tasks", _) => Cell::Count(point.row.tasks),
+                (_, Some(digits)) => Cell::Digits(digits),
+                (name, None) => text(value_of(&point.settings, name)),
+            };
         let start: Vec<Cell> = keys.iter().map(cell).collect();
         rest(point)
             .into_iter()
             .map(move |rest| [start.clone(), rest].concat())
     });
-    Table::new([&keys[..], headings].concat(), rows.collect())
+    let names: Vec<&str> = keys.iter().map(|key| key.name.as_str()).collect();
+    Table::new(&[&names, headings].concat(), rows.collect())
 }
 
 fn rounds(point: &Measured) -> Cell {
@@ -98,7 +101,8 @@ pub(crate) fn summary(study: &Study) -> Table {
             } else {
                 Cell::AtLeast(summary.median)
             };
-            let means = [summary.moves, summary.imbalance].map(|mean| Cell::Number(mean.value));
+            let means =
+                [summary.moves, summary.max_load_difference].map(|mean| Cell::Number(mean.value));
             vec![
                 [
                     vec![
@@ -131,7 +135,7 @@ pub(crate) fn bounds(study: &Study) -> Table {
                     },
                 );
                 Some(vec![
-                    text(comparison.bound.name()),
+                    text(&comparison.bound),
                     Cell::Number(comparison.value?),
                     ratio,
                     Cell::Verdict(comparison.verdict),
@@ -150,15 +154,15 @@ pub(crate) fn fits(study: &Study) -> Table {
     let row = |trend: &Trend| {
         vec![
             text(describe(&trend.fixed)),
-            text(axis_names(trend.against).0),
+            text(&trend.against.symbol),
             Cell::Count(trend.fitted.len() as u64),
-            exponent(trend.law.as_ref().map(|law| law.exponent)),
+            exponent(trend.exponent()),
             exponent(trend.last_slope),
             text(&trend.note),
         ]
     };
     Table::new(
-        vec![
+        &[
             "series",
             "against",
             "points",
@@ -173,7 +177,7 @@ pub(crate) fn fits(study: &Study) -> Table {
 /// The series against n that a row of Table 1 speaks of.
 pub(crate) fn table_1_trends(study: &Study) -> impl Iterator<Item = &Trend> {
     study.trends.iter().filter(|trend| {
-        trend.against == Axis::N && trend.fitted.len() > 2 && trend.shapes.len() == 2
+        trend.against.name == "n" && trend.fitted.len() > 2 && trend.shapes.len() == 2
     })
 }
 
@@ -190,22 +194,19 @@ pub(crate) fn reading(left_over: Estimate) -> &'static str {
 /// The paper's Table 1, with the measured exponent and what is left of it beside each bound.
 pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
     let row = |trend: &Trend| {
-        let others = trend.fixed.iter().filter(|(key, value)| {
-            !["graph", "until", "tasks", "epsilon"].contains(key) && !is_default(key, value)
-        });
+        let has_a_column = |key: &str| ["graph", "until", "tasks", "epsilon"].contains(&key);
+        let others = trend
+            .fixed
+            .iter()
+            .filter(|setting| !has_a_column(&setting.key));
         let bare = |estimate: Estimate| Cell::Exponent(Estimate::exact(estimate.value));
-        let beside = |fit: &ShapeFit| {
-            [
-                Cell::Formula(fit.shape.formula.to_owned()),
-                bare(fit.left_over),
-            ]
-        };
+        let beside = |fit: &ShapeFit| [Cell::Formula(fit.shape.name.clone()), bare(fit.left_over)];
         let mut cells = vec![
             text(trend.value_of("graph")),
             text(trend.value_of("until")),
             Cell::Formula(trend.value_of("tasks").to_owned()),
-            text(describe(&others.cloned().collect::<Vec<_>>())),
-            exponent(trend.law.as_ref().map(|law| law.exponent)),
+            text(describe(others)),
+            exponent(trend.exponent()),
             trend.last_slope.map_or(Cell::EMPTY, bare),
         ];
         cells.extend(beside(&trend.shapes[0]));
@@ -226,5 +227,5 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
         "earlier bound",
         "left",
     ];
-    Table::new(headings.to_vec(), trends.map(row).collect())
+    Table::new(&headings, trends.map(row).collect())
 }

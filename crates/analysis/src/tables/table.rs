@@ -21,7 +21,7 @@ pub(crate) enum Cell {
 }
 
 pub(crate) struct Table {
-    pub headings: Vec<&'static str>,
+    pub headings: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
 }
 
@@ -73,7 +73,7 @@ impl Cell {
 
 impl Table {
     /// Leaves out the columns that have nothing in them.
-    pub fn new(headings: Vec<&'static str>, rows: Vec<Vec<Cell>>) -> Self {
+    pub fn new(headings: &[&str], rows: Vec<Vec<Cell>>) -> Self {
         let used: Vec<bool> = (0..headings.len())
             .map(|column| rows.iter().any(|row| !row[column].text().is_empty()))
             .collect();
@@ -85,7 +85,10 @@ impl Table {
                 .collect()
         }
         Self {
-            headings: keep(headings, &used),
+            headings: keep(
+                headings.iter().map(|&heading| heading.to_owned()).collect(),
+                &used,
+            ),
             rows: rows.into_iter().map(|row| keep(row, &used)).collect(),
         }
     }

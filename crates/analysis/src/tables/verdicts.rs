@@ -2,19 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::table::{Cell, Table};
-use crate::study::Study;
-use crate::theory::bounds::{Bound, Verdict};
-use crate::theory::claims::Kind;
+use polars::prelude::{ChunkAgg, DataFrame};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Subject {
-    Mean(Bound),
-    Other(Kind),
-}
+use super::table::{Cell, Table};
+use crate::frames::{Columns, floats, groups, rows_with, texts};
+use crate::study::Study;
+use crate::theory::bounds::Verdict;
 
 /// The points to which one claim applies.
-#[derive(Default)]
 pub(crate) struct Tally {
     pub name: String,
     pub statement: String,
@@ -23,38 +18,34 @@ pub(crate) struct Tally {
     pub violated: u64,
     /// The least and the greatest mean over its bound.
     pub ratios: Option<(f64, f64)>,
-    /// The experiments that gave each verdict.
-    sources: Vec<(Verdict, String)>,
+    /// The experiments on which [`Self::verdict`] rests.
+    pub evidence: Vec<String>,
+}
+
+/// One point on one claim.
+struct Row<'a> {
+    /// Its place in the table, its name and its statement.
+    claim: ((bool, u64), &'a str, &'a str),
+    verdict: Verdict,
+    ratio: Option<f64>,
+    experiment: &'a str,
 }
 
 impl Tally {
-    fn add(&mut self, verdict: Verdict, ratio: Option<f64>, experiment: &str) {
-        match verdict {
-            Verdict::NotApplicable => return,
-            Verdict::Holds => self.holds += 1,
-            Verdict::Undecided => self.undecided += 1,
-            Verdict::Violated => self.violated += 1,
-        }
-        if let Some(ratio) = ratio {
-            self.ratios = Some(self.ratios.map_or((ratio, ratio), |(least, most)| {
-                (least.min(ratio), most.max(ratio))
-            }));
-        }
-        if !self
-            .sources
-            .iter()
-            .any(|source| (source.0, source.1.as_str()) == (verdict, experiment))
-        {
-            self.sources.push((verdict, experiment.to_owned()));
-        }
-    }
-
-    /// The experiments on which [`Self::verdict`] rests.
-    pub fn evidence(&self) -> impl Iterator<Item = &str> {
-        self.sources
-            .iter()
-            .filter(|source| source.0 == self.verdict())
-            .map(|source| source.1.as_str())
+    fn of(name: &str, statement: &str, rows: &DataFrame) -> Self {
+        let with = |verdict: Verdict| rows_with(rows, "verdict", verdict.name());
+        let mut tally = Self {
+            name: name.to_owned(),
+            statement: statement.to_owned(),
+            holds: with(Verdict::Holds).height() as u64,
+            undecided: with(Verdict::Undecided).height() as u64,
+            violated: with(Verdict::Violated).height() as u64,
+            ratios: floats(rows, "ratio").min_max(),
+            evidence: Vec::new(),
+        };
+        tally.evidence = texts(&with(tally.verdict()), "experiment");
+        tally.evidence.dedup();
+        tally
     }
 
     /// One violation decides. Without one, a claim holds if it does wherever the trials suffice.
@@ -69,7 +60,6 @@ impl Tally {
 
 /// Of studies with their names. A point that several have counts once, where it has the most trials.
 pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
-    let mut tallies: BTreeMap<Subject, Tally> = BTreeMap::new();
     let mut best: HashMap<&str, (usize, &str)> = HashMap::new();
     for (name, study) in studies {
         for point in &study.points {
@@ -77,43 +67,48 @@ pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
             *known = (*known).max((point.summary.trials, name));
         }
     }
-    for (name, study) in studies {
+    let mut rows = Vec::new();
+    for &(experiment, study) in studies {
         for point in study
             .points
             .iter()
-            .filter(|point| best[point.row.point.as_str()].1 == *name)
+            .filter(|point| best[point.row.point.as_str()].1 == experiment)
         {
-            for comparison in &point.comparisons {
-                tallies
-                    .entry(Subject::Mean(comparison.bound))
-                    .or_default()
-                    .add(comparison.verdict, comparison.ratio, name);
-            }
-            for claim in &point.claims {
-                tallies.entry(Subject::Other(claim.kind)).or_default().add(
-                    claim.verdict,
-                    None,
-                    name,
-                );
-            }
+            rows.extend((0..).zip(&study.bounds).zip(&point.comparisons).map(
+                |((place, bound), comparison)| Row {
+                    claim: ((false, place), &bound.name, &bound.statement),
+                    verdict: comparison.verdict,
+                    ratio: comparison.ratio,
+                    experiment,
+                },
+            ));
+            rows.extend(point.claims.iter().map(|claim| Row {
+                claim: (
+                    (true, claim.subject.order),
+                    &claim.subject.name,
+                    &claim.subject.statement,
+                ),
+                verdict: claim.verdict,
+                ratio: None,
+                experiment,
+            }));
         }
     }
-    let named = |(subject, tally): (Subject, Tally)| match subject {
-        Subject::Mean(bound) => Tally {
-            name: bound.name().to_owned(),
-            statement: bound.statement().to_owned(),
-            ..tally
-        },
-        Subject::Other(kind) => Tally {
-            name: kind.name(),
-            statement: kind.statement(),
-            ..tally
-        },
-    };
-    tallies
-        .into_iter()
-        .map(named)
-        .filter(|tally| !tally.sources.is_empty())
+    rows.retain(|row| row.verdict != Verdict::NotApplicable);
+    rows.sort_by_key(|row| row.claim);
+    let mut numbers: BTreeMap<_, u64> = rows.iter().map(|row| (row.claim, 0)).collect();
+    numbers
+        .values_mut()
+        .zip(0..)
+        .for_each(|(number, next)| *number = next);
+    let frame = Columns::of(&rows)
+        .count("claim", |row| numbers[&row.claim])
+        .text("verdict", |row| row.verdict.name())
+        .float("ratio", |row| row.ratio)
+        .text("experiment", |row| row.experiment);
+    let claims = numbers.keys().zip(groups(&frame.frame(), "claim"));
+    claims
+        .map(|((_, name, statement), rows)| Tally::of(name, statement, &rows))
         .collect()
 }
 
@@ -142,5 +137,5 @@ pub(crate) fn table(tallies: &[Tally]) -> Table {
         "least mean / bound",
         "greatest",
     ];
-    Table::new(headings.to_vec(), tallies.iter().map(row).collect())
+    Table::new(&headings, tallies.iter().map(row).collect())
 }

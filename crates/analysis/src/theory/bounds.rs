@@ -1,15 +1,17 @@
-//! The bounds on the expected number of rounds, with their constants and hypotheses.
+//! A bound on a mean, and the verdict of a point on it.
 
-use nashlab_records::{Outcome, PointRow};
+use nashlab_formula::Formula;
 
-use crate::statistics::summary::Summary;
+use super::paper::{self, PaperBound};
+use crate::point::Measured;
+use crate::variables::in_columns;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Bound {
-    ApproxPrinted,
-    ApproxRepaired,
-    NashPrinted,
-    NashRepaired,
+pub(crate) struct Bound {
+    pub name: String,
+    /// The claim and whose it is.
+    pub statement: String,
+    formula: Formula,
+    pub paper: &'static PaperBound,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +36,7 @@ impl Verdict {
 /// One point against one bound.
 #[derive(Clone, Debug)]
 pub(crate) struct Comparison {
-    pub bound: Bound,
+    pub bound: String,
     /// `None` if a hypothesis is not met.
     pub value: Option<f64>,
     pub ratio: Option<f64>,
@@ -42,120 +44,45 @@ pub(crate) struct Comparison {
     pub reason: String,
 }
 
-/// `γ = 8·α·Δ·s_max/λ₂`.
-pub(crate) fn gamma(point: &PointRow) -> f64 {
-    8.0 * point.alpha * point.max_degree as f64 * point.s_max / point.lambda2
-}
-
-/// The columns are rounded fractions, so equal ones can differ in the last bits.
-fn same(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-15 * b
-}
-
-pub(crate) fn has_unit_tasks(point: &PointRow, outcomes: &[Outcome]) -> bool {
-    let listed_ones = || {
-        point.weights.starts_with("file")
-            && outcomes
-                .iter()
-                .all(|outcome| outcome.total_weight == point.tasks as f64)
-    };
-    point.weights == "unit" || listed_ones()
-}
-
 impl Bound {
-    pub const ALL: [Self; 4] = [
-        Self::ApproxPrinted,
-        Self::ApproxRepaired,
-        Self::NashPrinted,
-        Self::NashRepaired,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::ApproxPrinted => "approx-printed",
-            Self::ApproxRepaired => "approx-repaired",
-            Self::NashPrinted => "nash-printed",
-            Self::NashRepaired => "nash-repaired",
-        }
-    }
-
-    /// The claim and whose it is.
-    pub fn statement(self) -> &'static str {
-        match self {
-            Self::ApproxPrinted => {
-                "Theorems 1.1 and 1.3 as printed: at most 2T rounds on average, T = 2γ·ln(m/n)"
-            }
-            Self::ApproxRepaired => {
-                "The same with T = γ·ln(m²/n), derived by nashlab from the paper's lemmas"
-            }
-            Self::NashPrinted => {
-                "Theorem 1.2 as printed: at most 607·n·Δ²·s_max⁴/(λ₂·g²) rounds on average"
-            }
-            Self::NashRepaired => {
-                "The same plus the first phase, derived by nashlab from the paper's lemmas"
-            }
-        }
-    }
-
-    fn value(self, point: &PointRow) -> f64 {
-        let (n, m, degree) = (point.n as f64, point.tasks as f64, point.max_degree as f64);
-        match self {
-            Self::ApproxPrinted => 4.0 * gamma(point) * libm::log(m / n),
-            Self::ApproxRepaired => 2.0 * gamma(point) * libm::log(m * m / n).max(0.0),
-            Self::NashPrinted => {
-                let speeds = point.s_max * point.s_max / point.granularity;
-                607.0 * n * degree * degree * speeds * speeds / point.lambda2
-            }
-            Self::NashRepaired => {
-                Self::ApproxRepaired.value(point) + Self::NashPrinted.value(point)
-            }
-        }
-    }
-
-    /// The first hypothesis that the point does not meet.
-    fn obstacle(self, point: &PointRow, outcomes: &[Outcome]) -> Option<&'static str> {
-        let usual = 4.0 * point.s_max;
-        let too_light = || {
-            point
-                .weight_needed
-                .is_some_and(|needed| outcomes.iter().any(|outcome| outcome.total_weight < needed))
+    pub fn of_the_paper() -> Vec<Self> {
+        let bound = |paper: &'static PaperBound| Self {
+            name: paper.name.to_owned(),
+            statement: paper.statement.to_owned(),
+            formula: in_columns(paper.at_most)
+                .expect("the paper's bounds are in the formula language"),
+            paper,
         };
-        Some(match self {
-            _ if point.protocol != "selfish" => "the protocol is not selfish",
-            Self::NashPrinted | Self::NashRepaired if point.until != "nash" => {
-                "the goal is not nash"
-            }
-            Self::NashPrinted | Self::NashRepaired if !has_unit_tasks(point, outcomes) => {
-                "the tasks have weights"
-            }
-            Self::NashPrinted | Self::NashRepaired
-                if !same(point.alpha, usual / point.granularity) =>
-            {
-                "alpha is not 4*s_max/granularity"
-            }
-            Self::NashPrinted | Self::NashRepaired => return None,
-            _ if !matches!(point.until.as_str(), "potential" | "approx-nash") => {
-                "the goal is neither potential nor approx-nash"
-            }
-            _ if too_light() => "the total weight is below 8*delta*s_max*S*n^2",
-            Self::ApproxPrinted if !same(point.alpha, usual) => "alpha is not 4*s_max",
-            Self::ApproxPrinted if point.tasks < point.n => "there are fewer tasks than nodes",
-            Self::ApproxRepaired if point.alpha < usual => "alpha is below 4*s_max",
-            _ => return None,
-        })
+        paper::BOUNDS.iter().map(bound).collect()
     }
 
-    pub fn compare(self, point: &PointRow, outcomes: &[Outcome], summary: &Summary) -> Comparison {
-        if let Some(reason) = self.obstacle(point, outcomes) {
-            return Comparison {
-                bound: self,
-                value: None,
-                ratio: None,
-                verdict: Verdict::NotApplicable,
-                reason: reason.to_owned(),
-            };
+    /// Its value at a point, or the first reason why it does not apply there.
+    pub fn value(&self, point: &Measured) -> Result<f64, String> {
+        match self
+            .paper
+            .hypotheses
+            .iter()
+            .find_map(|hypothesis| hypothesis(point))
+        {
+            Some(reason) => Err(reason.to_owned()),
+            None => point.evaluate(&self.formula),
         }
-        let value = self.value(point);
+    }
+
+    pub fn compare(&self, point: &Measured) -> Comparison {
+        let (bound, summary) = (self.name.clone(), &point.summary);
+        let value = match self.value(point) {
+            Ok(value) => value,
+            Err(reason) => {
+                return Comparison {
+                    bound,
+                    value: None,
+                    ratio: None,
+                    verdict: Verdict::NotApplicable,
+                    reason,
+                };
+            }
+        };
         let (verdict, reason) = match (summary.rounds.low, summary.rounds.high) {
             (Some(low), _) if low > value => (
                 Verdict::Violated,
@@ -179,7 +106,7 @@ impl Bound {
             ),
         };
         Comparison {
-            bound: self,
+            bound,
             value: Some(value),
             ratio: (value > 0.0).then(|| summary.rounds.value / value),
             verdict,
@@ -191,9 +118,10 @@ impl Bound {
 #[cfg(test)]
 pub(crate) mod tests {
     use nashlab_records::Status::{self, Censored, Reached, Stalled};
+    use nashlab_records::{Facts, PointRow};
 
     use super::*;
-    use crate::statistics::summary::tests::outcomes;
+    use crate::statistics::summary::tests::{outcomes, summary};
 
     /// The complete graph with n = 1024 and m = 1075, whose printed bound is 6.2.
     pub(crate) fn point() -> PointRow {
@@ -205,24 +133,36 @@ pub(crate) mod tests {
         point
     }
 
-    fn verdict(bound: Bound, point: &PointRow, endings: &[(u64, Status)]) -> Verdict {
-        bound
-            .compare(point, &outcomes(endings), &Summary::of(&outcomes(endings)))
-            .verdict
+    pub(crate) fn measured(row: PointRow, endings: &[(u64, Status)]) -> Measured {
+        let mut facts = Facts::default();
+        facts.unit_tasks = row.weights == "unit";
+        let mut point = Measured::new((row, outcomes(endings)), summary(&outcomes(endings)), facts);
+        point.comparisons = Bound::of_the_paper()
+            .iter()
+            .map(|bound| bound.compare(&point))
+            .collect();
+        point
     }
 
     #[test]
     fn the_constants_are_the_papers() {
+        let value = |row: &PointRow, place: usize| {
+            measured(row.clone(), &[(1, Reached)]).comparisons[place]
+                .value
+                .unwrap()
+        };
         let mut point = point();
-        assert!((Bound::ApproxPrinted.value(&point) - 6.215_24).abs() < 1e-4);
-        assert!((Bound::ApproxRepaired.value(&point) - 449.395).abs() < 1e-2);
+        assert!((value(&point, 0) - 6.215_24).abs() < 1e-4);
+        assert!((value(&point, 1) - 449.395).abs() < 1e-2);
         (point.s_max, point.granularity, point.max_degree) = (2.0, 0.5, 3);
-        assert_eq!(Bound::NashPrinted.value(&point), 607.0 * 9.0 * 16.0 * 4.0);
+        (point.until, point.alpha) = ("nash".into(), 16.0);
+        assert_eq!(value(&point, 2), 607.0 * 9.0 * 16.0 * 4.0);
+        assert!((value(&point, 3) - value(&point, 2) - 1.5 * 7.028_68).abs() < 1e-3);
     }
 
     #[test]
     fn the_interval_decides_and_unfinished_trials_never_confirm() {
-        let printed = |endings: &[_]| verdict(Bound::ApproxPrinted, &point(), endings);
+        let printed = |endings: &[_]| measured(point(), endings).comparisons[0].verdict;
         assert_eq!(
             printed(&[(3, Reached), (3, Reached), (4, Reached)]),
             Verdict::Holds
@@ -246,9 +186,8 @@ pub(crate) mod tests {
         let applicable = |change: fn(&mut PointRow)| {
             let mut point = point();
             change(&mut point);
-            Bound::ALL.map(|bound| {
-                u8::from(verdict(bound, &point, &[(1, Reached)]) != Verdict::NotApplicable)
-            })
+            let comparisons = measured(point, &[(1, Reached)]).comparisons;
+            [0, 1, 2, 3].map(|place| u8::from(comparisons[place].verdict != Verdict::NotApplicable))
         };
         assert_eq!(applicable(|_| ()), [1, 1, 0, 0]);
         assert_eq!(applicable(|point| point.alpha = 5.0), [0, 1, 0, 0]);

@@ -2,77 +2,39 @@
 
 use nashlab_records::{Outcome, PointRow, Status};
 
-use super::bounds::{Bound, Comparison, Verdict, gamma};
+use super::bounds::{Bound, Verdict};
+use crate::point::Measured;
 use crate::statistics::interval::Estimate;
-use crate::statistics::summary::mean;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Kind {
-    /// The goal holds by round T with probability at least 3/4.
-    ThreeQuarters(Bound),
-    /// After ⌈c·log₄ n⌉ blocks of T rounds it does with probability at least `1 − n⁻ᶜ`, for this c.
-    HighProbability(Bound, u8),
-    /// The mean of Ψ₀ stays under the curve that the spectral lemma gives.
-    Envelope,
+/// What is claimed.
+#[derive(Clone, Debug)]
+pub(crate) struct Subject {
+    /// Tables of verdicts are in the order of this.
+    pub order: u64,
+    pub name: String,
+    pub statement: String,
 }
 
 /// One point against one claim.
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
-    pub kind: Kind,
+    pub subject: Subject,
     pub round: f64,
     pub claimed: f64,
     pub measured: Estimate,
     pub verdict: Verdict,
 }
 
-impl Kind {
-    pub fn name(self) -> String {
-        match self {
-            Self::ThreeQuarters(bound) => format!("three-quarters/{}", bound.name()),
-            Self::HighProbability(bound, c) => format!("high-probability-{c}/{}", bound.name()),
-            Self::Envelope => "envelope".to_owned(),
-        }
-    }
-
-    pub fn statement(self) -> String {
-        let block = |bound| match bound {
-            Bound::ApproxPrinted => "the printed T",
-            Bound::ApproxRepaired => "the repaired T",
-            _ => "Theorem 1.2's bound as T",
-        };
-        match self {
-            Self::ThreeQuarters(bound) => {
-                format!(
-                    "Done by round T with probability at least 3/4, with {}",
-                    block(bound)
-                )
-            }
-            Self::HighProbability(bound, 1) => {
-                format!(
-                    "Done after log₄ n blocks with probability at least 1 − 1/n, with {}",
-                    block(bound)
-                )
-            }
-            Self::HighProbability(bound, _) => format!(
-                "Done after 2·log₄ n blocks with probability at least 1 − 1/n², with {}",
-                block(bound)
-            ),
-            Self::Envelope => {
-                "The mean of Ψ₀ stays under the envelope of the one-round lemma".to_owned()
-            }
-        }
-    }
+/// `γ = 8·α·Δ·s_max/λ₂`.
+fn gamma(point: &PointRow) -> f64 {
+    8.0 * point.alpha * point.max_degree as f64 * point.s_max / point.lambda2
 }
 
-impl Comparison {
-    /// T, the length of a block in the claims on the tail.
-    pub fn block(&self) -> Option<f64> {
-        match self.bound {
-            Bound::ApproxPrinted | Bound::ApproxRepaired => self.value.map(|value| value / 2.0),
-            Bound::NashPrinted => self.value,
-            Bound::NashRepaired => None,
-        }
+fn verdict(holds: bool, violated: bool) -> Verdict {
+    match (holds, violated) {
+        (true, _) => Verdict::Holds,
+        (_, true) => Verdict::Violated,
+        _ => Verdict::Undecided,
     }
 }
 
@@ -89,30 +51,6 @@ pub(crate) fn done_by(outcomes: &[Outcome], round: f64) -> Estimate {
     Estimate::proportion(ended(Status::Reached).count(), unknown, outcomes.len())
 }
 
-/// The mean of Ψ₀ in each round that all trials have in their traces. Later rounds would favour slow trials.
-pub(crate) fn mean_decay(outcomes: &[Outcome]) -> Vec<(f64, Estimate)> {
-    let traces: Vec<_> = outcomes
-        .iter()
-        .filter_map(|outcome| outcome.trace.as_ref())
-        .collect();
-    let at = |index: usize| {
-        let round = traces.first()?.marks.get(index)?.round;
-        let marks = traces
-            .iter()
-            .map(|trace| trace.marks.get(index).filter(|mark| mark.round == round));
-        Some((
-            round as f64,
-            mean(
-                marks
-                    .collect::<Option<Vec<_>>>()?
-                    .iter()
-                    .map(|mark| mark.psi0),
-            ),
-        ))
-    };
-    (0..).map_while(at).collect()
-}
-
 /// `E[drop] ≥ (2/γ)·Ψ₀ − n/α`, applied `round` times from `start`. `None` if the lemma does not apply.
 pub(crate) fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> {
     let (rate, floor) = (
@@ -124,92 +62,104 @@ pub(crate) fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> 
         .then(|| start * libm::exp(decayed) - floor * libm::expm1(decayed))
 }
 
-/// The claims that apply to a point.
-pub(crate) fn claims(
-    point: &PointRow,
-    outcomes: &[Outcome],
-    comparisons: &[Comparison],
-) -> Vec<Claim> {
-    let verdict = |holds: bool, violated: bool| match (holds, violated) {
-        (true, _) => Verdict::Holds,
-        (_, true) => Verdict::Violated,
-        _ => Verdict::Undecided,
-    };
-    let tail = |kind, round: f64, claimed: f64| {
-        let measured = done_by(outcomes, round);
-        Claim {
-            kind,
-            round,
-            claimed,
-            measured,
-            verdict: verdict(measured.low >= Some(claimed), measured.high < Some(claimed)),
+/// The claims that apply to a point, which has been compared with `bounds`.
+pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
+    let (mut claims, n) = (Vec::new(), point.row.n as f64);
+    for (place, (bound, comparison)) in (1..).zip(bounds.iter().zip(&point.comparisons)) {
+        let Some((block, value)) = bound.paper.block.zip(comparison.value) else {
+            continue;
+        };
+        let mut tail = |order, name: &str, statement: &str, blocks: f64, claimed: f64| {
+            let round = blocks * block.share_of_bound * value;
+            let measured = done_by(&point.outcomes, round);
+            let subject = Subject {
+                order,
+                name: format!("{name}/{}", bound.name),
+                statement: format!("{statement}, with {}", block.description),
+            };
+            let verdict = verdict(measured.low >= Some(claimed), measured.high < Some(claimed));
+            claims.push(Claim {
+                subject,
+                round,
+                claimed,
+                measured,
+                verdict,
+            });
+        };
+        if block.share_of_bound < 1.0 {
+            tail(
+                place,
+                "three-quarters",
+                "Done by round T with probability at least 3/4",
+                1.0,
+                0.75,
+            );
         }
-    };
-    let (mut claims, n) = (Vec::new(), point.n as f64);
-    for (bound, block) in comparisons
-        .iter()
-        .filter_map(|comparison| Some((comparison.bound, comparison.block()?)))
-    {
-        claims.extend(
-            (bound != Bound::NashPrinted).then(|| tail(Kind::ThreeQuarters(bound), block, 0.75)),
-        );
-        for c in [1, 2] {
-            let blocks = (f64::from(c) * libm::log2(n) / 2.0).ceil();
-            claims.push(tail(
-                Kind::HighProbability(bound, c),
-                blocks * block,
-                1.0 - libm::pow(n, -f64::from(c)),
-            ));
+        for (c, statement) in [
+            (
+                1,
+                "Done after log₄ n blocks with probability at least 1 − 1/n",
+            ),
+            (
+                2,
+                "Done after 2·log₄ n blocks with probability at least 1 − 1/n²",
+            ),
+        ] {
+            let blocks = (c as f64 * libm::log2(n) / 2.0).ceil();
+            let claimed = 1.0 - libm::pow(n, -(c as f64));
+            tail(
+                1000 * place + c,
+                &format!("high-probability-{c}"),
+                statement,
+                blocks,
+                claimed,
+            );
         }
     }
-    let decay = mean_decay(outcomes);
-    let against_envelope = |&(round, measured): &(f64, Estimate)| {
-        let claimed = envelope(point, decay[0].1.value, round)?;
+    claims.extend(against_the_envelope(point));
+    claims
+}
+
+/// In the round with the worst verdict, and among those in the one nearest to the envelope.
+fn against_the_envelope(point: &Measured) -> Option<Claim> {
+    let ((_, start), later) = point.decay.split_first()?;
+    let claim = |&(round, measured): &(f64, Estimate)| {
+        let claimed = envelope(&point.row, start.value, round)?;
         let verdict = verdict(
             measured.high.is_some_and(|high| high <= claimed),
             measured.low > Some(claimed),
         );
+        let subject = Subject {
+            order: u64::MAX,
+            name: "envelope".to_owned(),
+            statement: "The mean of Ψ₀ stays under the envelope of the one-round lemma".to_owned(),
+        };
         Some(Claim {
-            kind: Kind::Envelope,
+            subject,
             round,
             claimed,
             measured,
             verdict,
         })
     };
-    // The round with the worst verdict, and among those the one nearest to the envelope.
     let badness = |claim: &Claim| {
+        let nearness = (claim.measured.value / claim.claimed).to_bits();
         (
             claim.verdict == Verdict::Violated,
             claim.verdict != Verdict::Holds,
-            (claim.measured.value / claim.claimed).to_bits(),
+            nearness,
         )
     };
-    claims.extend(
-        decay
-            .iter()
-            .skip(1)
-            .filter_map(against_envelope)
-            .max_by_key(badness),
-    );
-    claims
+    later.iter().filter_map(claim).max_by_key(badness)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::statistics::summary::Summary;
-    use crate::statistics::summary::tests::outcomes;
-    use crate::theory::bounds::tests::point;
+    use crate::theory::bounds::tests::{measured, point};
 
     fn three_quarters(endings: &[(u64, Status)]) -> Verdict {
-        let outcomes = outcomes(endings);
-        claims(
-            &point(),
-            &outcomes,
-            &[Bound::ApproxPrinted.compare(&point(), &outcomes, &Summary::of(&outcomes))],
-        )[0]
-        .verdict
+        claims(&measured(point(), endings), &Bound::of_the_paper())[0].verdict
     }
 
     /// T is 3.1 here.

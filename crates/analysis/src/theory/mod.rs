@@ -2,4 +2,5 @@
 
 pub(crate) mod bounds;
 pub(crate) mod claims;
+pub(crate) mod paper;
 pub(crate) mod shapes;

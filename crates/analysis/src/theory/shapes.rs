@@ -1,94 +1,63 @@
 //! The growth rates of the paper's Table 1, which come without constants.
 
-use libm::log as ln;
-use nashlab_records::PointRow;
-use nashlab_records::internal::Axis;
+use nashlab_formula::Formula;
+use nashlab_records::Axis;
 
-/// A formula, and its value from n, m, Δ and λ₂.
-#[derive(Clone, Copy)]
+use crate::point::Measured;
+use crate::variables::in_columns;
+
+/// The graphs, then the paper's shape and the earlier bound's for an approximate and for an exact equilibrium.
+const TABLE_1: [(&[&str], [[&str; 2]; 2]); 4] = [
+    (&["complete"], [["ln(m/n)", "n^2*ln(m)"], ["n^2", "n^6"]]),
+    (
+        &["ring", "path"],
+        [["n^2*ln(m/n)", "n^3*ln(m)"], ["n^3", "n^5"]],
+    ),
+    (
+        &["mesh", "torus"],
+        [["n*ln(m/n)", "n^2*ln(m)"], ["n^2", "n^4"]],
+    ),
+    (
+        &["hypercube"],
+        [
+            ["ln(n)*ln(m/n)", "n*ln(n)^3*ln(m)"],
+            ["n*ln(n)^2", "n^3*ln(n)^5"],
+        ],
+    ),
+];
+/// The paper's shapes for any graph.
+const GENERAL: [&str; 2] = ["max_degree/lambda2*ln(m/n)", "n*max_degree^2/lambda2"];
+
+#[derive(Clone)]
 pub(crate) struct Shape {
-    pub formula: &'static str,
-    value: fn(f64, f64, f64, f64) -> f64,
-}
-
-impl Shape {
-    pub fn at(self, point: &PointRow) -> f64 {
-        (self.value)(
-            point.n as f64,
-            point.tasks as f64,
-            point.max_degree as f64,
-            point.lambda2,
-        )
-    }
+    /// The `model` of `fits.csv`.
+    pub name: String,
+    pub formula: Formula,
+    /// `paper` or `earlier`.
+    pub source: &'static str,
 }
 
 /// The paper's shape, then that of the earlier bound, for a series of `selfish` through `point`.
-pub(crate) fn shapes(against: Axis, point: &PointRow, unit_tasks: bool) -> Vec<Shape> {
-    let shape = |formula, value| Shape { formula, value };
-    let approximate = matches!(point.until.as_str(), "potential" | "approx-nash");
-    if point.protocol != "selfish" || !(approximate || point.until == "nash" && unit_tasks) {
-        return Vec::new();
-    }
-    match (against, approximate, point.graph.as_str()) {
-        (Axis::DegreeOverLambda2, true, _) => {
-            vec![shape(
-                "max_degree/lambda2*ln(m/n)",
-                |n, m, degree, lambda2| degree / lambda2 * ln(m / n),
-            )]
-        }
-        (Axis::DegreeOverLambda2, false, _) => {
-            vec![shape("n*max_degree^2/lambda2", |n, _, degree, lambda2| {
-                n * degree * degree / lambda2
-            })]
-        }
-        (Axis::N | Axis::Tasks, true, "complete") => {
-            vec![
-                shape("ln(m/n)", |n, m, _, _| ln(m / n)),
-                shape("n^2*ln(m)", |n, m, _, _| n * n * ln(m)),
-            ]
-        }
-        (Axis::N | Axis::Tasks, true, "ring" | "path") => {
-            vec![
-                shape("n^2*ln(m/n)", |n, m, _, _| n * n * ln(m / n)),
-                shape("n^3*ln(m)", |n, m, _, _| n * n * n * ln(m)),
-            ]
-        }
-        (Axis::N | Axis::Tasks, true, "mesh" | "torus") => {
-            vec![
-                shape("n*ln(m/n)", |n, m, _, _| n * ln(m / n)),
-                shape("n^2*ln(m)", |n, m, _, _| n * n * ln(m)),
-            ]
-        }
-        (Axis::N | Axis::Tasks, true, "hypercube") => vec![
-            shape("ln(n)*ln(m/n)", |n, m, _, _| ln(n) * ln(m / n)),
-            shape("n*ln(n)^3*ln(m)", |n, m, _, _| {
-                n * libm::pow(ln(n), 3.0) * ln(m)
-            }),
-        ],
-        (Axis::N, false, "complete") => {
-            vec![
-                shape("n^2", |n, _, _, _| n * n),
-                shape("n^6", |n, _, _, _| libm::pow(n, 6.0)),
-            ]
-        }
-        (Axis::N, false, "ring" | "path") => {
-            vec![
-                shape("n^3", |n, _, _, _| n * n * n),
-                shape("n^5", |n, _, _, _| libm::pow(n, 5.0)),
-            ]
-        }
-        (Axis::N, false, "mesh" | "torus") => {
-            vec![
-                shape("n^2", |n, _, _, _| n * n),
-                shape("n^4", |n, _, _, _| libm::pow(n, 4.0)),
-            ]
-        }
-        (Axis::N, false, "hypercube") => vec![
-            shape("n*ln(n)^2", |n, _, _, _| n * ln(n) * ln(n)),
-            shape("n^3*ln(n)^5", |n, _, _, _| {
-                n * n * n * libm::pow(ln(n), 5.0)
-            }),
-        ],
-        _ => Vec::new(),
-    }
+pub(crate) fn of_the_paper(against: &Axis, point: &Measured) -> Vec<Shape> {
+    let row = &point.row;
+    let column = match row.until.as_str() {
+        _ if row.protocol != "selfish" => return Vec::new(),
+        "potential" | "approx-nash" => 0,
+        "nash" if point.facts.unit_tasks => 1,
+        _ => return Vec::new(),
+    };
+    let of_graph = TABLE_1
+        .iter()
+        .find(|(graphs, _)| graphs.contains(&row.graph.as_str()));
+    let texts = match (against.name.as_str(), column, of_graph) {
+        (Axis::ACROSS_GRAPHS, ..) => &GENERAL[column..=column],
+        ("n", _, Some((_, shapes))) | ("tasks", 0, Some((_, shapes))) => &shapes[column],
+        _ => &[],
+    };
+    let shape = |(text, source): (&&str, _)| Shape {
+        name: (*text).to_owned(),
+        formula: in_columns(text).expect("Table 1 is in the formula language"),
+        source,
+    };
+    texts.iter().zip(["paper", "earlier"]).map(shape).collect()
 }

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
+use nashlab_experiment::with_home;
 use nashlab_records::Error;
-use nashlab_records::internal::{pack, with_home};
+use nashlab_records::archive::pack;
 
 use super::arguments::{collection, folders};
 use crate::terminal::Terminal;

@@ -3,9 +3,10 @@
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
+use nashlab_experiment::with_home;
 use nashlab_records::Error;
-use nashlab_records::internal::{EXPERIMENT, holds_results, result_folders, with_home};
-use nashlab_sweep::internal::read_differently;
+use nashlab_records::{EXPERIMENT, holds_results, result_folders};
+use nashlab_sweep::read_differently;
 use nashlab_sweep::{Experiment, RunOptions};
 
 use crate::terminal::Terminal;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use nashlab_records::{Error, PointRow};
-use nashlab_sweep::internal::{Finding, audit};
+use nashlab_records::Error;
+use nashlab_sweep::{Finding, audit};
 
 use super::arguments::{Threads, load};
 use crate::output::{count, print_csv};
@@ -22,7 +22,7 @@ pub struct Arguments {
     threads: Threads,
 }
 
-fn row(finding: &Finding) -> Vec<String> {
+fn row(finding: &Finding, columns: &[&str]) -> Vec<String> {
     let Finding {
         row,
         states,
@@ -31,8 +31,9 @@ fn row(finding: &Finding) -> Vec<String> {
         trial,
         round,
         counterexample,
+        ..
     } = finding;
-    let mut cells = row.cells();
+    let mut cells = row.cells(columns);
     cells.extend([
         tightest.lemma.to_owned(),
         states.to_string(),
@@ -61,9 +62,10 @@ impl Arguments {
         obstacles
             .iter()
             .for_each(|obstacle| terminal.warn(&format!("left out {obstacle}")));
+        let columns = experiment.outline().columns();
         print_csv(
-            &format!("{},{COLUMNS}", PointRow::COLUMNS),
-            findings.iter().map(row),
+            &format!("{},{COLUMNS}", columns.join(",")),
+            findings.iter().map(|finding| row(finding, &columns)),
         )?;
         if let Some(Finding {
             row,

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use nashlab_records::{Error, PointRow};
-use nashlab_sweep::internal::exact_laws;
+use nashlab_records::Error;
+use nashlab_sweep::exact_laws;
 
 use super::arguments::{Threads, load};
 use crate::output::print_csv;
@@ -25,12 +25,18 @@ impl Arguments {
         refusals
             .iter()
             .for_each(|refusal| terminal.warn(&format!("left out {refusal}")));
+        let columns = experiment.outline().columns();
         let rows = laws.iter().map(|(row, law)| {
             let numbers = [law.p_reached, law.mean, law.sd].map(|value| format!("{value:?}"));
-            [row.cells(), numbers.to_vec(), vec![law.states.to_string()]].concat()
+            [
+                row.cells(&columns),
+                numbers.to_vec(),
+                vec![law.states.to_string()],
+            ]
+            .concat()
         });
         print_csv(
-            &format!("{},p_reached,mean,sd,states", PointRow::COLUMNS),
+            &format!("{},p_reached,mean,sd,states", columns.join(",")),
             rows,
         )
     }

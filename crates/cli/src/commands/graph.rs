@@ -1,6 +1,6 @@
+use nashlab_experiment::{GraphRequest, describe};
 use nashlab_records::Error;
-use nashlab_records::internal::printable;
-use nashlab_sweep::internal::{GraphRequest, describe};
+use nashlab_records::text::printable;
 use serde_json::json;
 
 use crate::output::print;
@@ -47,29 +47,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
-        let Self {
-            graph,
-            n,
-            sides,
-            degree,
-            format,
-            columns,
-            header,
-            skip,
-            largest_component,
-            json,
-        } = &self;
-        let facts = describe(&GraphRequest {
-            family_or_file: graph,
-            n: *n,
-            sides,
-            degree: *degree,
-            format: format.as_deref(),
-            columns,
-            header: *header,
-            skip: *skip,
-            largest_component: *largest_component,
-        })?;
+        let mut request = GraphRequest::default();
+        (request.family_or_file, request.largest_component) = (&self.graph, self.largest_component);
+        (request.n, request.sides, request.degree) = (self.n, &self.sides, self.degree);
+        (request.format, request.columns) = (self.format.as_deref(), &self.columns);
+        (request.header, request.skip) = (self.header, self.skip);
+        let facts = describe(&request)?;
         facts.notes.iter().for_each(|note| terminal.note(note));
         let bounds = facts
             .diameter
@@ -87,7 +70,7 @@ impl Arguments {
             ("lambda2", json!(facts.lambda2)),
         ];
         let reading = facts.reading.as_deref().map(printable);
-        if *json {
+        if self.json {
             fields.extend(reading.map(|reading| ("read_as", json!(reading))));
             fields.extend([
                 ("diameter_at_least", json!(bounds.map(|bounds| bounds.0))),

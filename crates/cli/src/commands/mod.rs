@@ -76,7 +76,7 @@ impl Cli {
             Command::Exact(arguments) => arguments.run(terminal),
             Command::Audit(arguments) => arguments.run(terminal),
             Command::Graph(arguments) => arguments.run(terminal),
-            Command::Schema => print(nashlab_sweep::internal::schema()),
+            Command::Schema => print(nashlab_experiment::schema()),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "nashlab", &mut script);

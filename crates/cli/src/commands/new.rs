@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use nashlab_records::Error;
-use nashlab_records::internal::write_atomically;
+use nashlab_records::write_atomically;
 
 use crate::terminal::Terminal;
 

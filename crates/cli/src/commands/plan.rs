@@ -1,18 +1,15 @@
 use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanDuration};
-use nashlab_records::{Error, PointRow};
-use nashlab_sweep::internal::{PlannedPoint, plan};
+use nashlab_records::Error;
+use nashlab_sweep::{PlannedPoint, plan};
 
 use super::arguments::{Experiments, Loaded, Threads};
 use crate::output::{count, print, table};
 use crate::terminal::Terminal;
 
-/// The columns of a point that are always shown, and those that are where the points differ.
+/// The columns that are always shown. The other keys are where the points differ in them.
 const ALWAYS: [&str; 5] = ["point", "graph", "n", "tasks", "until"];
-const IF_VARIED: [&str; 8] = [
-    "epsilon", "protocol", "speeds", "weights", "start", "alpha", "instance", "kernel",
-];
 
 /// Check experiment files, and list their points with a rough time and memory estimate
 #[derive(clap::Args)]
@@ -42,37 +39,27 @@ impl Arguments {
         } in self.experiments.load(terminal)?
         {
             let plan = plan(&experiment, &out, &options)?;
-            let cells: Vec<Vec<String>> =
-                plan.points.iter().map(|point| point.row.cells()).collect();
-            let place = |name: &'static str| {
-                Some((
-                    name,
-                    PointRow::COLUMNS
-                        .split(',')
-                        .position(|column| column == name)?,
-                ))
-            };
-            let varied = IF_VARIED
-                .into_iter()
-                .filter_map(place)
-                .filter(|&(_, at)| cells.iter().any(|row| row[at] != cells[0][at]));
-            let (mut headings, places): (Vec<_>, Vec<_>) =
-                ALWAYS.into_iter().filter_map(place).chain(varied).unzip();
-            headings.extend(["trials", "done", "CPU time"]);
-            let row = |(
-                PlannedPoint {
-                    trials,
-                    done,
-                    seconds,
-                    ..
-                },
-                cells,
-            ): (&PlannedPoint, &Vec<String>)| {
-                places
+            let first = plan.points[0].row;
+            let varies = |key: &&str| {
+                plan.points
                     .iter()
-                    .map(|&at| cells[at].clone())
-                    .chain([trials.to_string(), done.to_string(), time(*seconds)])
-                    .collect()
+                    .any(|point| point.row.cell(key) != first.cell(key))
+            };
+            let keys = experiment
+                .outline()
+                .keys
+                .iter()
+                .map(|key| key.name.as_str());
+            let varied = keys.filter(|key| !ALWAYS.contains(key)).filter(varies);
+            let columns: Vec<&str> = ALWAYS.into_iter().chain(varied).collect();
+            let headings = [&columns[..], &["trials", "done", "CPU time"]].concat();
+            let row = |point: &PlannedPoint| {
+                let progress = vec![
+                    point.trials.to_string(),
+                    point.done.to_string(),
+                    time(point.seconds),
+                ];
+                [point.row.cells(&columns), progress].concat()
             };
             plan.readings
                 .iter()
@@ -80,7 +67,7 @@ impl Arguments {
             let total = |of: fn(&PlannedPoint) -> u64| plan.points.iter().map(of).sum::<u64>();
             print(format!(
                 "{}\n{}: {} and {}, {} done in {}\nRoughly {} on {}, and {} of memory\n",
-                table(&headings, plan.points.iter().zip(&cells).map(row)),
+                table(&headings, plan.points.iter().map(row)),
                 file.display(),
                 count(plan.points.len(), "point"),
                 count(total(|point| point.trials), "trial"),

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use nashlab_records::Error;
-use nashlab_sweep::internal::{NodeLoad, replay};
+use nashlab_records::text::inert;
+use nashlab_sweep::{NodeLoad, replay};
 
 use crate::output::print_csv;
 use crate::terminal::Terminal;
@@ -23,15 +24,6 @@ pub struct Arguments {
     trial: u64,
 }
 
-/// A spreadsheet would run a name such as `=1+1`, and takes it as text behind an apostrophe.
-fn inert(name: String) -> String {
-    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) && name.parse::<f64>().is_err() {
-        format!("'{name}")
-    } else {
-        name
-    }
-}
-
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let (outcome, loads) = replay(&self.folder, &self.point, self.trial)?;
@@ -47,12 +39,13 @@ impl Arguments {
                 speed,
                 tasks,
                 weight,
+                ..
             },
         ): (usize, NodeLoad)| {
             let tasks = tasks.map(|tasks| tasks.to_string()).unwrap_or_default();
             vec![
                 node.to_string(),
-                inert(name),
+                inert(&name),
                 format!("{speed:?}"),
                 tasks,
                 format!("{weight:?}"),

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use nashlab_analysis::internal::overview;
+use nashlab_analysis::overview;
 use nashlab_records::Error;
 
 use super::arguments::{Threads, collection, folders};

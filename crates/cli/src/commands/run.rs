@@ -2,11 +2,10 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use nashlab_analysis::internal::results_table;
+use nashlab_records::Change;
 use nashlab_records::Error;
-use nashlab_records::internal::{Change, RUNS};
 use nashlab_sweep::RunOptions;
-use nashlab_sweep::internal::{Shard, SlurmOptions, Submission, submit};
+use nashlab_sweep::{Shard, SlurmOptions, Submission, submit};
 
 use super::arguments::{Experiments, Loaded, Threads};
 use crate::output::{count, table};
@@ -88,7 +87,7 @@ impl Arguments {
             };
             match run(&self, loaded, &options, terminal) {
                 Err(Error::Incomplete(failures)) => {
-                    if loaded.out.join(RUNS).exists() {
+                    if loaded.out.join("runs.csv").exists() {
                         self.report(&loaded.out, terminal)?;
                     }
                     incomplete.push(failures);
@@ -137,7 +136,7 @@ impl Arguments {
             return Ok(());
         }
         let report = nashlab_analysis::report(out)?;
-        let (headings, rows) = results_table(&report);
+        let (headings, rows) = report.brief();
         let more = rows
             .len()
             .checked_sub(ROWS + 1)
@@ -158,13 +157,9 @@ impl Arguments {
     ) -> Result<(), Error> {
         let program = std::env::current_exe()
             .map_err(|error| Error::Failed(format!("cannot find the path of nashlab: {error}")))?;
-        let slurm = SlurmOptions {
-            program: &program,
-            sbatch: &self.sbatch,
-            shards: self.shards,
-            report: !self.no_report,
-            wait: self.wait,
-        };
+        let mut slurm = SlurmOptions::default();
+        (slurm.program, slurm.sbatch, slurm.shards) = (program, &self.sbatch, self.shards);
+        (slurm.report, slurm.wait) = (!self.no_report, self.wait);
         let mut collect = options.clone();
         collect.collect = true;
         match submit(

@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use nashlab_records::Error;
-use nashlab_records::internal::{result_folders, unpack};
-use nashlab_sweep::internal::{Verification, verify};
+use nashlab_records::archive::unpack;
+use nashlab_records::result_folders;
+use nashlab_sweep::{Verification, verify};
 
 use super::arguments::Threads;
 use crate::output::count;
@@ -82,6 +83,7 @@ impl Arguments {
                 stored,
                 replayed,
                 faults,
+                ..
             } = checked.map_err(renamed)?;
             if faults.is_empty() {
                 terminal.tell(&format!(

@@ -1,9 +1,9 @@
 //! Files of speeds or weights: one value a line, or a table with a column of them.
 
+use nashlab_formula::number::{float, fraction, may_be_thousands};
 use nashlab_graphs::table::{Row, Table, heading, is_number, is_summary, whole_value};
 use num_rational::BigRational;
 
-use super::number::{float, fraction, may_be_thousands};
 use super::problem::{Complaint, complain, quoted};
 
 /// A header is looked for in this many rows.
@@ -112,7 +112,7 @@ pub(crate) fn read(
             value if value.is_empty() => {
                 complain(format!("the {} is missing", headings[0]), "fill it in")
             }
-            value => fraction(&value),
+            value => fraction(&value).map_err(Complaint::from),
         };
         Ok(Entry {
             line: *line,
@@ -333,7 +333,7 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::number::show;
+    use nashlab_formula::number::show;
 
     fn entries(text: &str) -> Result<String, String> {
         let entry = |entry: &Entry| {

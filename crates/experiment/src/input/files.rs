@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use nashlab_graphs::{Network, ReadOptions};
-use nashlab_records::internal::{INPUTS, input_name, printable, with_home};
+use nashlab_records::text::printable;
+use nashlab_records::{INPUTS, input_name};
 
 use super::problem::{Complaint, complain, quoted};
 use super::text::{self, Decoded, MAX_INPUT};
@@ -160,7 +161,7 @@ fn last_part(path: &str) -> &str {
 }
 
 /// A label as release 1 stored it, which never had folders or options. Other text stays.
-pub(crate) fn plain_label(label: &str) -> String {
+pub fn plain_label(label: &str) -> String {
     match label
         .strip_prefix("file(")
         .and_then(|rest| rest.strip_suffix(')'))
@@ -170,5 +171,13 @@ pub(crate) fn plain_label(label: &str) -> String {
             last_part(told.split(OPTIONS).next().unwrap_or_default())
         ),
         None => label.to_owned(),
+    }
+}
+
+/// `path` with a leading `~` as the home folder, where no shell has seen to that.
+pub fn with_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if !path.exists() => home.join(rest),
+        _ => path.to_owned(),
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use nashlab_graphs::GraphError;
 use nashlab_records::Error;
-use nashlab_records::internal::printable;
+use nashlab_records::text::printable;
 
 /// Bytes of the experiment's text.
 pub(crate) type Span = Range<usize>;
@@ -75,6 +75,15 @@ impl From<nashlab_protocols::ModelError> for Complaint {
     }
 }
 
+impl From<nashlab_formula::Mistake> for Complaint {
+    fn from(mistake: nashlab_formula::Mistake) -> Self {
+        Self {
+            problem: mistake.problem,
+            remedy: mistake.remedy,
+        }
+    }
+}
+
 impl From<Complaint> for Error {
     fn from(Complaint { problem, remedy }: Complaint) -> Self {
         Self::BadInput(format!("{problem}; {remedy}"))
@@ -93,6 +102,18 @@ impl Complaint {
 }
 
 impl Problem {
+    /// A problem with a default, or with a key that is missing, has no place of its own.
+    pub fn or_at(self, span: &Span) -> Self {
+        if self.span == (0..0) {
+            Self {
+                span: span.clone(),
+                ..self
+            }
+        } else {
+            self
+        }
+    }
+
     /// The message with its line of `text`.
     pub fn show(self, file: &str, text: &str) -> Error {
         let Self {

@@ -1,96 +1,129 @@
 //! From blocks to points: crossed, merged, sorted and checked.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
-use nashlab_records::PointRow;
-use nashlab_records::internal::Series;
+use nashlab_records::{KeyLabel, Outline};
 
-use super::choice::{Choice, Shared};
+use super::draft::{Draft, Shared};
+use super::finish::Order;
 use super::point::Point;
 use super::series::{self, Spelling};
 use crate::input::problem::{Problem, refuse};
-use crate::spec::keys::MAX_TRIALS;
-use crate::spec::layer::Spec;
+use crate::keys::{About, Graph, KEYS, Stream};
+use crate::spec::{Block, MAX_TRIALS, Spec};
+
+/// A point, with the first of the ways in which the file writes it.
+struct Found<'a> {
+    point: Point,
+    order: Order,
+    draft: Draft<'a>,
+}
 
 /// The cheap checks come first, so that a refusal comes before any graph is built.
 pub(crate) fn expand(
     spec: &Spec,
     notes: &mut Vec<String>,
-) -> Result<(Vec<Point>, Vec<Series>), Problem> {
-    let choices: Vec<Choice> = spec
-        .blocks
-        .iter()
-        .flat_map(|block| (0..block.choices()).map(|number| block.choice(number)))
-        .collect();
-    choices
-        .iter()
-        .try_for_each(|choice| choice.topology(spec.seed).map(drop))?;
-
-    let (mut shared, mut spellings) = (Shared::default(), Vec::new());
-    let mut merged: BTreeMap<String, (Point, &Choice)> = BTreeMap::new();
-    for choice in &choices {
-        let point = choice.point(spec.seed, &mut shared)?;
-        spellings.push(Spelling::new(choice, &point));
-        match merged.entry(point.row.point.clone()) {
-            Entry::Occupied(mut known) => merge(&mut known.get_mut().0, point),
-            Entry::Vacant(place) => drop(place.insert((point, choice))),
+) -> Result<(Vec<Point>, Outline), Problem> {
+    let shared = Shared::default();
+    let choices = || {
+        spec.blocks
+            .iter()
+            .flat_map(|block| (0..block.choices()).map(move |number| (block, number)))
+    };
+    for (block, number) in choices() {
+        Draft::new(spec, block, number, &shared, false).get::<Graph>()?;
+    }
+    let (mut spellings, mut columns) = (Vec::new(), BTreeSet::new());
+    let mut merged: BTreeMap<String, Found> = BTreeMap::new();
+    for (block, number) in choices() {
+        let found = find(spec, block, number, &shared)?;
+        spellings.push(Spelling::new(&found.draft, &found.point)?);
+        found.draft.add_columns(&mut columns)?;
+        match merged.entry(found.point.row.point.clone()) {
+            Entry::Occupied(mut known) => known.get_mut().merge(found),
+            Entry::Vacant(place) => drop(place.insert(found)),
         }
     }
-    notes.extend(shared.notes);
-    let mut points: Vec<_> = merged.into_values().collect();
-    let trials: u64 = points.iter().map(|(point, _)| point.trials).sum();
+    let mut all: Vec<Found> = merged.into_values().collect();
+    let trials: u64 = all.iter().map(|found| found.point.trials).sum();
     if trials > MAX_TRIALS {
         let problem = format!("{trials} trials in all are past the limit of {MAX_TRIALS}");
         return refuse(
-            &choices[0].graph.span,
+            &all[0].draft.span::<Graph>(),
             problem,
             "use fewer trials or points",
         );
     }
 
-    points.sort_by(|(a, _), (b, _)| order(&a.row).cmp(&order(&b.row)));
+    all.sort_by(|a, b| a.order.cmp(&b.order));
+    let mut outline = spec.outline.clone();
     // The last instance keeps its graph and speeds alive for the next point.
     let mut _last = None;
-    for (point, choice) in &mut points {
-        _last = Some(choice.complete(point)?);
+    for Found { point, draft, .. } in &mut all {
+        _last = Some(draft.complete(point)?);
+        outline.facts.insert(point.row.point.clone(), point.facts());
+        for key in KEYS.iter().filter(|key| !columns.contains(key.about.name)) {
+            assert!(
+                point.row.set(key.about.name, ""),
+                "a further column can be empty"
+            );
+        }
     }
-    let points: Vec<Point> = points.into_iter().map(|(point, _)| point).collect();
-    let series = series::find(&spellings, &points);
-    Ok((points, series))
+    let points: Vec<Point> = all.into_iter().map(|found| found.point).collect();
+    outline.keys = labels(&columns);
+    (outline.axes, outline.series) = series::find(&spellings, &points, &columns);
+    notes.extend(shared.notes.take());
+    Ok((points, outline))
 }
 
-/// Neither point wins, so the order of the file does not matter.
-fn merge(known: &mut Point, mut other: Point) {
-    known.trials = known.trials.max(other.trials);
-    known.trace |= other.trace;
-    other.row.max_rounds = known.row.max_rounds.max(other.row.max_rounds);
-    known.row.max_rounds = other.row.max_rounds;
-    // Files of equal content can have different names.
-    if order(&other.row) < order(&known.row) {
-        known.row = other.row;
+/// With the exact numbers if loads can then be compared, and else with those on the grid.
+fn find<'a>(
+    spec: &'a Spec,
+    block: &'a Block,
+    number: usize,
+    shared: &'a Shared,
+) -> Result<Found<'a>, Problem> {
+    let mut draft = Draft::new(spec, block, number, shared, false);
+    let mut point = draft.point();
+    let fits = |point: &Point| point.goal.fits(&point.weights, &point.machines.speeds());
+    if draft.could_round.get() && !point.as_ref().is_ok_and(fits) {
+        draft = Draft::new(spec, block, number, shared, true);
+        point = draft.point();
+    }
+    Ok(Found {
+        point: point?,
+        order: draft.order()?,
+        draft,
+    })
+}
+
+impl Found<'_> {
+    /// Neither wins for standing first, so the order of the file does not matter.
+    fn merge(&mut self, mut other: Self) {
+        // Files of equal content can have different names.
+        if other.order < self.order {
+            std::mem::swap(self, &mut other);
+        }
+        let (point, other) = (&mut self.point, other.point);
+        point.trials = point.trials.max(other.trials);
+        point.trace |= other.trace;
+        point.row.max_rounds = point.row.max_rounds.max(other.row.max_rounds);
     }
 }
 
-/// The canonical order. Positive floats sort as their bits do.
-fn order(row: &PointRow) -> impl Ord + '_ {
-    let instance = (
-        &row.graph,
-        row.n,
-        row.instance,
-        row.s_max.to_bits(),
-        &row.speeds,
-        row.tasks,
-        &row.weights,
-        &row.start,
-    );
-    (
-        instance,
-        &row.protocol,
-        row.alpha.to_bits(),
-        &row.kernel,
-        &row.until,
-        row.epsilon.map(f64::to_bits),
-        &row.point,
-    )
+fn labels(columns: &BTreeSet<&str>) -> Vec<KeyLabel> {
+    let all = KEYS.iter().map(|key| &key.about);
+    let mut told: Vec<&About> = all
+        .filter(|about| about.feeds != Stream::None && columns.contains(about.name))
+        .collect();
+    told.sort_by_key(|about| about.told);
+    let label = |about: &About| {
+        let default = about
+            .default
+            .filter(|_| about.told > About::ALWAYS_TOLD)
+            .unwrap_or_default();
+        KeyLabel::new(about.name, about.prefix, default.trim_matches('"'))
+    };
+    told.into_iter().map(label).collect()
 }

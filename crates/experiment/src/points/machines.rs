@@ -8,62 +8,61 @@ use num_rational::BigRational;
 
 use super::cache::Cache;
 use super::names::Names;
+use super::speeds::SpeedsLaw;
 use super::topology::Topology;
 use crate::input::column::Entry;
-use crate::input::number::whole;
 use crate::input::problem::{Complaint, complain, quoted};
-use crate::spec::speeds::SpeedsSpec;
 
 pub(crate) struct Machines {
     pub topology: Arc<Topology>,
     pub label: String,
-    /// The graph's key, and the speeds.
-    pub key: Key,
-    /// n, S, s_max and the granularity, as formulas take them.
-    pub variables: [BigRational; 4],
+    /// For ids and streams.
+    pub meaning: Vec<Vec<u8>>,
+    /// Of the stream from which speeds are drawn.
+    key: Key,
+    pub sum: BigRational,
+    pub max: BigRational,
+    pub granularity: BigRational,
     pub slowest_node: usize,
-    spec: Arc<SpeedsSpec>,
+    law: Arc<SpeedsLaw>,
     /// With a file: each node's entry in it.
     entries: Vec<usize>,
     speeds: Cache<Speeds>,
 }
 
 impl Machines {
-    pub fn new(topology: Arc<Topology>, spec: &Arc<SpeedsSpec>) -> Result<Self, Complaint> {
+    pub fn new(topology: Arc<Topology>, law: &Arc<SpeedsLaw>) -> Result<Self, Complaint> {
         let nodes = topology.nodes as usize;
-        let (spec, entries) = match &**spec {
-            SpeedsSpec::Cycle(cycle) => (
-                Arc::new(SpeedsSpec::shortest_cycle(cycle, nodes)),
+        let (law, entries) = match &**law {
+            SpeedsLaw::Cycle(cycle) => (
+                Arc::new(SpeedsLaw::shortest_cycle(cycle, nodes)),
                 Vec::new(),
             ),
-            SpeedsSpec::Choose(..) => (spec.clone(), Vec::new()),
-            SpeedsSpec::File {
+            SpeedsLaw::Choose(..) => (law.clone(), Vec::new()),
+            SpeedsLaw::File {
                 written, entries, ..
-            } => (spec.clone(), assign(&topology, written, entries)?),
+            } => (law.clone(), assign(&topology, written, entries)?),
         };
-        let (label, meaning) = spec.names();
-        let mut key = topology.key.with(meaning);
-        let speeds = build(&spec, &entries, nodes, key)?;
-        if !entries.is_empty() {
+        let (label, meaning) = law.names();
+        let key = topology.key.with(&meaning);
+        let speeds = build(&law, &entries, nodes, key)?;
+        let meaning = if entries.is_empty() {
+            vec![meaning.into()]
+        } else {
             // A file means its numbers, whatever its name and layout.
-            let multiples: Vec<u8> = (0..nodes)
-                .flat_map(|node| speeds.multiple(node).to_le_bytes())
-                .collect();
-            key = topology.key.with("file").with(multiples);
-        }
-        let variables = [
-            whole(nodes),
-            speeds.sum(),
-            speeds.max(),
-            speeds.granularity(),
-        ];
+            let multiples = (0..nodes).flat_map(|node| speeds.multiple(node).to_le_bytes());
+            vec!["file".into(), multiples.collect()]
+        };
         Ok(Self {
             topology,
             label,
+            meaning,
             key,
-            variables,
+            sum: speeds.sum(),
+            max: speeds.max(),
+            granularity: speeds.granularity(),
             slowest_node: speeds.slowest_node(),
-            spec,
+            law,
             entries,
             speeds: Cache::new(),
         })
@@ -72,21 +71,21 @@ impl Machines {
     pub fn speeds(&self) -> Arc<Speeds> {
         let nodes = self.topology.nodes as usize;
         self.speeds.get(|| {
-            build(&self.spec, &self.entries, nodes, self.key).expect("they were built before")
+            build(&self.law, &self.entries, nodes, self.key).expect("they were built before")
         })
     }
 }
 
 fn build(
-    spec: &SpeedsSpec,
+    law: &SpeedsLaw,
     entry_of: &[usize],
     nodes: usize,
     key: Key,
 ) -> Result<Speeds, ModelError> {
-    match spec {
-        SpeedsSpec::Cycle(cycle) if cycle.len() == 1 => Ok(Speeds::equal(nodes)),
-        SpeedsSpec::Cycle(cycle) => Speeds::new(nodes, cycle, |node| node % cycle.len()),
-        SpeedsSpec::Choose(speeds, shares) => {
+    match law {
+        SpeedsLaw::Cycle(cycle) if cycle.len() == 1 => Ok(Speeds::equal(nodes)),
+        SpeedsLaw::Cycle(cycle) => Speeds::new(nodes, cycle, |node| node % cycle.len()),
+        SpeedsLaw::Choose(speeds, shares) => {
             let ends: Vec<u64> = shares
                 .iter()
                 .scan(0, |sum, share| {
@@ -100,7 +99,7 @@ fn build(
                 ends.partition_point(|&end| end <= mark)
             })
         }
-        SpeedsSpec::File { entries, .. } => {
+        SpeedsLaw::File { entries, .. } => {
             let speeds: Vec<_> = entry_of
                 .iter()
                 .map(|&entry| entries[entry].value.clone())

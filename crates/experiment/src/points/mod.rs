@@ -1,15 +1,21 @@
 //! Crosses an experiment's lists into points, and finds its series.
 
 mod cache;
-mod choice;
-pub(crate) mod cost;
+mod draft;
 mod expand;
+mod finish;
+mod formulas;
 mod machines;
 mod names;
 mod point;
 mod series;
+mod speeds;
 mod topology;
 
+pub(crate) use draft::Draft;
 pub(crate) use expand::expand;
-pub(crate) use point::Point;
-pub(crate) use topology::Topology;
+pub(crate) use machines::Machines;
+pub(crate) use names::Names;
+pub use point::Point;
+pub(crate) use speeds::SpeedsLaw;
+pub(crate) use topology::{Source, Topology};

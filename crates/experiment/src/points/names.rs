@@ -9,7 +9,7 @@ use super::topology::Topology;
 use crate::input::problem::{Complaint, complain, quoted};
 
 /// One way to call the nodes.
-pub(super) struct Names {
+pub(crate) struct Names {
     /// `None` where several nodes answer to a name.
     exact: HashMap<String, Option<usize>>,
     loose: HashMap<String, Option<usize>>,

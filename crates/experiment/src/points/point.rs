@@ -2,46 +2,59 @@
 
 use std::sync::Arc;
 
+use nashlab_graphs::Family;
+use nashlab_protocols::rules::Traits;
 use nashlab_protocols::{
-    BigRational, Goal, Instance, Method, ModelError, Rule, Setup, Start, Trial, Weights,
+    Goal, Instance, ModelError, RoundCost, Setup, StreamVersion, Trial, Weights,
 };
-use nashlab_records::PointRow;
+use nashlab_records::{Facts, PointRow};
 use nashlab_sampling::Key;
 
 use super::machines::Machines;
+use crate::keys::{AnyValue, KEYS};
 
-pub(crate) struct Point {
+/// A point of an experiment. It is small: its graph exists only while an instance holds it.
+pub struct Point {
+    /// Its columns.
     pub row: PointRow,
+    /// How many trials it is to have.
     pub trials: u64,
+    /// Whether they are traced.
     pub trace: bool,
-    pub machines: Arc<Machines>,
-    pub weights: Weights,
-    pub start: Start,
-    pub rule: &'static dyn Rule,
-    pub alpha: BigRational,
-    pub method: Method,
+    /// When they end.
     pub goal: Goal,
-    /// The machines' key, and the tasks, weights and start.
-    pub tasks_key: Key,
-    /// The protocol, α and the kernel.
-    pub motion: String,
+    /// The tasks.
+    pub weights: Weights,
+    /// Those of its rule.
+    pub traits: Traits,
+    /// That of its kernel.
+    pub round_cost: RoundCost,
     /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.
     pub failure: Option<String>,
+    pub(super) machines: Arc<Machines>,
+    pub(super) stream: StreamVersion,
+    /// In the order of [`KEYS`].
+    pub(super) values: Vec<AnyValue>,
+    /// The name of the stream of the tasks, and what that of the moves adds.
+    pub(super) tasks_key: Key,
+    pub(super) moves: Vec<u8>,
 }
 
 impl Point {
     pub(super) fn try_instance(&self) -> Result<Instance, ModelError> {
         let mut setup = Setup::new(self.machines.topology.graph(), self.weights.clone());
-        setup.speeds = self.machines.speeds();
-        setup.start = self.start.clone();
-        setup.rule = self.rule;
-        setup.alpha = Some(self.alpha.clone());
-        setup.method = self.method;
+        setup.stream = self.stream;
+        for (key, value) in KEYS.iter().zip(&self.values) {
+            (key.set_up)(value, &mut setup);
+        }
         let instance = Instance::new(setup)?;
         self.goal.check(&instance).map(|()| instance)
     }
 
     /// Builds the graph too, unless another instance holds it.
+    ///
+    /// # Errors
+    /// [`Self::failure`].
     pub fn instance(&self) -> Result<Instance, String> {
         match &self.failure {
             Some(reason) => Err(reason.clone()),
@@ -49,16 +62,21 @@ impl Point {
         }
     }
 
-    /// Trial number `trial`, in round 0.
+    /// Trial number `trial` on the point's [instance](Self::instance), in round 0.
     pub fn start<'a>(&self, instance: &'a Instance, trial: u64) -> Trial<'a> {
         let key = self.tasks_key.with(trial.to_le_bytes());
         Trial::new(
             instance,
             self.goal,
             key.with("tasks"),
-            key.with(&self.motion),
+            key.with(&self.moves),
         )
         .expect("the goal was checked")
+    }
+
+    /// What the user calls a node.
+    pub fn node_name(&self, node: usize) -> String {
+        self.machines.topology.name(node)
     }
 
     /// For messages.
@@ -71,5 +89,17 @@ impl Point {
             ..
         } = &self.row;
         format!("point {point} ({graph}, n = {n}, {tasks} tasks)")
+    }
+
+    pub(super) fn facts(&self) -> Facts {
+        let grid = self
+            .machines
+            .topology
+            .shape()
+            .filter(|shape| shape.family() != Family::Hypercube);
+        let mut facts = Facts::default();
+        facts.unit_tasks = self.weights.are_unit();
+        facts.sides = grid.map(|shape| shape.sides().to_vec()).unwrap_or_default();
+        facts
     }
 }

@@ -1,23 +1,15 @@
-//! Series: the points along one swept key, with the others held fixed as written.
+//! Series: the points along one axis, with the other keys held fixed as written.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use nashlab_records::internal::{Axis, Series};
+use nashlab_records::{Axis, Series};
 
-use super::choice::Choice;
+use super::draft::Draft;
 use super::point::Point;
-use crate::input::number::show;
+use crate::input::problem::Problem;
+use crate::keys::{Graph, Graphs, KEYS, Key, Stream, place_of};
 
-/// Each axis, with the keys that move along it.
-const AXES: [(Axis, &[&str]); 7] = [
-    (Axis::N, &["n", "graph"]),
-    (Axis::Tasks, &["tasks"]),
-    (Axis::SMax, &["speeds"]),
-    (Axis::Granularity, &["speeds"]),
-    (Axis::Alpha, &["alpha"]),
-    (Axis::Epsilon, &["epsilon"]),
-    (Axis::DegreeOverLambda2, &["n", "graph"]),
-];
+const GRAPH: &str = Graph::ABOUT.name;
 
 /// A key's value as tables show it, and what tells it from others that look the same.
 type Value = (String, String);
@@ -30,113 +22,105 @@ pub(super) struct Spelling {
     family: Value,
 }
 
+/// An axis, with the key that moves along it.
+struct Direction<'a> {
+    axis: Axis,
+    key: &'a str,
+    graphs: Graphs,
+}
+
 impl Spelling {
-    pub fn new(choice: &Choice, point: &Point) -> Self {
-        let plain = |text: String| (text, String::new());
-        let (row, topology) = (&point.row, &point.machines.topology);
-        let graph = (topology.label.clone(), topology.meaning.clone());
-        let sides = topology
-            .shape()
-            .filter(|_| choice.graph.value.nodes().is_some() && topology.label.contains('('));
-        let family = sides.map_or(graph.clone(), |shape| {
-            plain(format!(
-                "{}({} sides)",
-                shape.family().name(),
-                topology.label.split('x').count()
-            ))
-        });
-        let formula = choice.tasks.filter(|_| choice.fixed_tasks().is_none());
-        let alpha = if point.rule.traits().ignores_alpha {
-            "4*s_max"
-        } else {
-            &choice.alpha.value.text
-        };
-        let keys = vec![
-            ("graph", graph),
-            ("n", plain(row.n.to_string())),
-            (
-                "tasks",
-                plain(formula.map_or(row.tasks.to_string(), |tasks| tasks.value.text.clone())),
-            ),
-            ("speeds", choice.speeds.value.exact.names()),
-            (
-                "weights",
-                (
-                    row.weights.clone(),
-                    choice.weights.value.exact.meaning.clone(),
-                ),
-            ),
-            ("start", choice.start.value.names()),
-            ("protocol", plain(row.protocol.clone())),
-            ("alpha", plain(alpha.to_owned())),
-            ("until", plain(row.until.clone())),
-            (
-                "epsilon",
-                plain(
-                    row.epsilon
-                        .map(|_| show(&choice.epsilon.value))
-                        .unwrap_or_default(),
-                ),
-            ),
-            ("instance", plain(row.instance.to_string())),
-            ("kernel", plain(row.kernel.clone())),
-        ];
-        Self {
-            point: row.point.clone(),
+    pub fn new(draft: &Draft, point: &Point) -> Result<Self, Problem> {
+        let mut keys = Vec::new();
+        for (place, key) in KEYS
+            .iter()
+            .enumerate()
+            .filter(|(_, key)| key.about.feeds != Stream::None)
+        {
+            keys.push((key.about.name, draft.setting(place)?.naming.written.clone()));
+        }
+        let family = draft.setting(place_of::<Graph>())?.naming.family.clone();
+        Ok(Self {
+            point: point.row.point.clone(),
             keys,
             family,
-        }
+        })
     }
 
-    fn fixed(&self, axis: Axis, free: &[&str]) -> Vec<(&'static str, &Value)> {
+    fn fixed(&self, along: &Direction) -> Vec<(&str, &Value)> {
         let held = self
             .keys
             .iter()
-            .filter(|(key, _)| !free.contains(key))
-            .map(|(key, value)| (*key, value));
-        (axis == Axis::N)
-            .then_some(("graph", &self.family))
-            .into_iter()
-            .chain(held)
-            .collect()
+            .filter_map(|(key, value)| match (*key, along.graphs) {
+                (GRAPH, Graphs::OneFamily) => Some((GRAPH, &self.family)),
+                (GRAPH, Graphs::SeveralFamilies) => None,
+                (key, _) => (key != along.key).then_some((key, value)),
+            });
+        held.collect()
     }
 }
 
-pub(super) fn find(spellings: &[Spelling], points: &[Point]) -> Vec<Series> {
+/// The axes and the series. `columns` are the keys that the experiment has a column for.
+pub(super) fn find(
+    spellings: &[Spelling],
+    points: &[Point],
+    columns: &BTreeSet<&str>,
+) -> (Vec<Axis>, Vec<Series>) {
+    let mut directions = Vec::new();
+    for about in KEYS
+        .iter()
+        .map(|key| &key.about)
+        .filter(|about| columns.contains(about.name))
+    {
+        directions.extend(about.axes.iter().map(|axis| Direction {
+            axis: Axis::new(axis.name, axis.symbol, axis.label),
+            key: about.name,
+            graphs: axis.graphs,
+        }));
+    }
+    directions.sort_by_key(|along| along.graphs);
     let places: HashMap<&str, usize> = points
         .iter()
-        .enumerate()
-        .map(|(place, point)| (point.row.point.as_str(), place))
+        .map(|point| point.row.point.as_str())
+        .zip(0..)
         .collect();
+    let placed = spellings
+        .iter()
+        .map(|spelling| (spelling, places[spelling.point.as_str()]));
+    let usable: Vec<_> = placed
+        .filter(|(_, place)| points[*place].failure.is_none())
+        .collect();
+
     let mut found = Vec::new();
-    for (against, free) in AXES {
+    for along in &directions {
         let mut groups: BTreeMap<_, (BTreeSet<usize>, BTreeSet<&Value>)> = BTreeMap::new();
-        for spelling in spellings
-            .iter()
-            .filter(|spelling| points[places[spelling.point.as_str()]].failure.is_none())
-        {
-            let (members, families) = groups.entry(spelling.fixed(against, free)).or_default();
-            members.insert(places[spelling.point.as_str()]);
+        for (spelling, place) in &usable {
+            let (members, families) = groups.entry(spelling.fixed(along)).or_default();
+            members.insert(*place);
             families.insert(&spelling.family);
         }
         for (fixed, (members, families)) in groups {
-            let mut rows: Vec<_> = members
-                .into_iter()
-                .map(|place| &points[place].row)
-                .collect();
-            rows.sort_by(|a, b| against.of(a).total_cmp(&against.of(b)));
-            let moves = against.of(rows[0]) < against.of(rows[rows.len() - 1]);
-            if moves && (against != Axis::DegreeOverLambda2 || families.len() > 1) {
-                let fixed = fixed.into_iter().filter(|(_, value)| !value.0.is_empty());
-                found.push(Series {
-                    against,
-                    fixed: fixed
-                        .map(|(key, value)| (key.to_owned(), value.0.clone()))
-                        .collect(),
-                    points: rows.iter().map(|row| row.point.clone()).collect(),
-                });
+            let rows = members.into_iter().map(|place| &points[place].row);
+            let mut rows: Vec<_> = rows.map(|row| (along.axis.of(row), row)).collect();
+            rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let moves = rows[0].0 < rows[rows.len() - 1].0;
+            if moves && (along.graphs != Graphs::SeveralFamilies || families.len() > 1) {
+                let has_column = |key: &str| columns.contains(key);
+                let told = fixed
+                    .into_iter()
+                    .filter(|(key, value)| !value.0.is_empty() && has_column(key));
+                let mut series = Series::default();
+                series.against = along.axis.name.clone();
+                series.fixed = told
+                    .map(|(key, value)| (key.to_owned(), value.0.clone()))
+                    .collect();
+                series.points = rows.iter().map(|(_, row)| row.point.clone()).collect();
+                found.push(series);
             }
         }
     }
-    found
+    (
+        directions.into_iter().map(|along| along.axis).collect(),
+        found,
+    )
 }

@@ -6,17 +6,15 @@ use nashlab_graphs::{Graph, GraphError, Shape, lambda2};
 use nashlab_sampling::{Key, Stream};
 
 use super::cache::Cache;
-use crate::spec::graph::{GraphSpec, NetworkFile};
+use crate::keys::network_file::NetworkFile;
 
-enum Source {
+pub(crate) enum Source {
     Shape(Shape),
     File(Arc<NetworkFile>),
 }
 
 pub(crate) struct Topology {
     source: Source,
-    pub label: String,
-    pub meaning: String,
     pub nodes: u64,
     /// Of the seed, the graph, n and the instance.
     pub key: Key,
@@ -24,32 +22,40 @@ pub(crate) struct Topology {
     lambda2: OnceLock<Result<f64, GraphError>>,
 }
 
+impl Source {
+    pub fn nodes(&self) -> u64 {
+        match self {
+            Self::Shape(shape) => shape.nodes(),
+            Self::File(file) => file.network.graph().nodes() as u64,
+        }
+    }
+
+    /// How it shows in tables, and what it means.
+    pub fn names(&self) -> (String, String) {
+        match self {
+            Self::Shape(shape) => (shape.to_string(), shape.to_string()),
+            Self::File(file) => (file.label.clone(), file.meaning.clone()),
+        }
+    }
+
+    pub fn file(&self) -> Option<&NetworkFile> {
+        if let Self::File(file) = self {
+            Some(file)
+        } else {
+            None
+        }
+    }
+}
+
 impl Topology {
-    /// `n` counts only if the graph does not fix it.
-    pub fn new(spec: &GraphSpec, n: u64, seed: i128, instance: u64) -> Result<Self, GraphError> {
-        let source = match spec {
-            GraphSpec::Family(family) => Source::Shape(family.with_nodes(n)?),
-            GraphSpec::Sides(shape) => Source::Shape(shape.clone()),
-            GraphSpec::File(file) => Source::File(file.clone()),
-        };
-        let (label, meaning) = match &source {
-            Source::Shape(shape) => (shape.to_string(), shape.to_string()),
-            Source::File(file) => (file.label.clone(), file.meaning.clone()),
-        };
-        let nodes = spec.nodes().unwrap_or(n);
-        let key = Key::new(seed)
-            .with(&meaning)
-            .with(nodes.to_le_bytes())
-            .with(instance.to_le_bytes());
-        Ok(Self {
+    pub fn new(source: Source, key: Key) -> Self {
+        Self {
+            nodes: source.nodes(),
             source,
-            label,
-            meaning,
-            nodes,
             key,
             graph: Cache::new(),
             lambda2: OnceLock::new(),
-        })
+        }
     }
 
     pub fn shape(&self) -> Option<&Shape> {
@@ -61,11 +67,7 @@ impl Topology {
     }
 
     pub fn file(&self) -> Option<&NetworkFile> {
-        if let Source::File(file) = &self.source {
-            Some(file)
-        } else {
-            None
-        }
+        self.source.file()
     }
 
     pub fn graph(&self) -> Arc<Graph> {

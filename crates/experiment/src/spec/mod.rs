@@ -1,14 +1,16 @@
-//! The experiment file, checked key by key into strict types. Nothing here crosses the lists.
+//! The experiment file, checked key by key. Nothing here crosses the lists.
 
-pub(crate) mod graph;
-pub(crate) mod keys;
-pub(crate) mod layer;
+mod blocks;
 mod node;
-mod numbers;
-pub(crate) mod schema;
-pub(crate) mod speeds;
-pub(crate) mod start;
-mod values;
-pub(crate) mod weights;
+pub(crate) mod numbers;
+pub(crate) mod single;
+mod syntax;
+pub(crate) mod values;
 
-pub(crate) use node::Written;
+pub(crate) use blocks::{Block, Item, Spec};
+pub(crate) use node::{Fields, Node, Number, call, digest};
+
+/// The most points of an experiment, counted before equal ones are merged.
+pub(crate) const MAX_POINTS: usize = 100_000;
+/// The most trials of an experiment in all.
+pub(crate) const MAX_TRIALS: u64 = 100_000_000;

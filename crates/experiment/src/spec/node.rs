@@ -1,5 +1,7 @@
 //! A TOML value with its place, and the questions that every key asks of one.
 
+use nashlab_formula::Formula;
+use nashlab_formula::number::{decimal, show, whole};
 use nashlab_sampling::Key;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -7,29 +9,69 @@ use num_traits::{Signed, ToPrimitive};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::input::formula::Formula;
-use crate::input::number::{decimal, show, whole};
 use crate::input::problem::{Blame, Problem, Span, choose, refuse};
+use crate::keys::variables;
 
-/// A checked value, with the place where it stands.
-#[derive(Clone)]
-pub(crate) struct Written<T> {
-    pub value: T,
-    pub span: Span,
+/// What all nodes of a file share.
+pub(crate) struct Context<'a> {
+    /// `None` for the defaults, which have no place in the user's file.
+    text: Option<&'a str>,
+    /// What formulas may use of a point.
+    names: Vec<&'a str>,
 }
 
-/// A value of the key `key`.
-#[derive(Clone, Copy)]
-pub(super) struct Node<'a> {
+/// A number or a formula, with its place.
+#[derive(Clone)]
+pub(crate) struct Number {
+    pub formula: Formula,
+    pub span: Span,
+    /// As in [`Node`].
     pub key: &'static str,
+    pub owner: &'static str,
+}
+
+/// A value of the key or field `key`.
+#[derive(Clone, Copy)]
+pub(crate) struct Node<'a> {
+    pub key: &'static str,
+    /// The key of the file under which it stands, however deep.
+    pub owner: &'static str,
     pub toml: &'a Spanned<DeValue<'a>>,
+    pub context: &'a Context<'a>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(text: Option<&'a str>) -> Self {
+        Self {
+            text,
+            names: variables().map(|variable| variable.name).collect(),
+        }
+    }
+}
+
+impl Number {
+    pub fn is_constant(&self) -> bool {
+        self.formula.names().is_empty()
+    }
+
+    pub fn uses(&self, name: &str) -> bool {
+        self.formula.names().iter().any(|used| used == name)
+    }
+
+    pub fn text(&self) -> &str {
+        self.formula.text()
+    }
 }
 
 /// The entries of a table, by the proper names of their keys.
-pub(super) struct Fields<'a>(Vec<Node<'a>>);
+pub(crate) struct Fields<'a>(Vec<Node<'a>>);
 
 impl<'a> Fields<'a> {
-    pub fn new(table: &'a DeTable<'a>, known: &[&'static str]) -> Result<Self, Problem> {
+    pub fn new(
+        table: &'a DeTable<'a>,
+        known: &[&'static str],
+        context: &'a Context<'a>,
+    ) -> Result<Self, Problem> {
         let mut entries: Vec<_> = table.iter().collect();
         entries.sort_by_key(|(key, _)| key.span().start);
         let mut fields = Self(Vec::new());
@@ -47,7 +89,12 @@ impl<'a> Fields<'a> {
                     "remove one",
                 );
             }
-            fields.0.push(Node { key, toml });
+            fields.0.push(Node {
+                key,
+                owner: key,
+                toml,
+                context,
+            });
         }
         Ok(fields)
     }
@@ -80,13 +127,15 @@ impl<'a> Fields<'a> {
 
 impl<'a> Node<'a> {
     pub fn span(self) -> Span {
-        self.toml.span()
+        self.context.text.map_or(0..0, |_| self.toml.span())
     }
 
-    pub fn written<T>(self, value: T) -> Written<T> {
-        Written {
-            value,
+    pub fn placed(self, formula: Formula) -> Number {
+        Number {
+            formula,
             span: self.span(),
+            key: self.key,
+            owner: self.owner,
         }
     }
 
@@ -142,10 +191,15 @@ impl<'a> Node<'a> {
     }
 
     pub fn fields(self, known: &[&'static str], wanted: &str) -> Result<Fields<'a>, Problem> {
-        self.toml.get_ref().as_table().map_or_else(
-            || self.wrong_type(wanted),
-            |table| Fields::new(table, known),
-        )
+        let Some(table) = self.toml.get_ref().as_table() else {
+            return self.wrong_type(wanted);
+        };
+        let mut fields = Fields::new(table, known, self.context)?;
+        fields
+            .0
+            .iter_mut()
+            .for_each(|field| field.owner = self.owner);
+        Ok(fields)
     }
 
     /// The items of a list, or else the value alone.
@@ -155,13 +209,7 @@ impl<'a> Node<'a> {
                 format!("the list for `{}` is empty", self.key),
                 "give at least one value",
             ),
-            Some(list) => Ok(list
-                .iter()
-                .map(|toml| Self {
-                    key: self.key,
-                    toml,
-                })
-                .collect()),
+            Some(list) => Ok(list.iter().map(|toml| Self { toml, ..self }).collect()),
             None => Ok(vec![self]),
         }
     }
@@ -171,10 +219,52 @@ impl<'a> Node<'a> {
         self.items()?.into_iter().map(check).collect()
     }
 
-    /// A number, read from its digits and never through a float, or a formula in quotes.
-    pub fn formula(self) -> Result<Formula, Problem> {
+    /// A number, or a formula in the variables of a point.
+    pub fn formula(self) -> Result<Number, Problem> {
+        self.formula_with(&[])
+    }
+
+    /// The same with further names.
+    pub fn formula_with(self, names: &[&str]) -> Result<Number, Problem> {
+        Ok(self.placed(self.parsed(&[&self.context.names, names].concat())?))
+    }
+
+    /// For a whole number. A formula will be rounded up, but a fraction without quotes is a mistake.
+    pub fn whole_formula(self) -> Result<Number, Problem> {
+        self.as_text().is_none().then(|| self.count()).transpose()?;
+        self.formula()
+    }
+
+    /// The bytes of the file for these of the text, unless that is written with escapes.
+    fn place_within(self, place: Option<Span>) -> Span {
+        let span = self.span();
+        let start = || {
+            Some(
+                span.start
+                    + self
+                        .context
+                        .text?
+                        .get(span.clone())?
+                        .find(self.as_text()?)?,
+            )
+        };
+        match place.zip(start()) {
+            Some((place, start)) if !place.is_empty() => start + place.start..start + place.end,
+            _ => span,
+        }
+    }
+
+    /// A number is read from its digits, and never through a float.
+    fn parsed(self, names: &[&str]) -> Result<Formula, Problem> {
         let number = match self.toml.get_ref() {
-            DeValue::String(text) => return Formula::parse(text).blame(&self.span()),
+            DeValue::String(text) => {
+                let parsed = Formula::parse(text, names);
+                let place = parsed
+                    .as_ref()
+                    .err()
+                    .and_then(|mistake| mistake.place.clone());
+                return parsed.blame(&self.place_within(place));
+            }
             DeValue::Integer(integer) if integer.radix() != 10 && integer.as_str().len() < 100 => {
                 Ok(whole(
                     BigInt::parse_bytes(integer.as_str().as_bytes(), integer.radix())
@@ -188,12 +278,13 @@ impl<'a> Node<'a> {
         number.map(Formula::number).blame(&self.span())
     }
 
-    pub fn number(self) -> Result<BigRational, Problem> {
-        self.formula()?.value(&[]).blame(&self.span())
+    /// A number, or a formula without variables.
+    pub fn constant(self) -> Result<BigRational, Problem> {
+        Ok(self.parsed(&[])?.value(&[]).blame(&self.span())?.number)
     }
 
     pub fn positive(self, what: &str) -> Result<BigRational, Problem> {
-        match self.number()? {
+        match self.constant()? {
             number if number.is_positive() => Ok(number),
             number => self.refuse(
                 format!("the {what} {} is not greater than 0", show(&number)),
@@ -203,11 +294,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn count(self) -> Result<u64, Problem> {
-        self.as_count(&self.number()?)
-    }
-
-    /// `number`, which this node gave, as a whole number from 0.
-    pub fn as_count(self, number: &BigRational) -> Result<u64, Problem> {
+        let number = &self.constant()?;
         if !number.is_integer() || number.is_negative() {
             return self.refuse(
                 format!("`{}` cannot be {}", self.key, show(number)),
@@ -228,7 +315,7 @@ impl<'a> Node<'a> {
 }
 
 /// `name(a b c)`, with a hash in place of a long list.
-pub(super) fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
+pub(crate) fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
     let arguments: Vec<String> = arguments.into_iter().collect();
     let all = arguments.join(" ");
     if all.len() <= 60 {
@@ -238,6 +325,6 @@ pub(super) fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> S
 }
 
 /// Stands for data that are too long to be a name.
-pub(super) fn digest(data: impl AsRef<[u8]>) -> String {
+pub(crate) fn digest(data: impl AsRef<[u8]>) -> String {
     hex::encode(Key::new(0).with(data).bytes())
 }

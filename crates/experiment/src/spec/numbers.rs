@@ -1,66 +1,36 @@
 //! Keys that take numbers: single ones, lists, and ranges with a step or a factor.
 
+use nashlab_formula::Formula;
+use nashlab_formula::number::{float, whole};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::keys::MAX_POINTS;
-use super::node::{Node, Written};
-use crate::input::formula::Formula;
-use crate::input::number::{float, shortened, whole};
+use super::{MAX_POINTS, Node, Number};
+use crate::input::number::shortened;
 use crate::input::problem::Problem;
 
 /// Whether a key's ranges round to whole numbers.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Whole,
     Real,
 }
 
-/// Every value of the key, with its ranges written out.
-pub(super) fn formulas(node: Node, kind: Kind) -> Result<Vec<Written<Formula>>, Problem> {
-    let mut all = Vec::new();
-    for item in node.items()? {
-        if item.is_table() {
-            let values = range(item, kind, MAX_POINTS.saturating_sub(all.len()))?;
-            all.extend(
-                values
-                    .into_iter()
-                    .map(|value| item.written(Formula::number(value))),
-            );
-        } else {
-            if kind == Kind::Whole && item.as_text().is_none() {
-                item.count()?;
-            }
-            all.push(item.written(item.formula()?));
-        }
+/// One item of a list: a number, a formula, or a range written out.
+pub(crate) fn read(item: Node, kind: Kind) -> Result<Vec<Number>, Problem> {
+    if item.is_table() {
+        let values = range(item, kind)?.into_iter();
+        Ok(values
+            .map(|value| item.placed(Formula::number(value)))
+            .collect())
+    } else if kind == Kind::Whole {
+        Ok(vec![item.whole_formula()?])
+    } else {
+        Ok(vec![item.formula()?])
     }
-    Ok(all)
 }
 
-/// The same for a key of whole numbers that no variable decides.
-pub(super) fn counts(node: Node) -> Result<Vec<Written<u64>>, Problem> {
-    let count = |item: Node| {
-        let values = if item.is_table() {
-            range(item, Kind::Whole, MAX_POINTS)?
-        } else {
-            vec![item.number()?]
-        };
-        values
-            .iter()
-            .map(|value| Ok(item.written(item.as_count(value)?)))
-            .collect::<Result<Vec<_>, Problem>>()
-    };
-    let mut all = Vec::new();
-    for item in node.items()? {
-        all.extend(count(item)?);
-        if all.len() > MAX_POINTS {
-            return too_many(node);
-        }
-    }
-    Ok(all)
-}
-
-fn too_many<T>(node: Node) -> Result<T, Problem> {
+pub(super) fn too_many<T>(node: Node) -> Result<T, Problem> {
     node.refuse(
         format!(
             "the values of `{}` are past the limit of {MAX_POINTS} points",
@@ -70,7 +40,7 @@ fn too_many<T>(node: Node) -> Result<T, Problem> {
     )
 }
 
-fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Problem> {
+fn range(node: Node, kind: Kind) -> Result<Vec<BigRational>, Problem> {
     let fields = node.fields(&["from", "to", "factor", "step"], "a range")?;
     let stride = fields.form(node, &[&["factor", "from", "to"], &["step", "from", "to"]])?;
     let (Some(from), Some(to)) = (fields.get("from"), fields.get("to")) else {
@@ -84,7 +54,7 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
         if by_factor {
             end.positive("value")
         } else {
-            end.number()
+            end.constant()
         }
     };
     let (from, to, by) = (number(from)?, number(to)?, number(stride)?);
@@ -113,7 +83,7 @@ fn range(node: Node, kind: Kind, room: usize) -> Result<Vec<BigRational>, Proble
     } else {
         float(&((&to - &from) / &by))
     };
-    if steps.to_usize().is_none_or(|steps| steps >= room) {
+    if steps.to_usize().is_none_or(|steps| steps >= MAX_POINTS) {
         return too_many(node);
     }
     let (mut values, mut exact) = (Vec::new(), from);

@@ -2,30 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use nashlab_formula::number::{on_grid, show, whole};
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::node::Node;
+use super::{Fields, Node, Number};
 use crate::input::column::{self, Entry};
 use crate::input::files::Files;
-use crate::input::number::{are_doubles, grid_note, in_lowest_terms, on_grid, show, whole};
-use crate::input::problem::{Blame, Problem};
+use crate::input::number::{are_doubles, grid_note, in_lowest_terms};
+use crate::input::problem::{Blame, Problem, Span, refuse};
+use crate::points::Draft;
 
-/// One share for each of `values`, equal if `shares` is absent.
-fn one_share_each(shares: Option<Node>, values: usize) -> Result<Vec<BigRational>, Problem> {
-    let Some(node) = shares else {
-        return Ok(vec![whole(1); values]);
-    };
-    let shares = node.each(Node::number)?;
-    if shares.len() != values {
-        return node.refuse(
-            format!("{} shares do not suit {values} values", shares.len()),
-            "give one share for each value",
-        );
-    } else if shares.iter().any(Signed::is_negative) || !shares.iter().any(Signed::is_positive) {
-        return node.refuse("the shares are negative or all 0", "use positive numbers");
-    }
-    Ok(shares)
+/// One share for each value, or none if they are equal.
+pub(crate) struct Shares {
+    numbers: Vec<Number>,
+    span: Span,
 }
 
 /// Each different value with the sum of its shares, if that is not 0.
@@ -40,7 +31,7 @@ fn merged(
 }
 
 /// The same values after `change`, those that have become equal with their shares added.
-pub(super) fn changed(
+pub(crate) fn changed(
     values: &[BigRational],
     shares: &[u64],
     change: impl Fn(&BigRational) -> BigRational,
@@ -53,48 +44,77 @@ pub(super) fn changed(
     merged.into_iter().unzip()
 }
 
-/// The values that have a share, with those shares in lowest terms.
-pub(super) fn merge_shares(
-    values: Vec<BigRational>,
-    shares: Option<Node>,
-    table: Node,
-    files: &mut Files,
-) -> Result<(Vec<BigRational>, Vec<u64>), Problem> {
-    let mut shares = one_share_each(shares, values.len())?;
-    let fitting = |shares: Vec<u64>| {
-        shares
-            .iter()
-            .copied()
-            .try_fold(0, u64::checked_add)
-            .map(|_| shares)
-    };
-    let merged =
-        |shares: &[BigRational]| merged(values.iter().cloned().zip(shares.iter().cloned()));
-    if in_lowest_terms(merged(&shares).values())
-        .and_then(fitting)
-        .is_none()
-        && are_doubles(&shares)
-    {
-        let sum: BigRational = shares.iter().sum();
-        shares
-            .iter_mut()
-            .filter(|share| share.is_positive())
-            .for_each(|share| *share = on_grid(&(&*share / &sum)));
-        files.add_note(grid_note(&format!("the shares of `{}`", table.key)));
+impl Shares {
+    /// The field `shares` beside `values`.
+    pub fn read(values: Node, fields: &Fields) -> Result<Self, Problem> {
+        let Some(node) = fields.get("shares") else {
+            return Ok(Self {
+                numbers: Vec::new(),
+                span: values.span(),
+            });
+        };
+        let (numbers, values) = (node.each(Node::formula)?, values.items()?.len());
+        if numbers.len() != values {
+            let problem = format!("{} shares do not suit {values} values", numbers.len());
+            return node.refuse(problem, "give one share for each value");
+        }
+        Ok(Self {
+            numbers,
+            span: node.span(),
+        })
     }
-    let merged = merged(&shares);
-    let shares = in_lowest_terms(merged.values()).and_then(fitting);
-    match shares {
-        Some(shares) => Ok((merged.into_keys().collect(), shares)),
-        None => table.refuse(
-            "the shares are past the limit of 63 bits",
-            "round them to fewer digits",
-        ),
+
+    pub fn numbers(&self) -> std::slice::Iter<'_, Number> {
+        self.numbers.iter()
+    }
+
+    /// The values that have a share, with those shares in lowest terms.
+    pub fn merged(
+        &self,
+        values: &[BigRational],
+        draft: &Draft,
+    ) -> Result<(Vec<BigRational>, Vec<u64>), Problem> {
+        let mut shares: Vec<_> = self
+            .numbers()
+            .map(|share| draft.rational(share))
+            .collect::<Result<_, _>>()?;
+        shares.resize(values.len(), whole(1));
+        if shares.iter().any(Signed::is_negative) || !shares.iter().any(Signed::is_positive) {
+            return refuse(
+                &self.span,
+                "the shares are negative or all 0",
+                "use positive numbers",
+            );
+        }
+        let fitting = |shares: &[BigRational]| {
+            let merged = merged(values.iter().cloned().zip(shares.iter().cloned()));
+            let shares = in_lowest_terms(merged.values())?;
+            shares.iter().copied().try_fold(0, u64::checked_add)?;
+            Some((merged.into_keys().collect(), shares))
+        };
+        if fitting(&shares).is_none() && are_doubles(&shares) {
+            let sum: BigRational = shares.iter().sum();
+            for share in shares.iter_mut().filter(|share| share.is_positive()) {
+                *share = on_grid(&(&*share / &sum));
+            }
+            draft.note(grid_note(&format!(
+                "the shares of `{}`",
+                self.numbers[0].owner
+            )));
+        }
+        let too_fine = || {
+            refuse(
+                &self.span,
+                "the shares are past the limit of 63 bits",
+                "round them to fewer digits",
+            )
+        };
+        fitting(&shares).map_or_else(too_fine, Ok)
     }
 }
 
 /// Such as `1:9 4:1`.
-pub(super) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String> {
+pub(crate) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String> {
     values
         .iter()
         .zip(shares)
@@ -103,7 +123,7 @@ pub(super) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String>
 }
 
 /// The values in the file that `file` names. `fault` says what is wrong with one, if anything.
-pub(super) fn values_in_file(
+pub(crate) fn values_in_file(
     file: Node,
     files: &mut Files,
     headings: &[&str],

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use crate::checksums::Checksums;
-use crate::index::About;
 use crate::manifest::Manifest;
-use crate::names::{as_url, printable};
+use crate::outline::Outline;
+use crate::text::{as_url, printable};
 
 /// A result folder in the archive.
 pub(super) struct Member {
-    pub about: About,
+    pub outline: Outline,
     pub manifest: Manifest,
     pub trials: usize,
 }
@@ -21,7 +21,7 @@ type Members = BTreeMap<String, Member>;
 
 fn title(members: &Members) -> String {
     match members.values().collect::<Vec<_>>()[..] {
-        [only] if !only.about.title.is_empty() => only.about.title.clone(),
+        [only] if !only.outline.title.is_empty() => only.outline.title.clone(),
         _ => "Simulations of distributed selfish load balancing".to_owned(),
     }
 }
@@ -35,11 +35,11 @@ fn distinct<'a>(values: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
 }
 
 fn authors(members: &Members) -> Vec<&str> {
-    distinct(members.values().flat_map(|member| &member.about.authors))
+    distinct(members.values().flat_map(|member| &member.outline.authors))
 }
 
 fn licenses(members: &Members) -> Vec<&str> {
-    distinct(members.values().flat_map(|member| &member.about.license))
+    distinct(members.values().flat_map(|member| &member.outline.license))
 }
 
 /// The day of the last run: today's date would make every archive different.
@@ -71,7 +71,7 @@ pub(super) fn readme(members: &Members) -> String {
             ..
         } = &member.manifest;
         let [name, title, version] =
-            [name, &member.about.title, &provenance.program_version].map(|text| markdown(text));
+            [name, &member.outline.title, &provenance.program_version].map(|text| markdown(text));
         format!(
             "| {name} | {title} | {} | {version} | {format_version} | {stream_version} |\n",
             member.trials

@@ -68,7 +68,7 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
             .insert(
                 name.clone(),
                 Member {
-                    about: results.about,
+                    outline: results.outline,
                     manifest,
                     trials,
                 },

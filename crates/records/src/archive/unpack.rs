@@ -35,6 +35,8 @@ impl Unpacked {
     }
 }
 
+/// Unpacks an archive, and checks its files.
+///
 /// # Errors
 /// If the file is no whole zip, or has an entry that is a link, leaves the folder or is past a limit.
 pub fn unpack(path: &Path) -> Result<Unpacked, Error> {

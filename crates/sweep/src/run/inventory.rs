@@ -3,19 +3,16 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use nashlab_records::internal::{Pending, RUNS, Reusable};
+use nashlab_records::internal::{Pending, Reusable};
 use nashlab_records::{Error, Outcome, PointRow, Results, Status};
 
 use super::pool::{Failures, Job};
 use super::shard::{Shard, owners};
-use crate::experiment::Experiment;
-use crate::points::Point;
 use crate::reread::read_differently;
+use nashlab_experiment::Definition;
+use nashlab_experiment::Point;
 
-/// Which numbers a seed gives. Once released, a stream stays replayable: a change to a sampler, a
-/// kernel or the keys needs a new version beside the old one.
-pub(crate) const STREAM_VERSION: u64 = 1;
-
+#[derive(Default)]
 pub(crate) struct Inventory {
     /// By point and trial.
     outcomes: Vec<BTreeMap<u64, Outcome>>,
@@ -48,7 +45,7 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
 }
 
 /// Whether `experiment` has every trial that the folder was written with. It looks at no row.
-fn covers_what_was_stored(experiment: &Experiment, folder: &Path, reusable: &Reusable) -> bool {
+fn covers_what_was_stored(experiment: &Definition, folder: &Path, reusable: &Reusable) -> bool {
     let by_id: HashMap<&str, &Point> = experiment
         .points
         .iter()
@@ -64,15 +61,24 @@ fn covers_what_was_stored(experiment: &Experiment, folder: &Path, reusable: &Reu
             .listed
             .iter()
             .all(|id| by_id.contains_key(id.as_str()))
-        && Experiment::stored_in(folder).is_ok_and(|stored| stored.points.iter().all(covers))
+        && Definition::stored_in(folder).is_ok_and(|stored| stored.points.iter().all(covers))
 }
 
 impl Inventory {
+    pub fn empty(experiment: &Definition) -> Self {
+        Self {
+            outcomes: vec![BTreeMap::new(); experiment.points.len()],
+            ..Self::default()
+        }
+    }
+
     /// A fresh run counts only what an interrupted fresh run has left.
-    pub fn read(experiment: &Experiment, folder: &Path, fresh: bool) -> Result<Self, Error> {
-        let points = &experiment.points;
+    pub fn read(experiment: &Definition, folder: &Path, fresh: bool) -> Result<Self, Error> {
+        let (points, stream) = (&experiment.points, experiment.stream.number());
         let places: HashMap<&str, usize> = experiment
-            .points()
+            .points
+            .iter()
+            .map(|point| &point.row)
             .map(|row| row.point.as_str())
             .zip(0..)
             .collect();
@@ -92,19 +98,19 @@ impl Inventory {
         let reusable = if fresh {
             Reusable::default()
         } else {
-            Reusable::of(folder, STREAM_VERSION)?
+            Reusable::of(folder, stream)?
         };
-        let current = reusable.stream_version == STREAM_VERSION;
+        let current = reusable.stream_version == stream;
         let may_drop = reusable.damaged
-            && folder.join(RUNS).exists()
+            && reusable.has_runs
             && !covers_what_was_stored(experiment, folder, &reusable);
         for (row, stored) in reusable.points {
             stored
                 .into_iter()
                 .for_each(|outcome| offer(&row.point, outcome, current));
         }
-        let damaged_journals = Pending::new(folder, fresh, STREAM_VERSION)
-            .read(|id, outcome| offer(id, outcome, true))?;
+        let damaged_journals =
+            Pending::new(folder, fresh, stream).read(|id, outcome| offer(id, outcome, true))?;
         let (name, mut notes) = (folder.display(), Vec::new());
         if reusable.damaged || !damaged_journals.is_empty() {
             notes.push(format!(
@@ -113,7 +119,7 @@ impl Inventory {
         }
         if !current && !fresh {
             notes.push(format!(
-                "{name} has stream version {}, and this nashlab has {STREAM_VERSION}",
+                "{name} has stream version {}, and the experiment has {stream}",
                 reusable.stream_version
             ));
         }
@@ -130,7 +136,7 @@ impl Inventory {
 
     pub fn check_nothing_dropped(
         &self,
-        experiment: &Experiment,
+        experiment: &Definition,
         folder: &Path,
     ) -> Result<(), Error> {
         let what = match (self.dropped, self.may_drop) {
@@ -172,7 +178,7 @@ impl Inventory {
     }
 
     /// The missing trials, of one shard or of all.
-    pub fn jobs(&self, experiment: &Experiment, shard: Option<Shard>) -> Vec<Job> {
+    pub fn jobs(&self, experiment: &Definition, shard: Option<Shard>) -> Vec<Job> {
         let Shard { number, count } = shard.unwrap_or(Shard {
             number: 1,
             count: 1,
@@ -193,19 +199,14 @@ impl Inventory {
         jobs
     }
 
-    /// A point that has failed keeps the rows that it had in `folder`. Its new trials stay in the journal,
+    /// A point that has failed keeps the rows that it has in `stored`. Its new trials are left out,
     /// since those that happened to end would be a biased sample.
     pub fn into_results(
         self,
-        experiment: &Experiment,
+        experiment: &Definition,
         failures: &Failures,
-        folder: &Path,
-    ) -> Result<Results, Error> {
-        let mut stored = if failures.is_empty() {
-            Vec::new()
-        } else {
-            Reusable::of(folder, STREAM_VERSION)?.points
-        };
+        mut stored: Vec<(PointRow, Vec<Outcome>)>,
+    ) -> Results {
         let rows = |((place, row), outcomes): ((usize, &PointRow), BTreeMap<u64, Outcome>)| {
             if failures.contains_key(&place) {
                 stored
@@ -218,13 +219,15 @@ impl Inventory {
         };
         let mut results = Results::default();
         results.points = experiment
-            .points()
+            .points
+            .iter()
+            .map(|point| &point.row)
             .enumerate()
             .zip(self.outcomes)
             .filter_map(rows)
             .collect();
-        (results.about, results.series) = (experiment.about.clone(), experiment.series.clone());
+        results.outline = experiment.outline.clone();
         results.failed = failures.values().cloned().collect();
-        Ok(results)
+        results
     }
 }

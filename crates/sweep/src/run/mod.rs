@@ -1,24 +1,22 @@
 //! Simulates the trials that a result folder lacks, and stores them.
 
-mod hardware;
 pub(crate) mod inventory;
 mod observer;
 mod options;
 pub(crate) mod pool;
+mod provenance;
 mod shard;
 pub(crate) mod simulate;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use nashlab_records::Error;
-use nashlab_records::internal::{
-    Access, Change, Committed, Contents, Folder, Pending, Provenance, Timings,
-};
+use nashlab_records::internal::{Access, Contents, Folder, Pending, Reusable};
+use nashlab_records::{Change, Error};
 
 use crate::experiment::Experiment;
 use inventory::Inventory;
-pub(crate) use inventory::STREAM_VERSION;
+use nashlab_experiment::Definition;
 pub use observer::{Observer, Progress, Silent};
 pub use options::RunOptions;
 use pool::{Ended, Failures, Job, Pool};
@@ -38,7 +36,6 @@ pub struct RunSummary {
     /// The trials that were there already.
     pub reused: u64,
     /// `None` for a shard, which leaves `runs.csv` alone.
-    #[doc(hidden)]
     pub change: Option<Change>,
 }
 
@@ -49,12 +46,12 @@ pub struct RunSummary {
 /// observer asks to stop. Finished trials are kept in every case. If some points fail, the others
 /// are finished and stored, and the error is [`Error::Incomplete`].
 pub fn run(
-    experiment: &Experiment,
+    Experiment(experiment): &Experiment,
     out: &Path,
     options: &RunOptions,
     observer: &dyn Observer,
 ) -> Result<RunSummary, Error> {
-    let began = Instant::now();
+    let (began, stream) = (Instant::now(), experiment.stream.number());
     let folder = Folder::lock(
         out,
         if options.shard.is_some() {
@@ -79,7 +76,7 @@ pub fn run(
             experiment, &jobs, simulated,
         )));
     } else if simulated > 0 {
-        let pending = Pending::new(out, options.fresh, STREAM_VERSION);
+        let pending = Pending::new(out, options.fresh, stream);
         simulate_jobs(
             experiment,
             &jobs,
@@ -106,27 +103,27 @@ pub fn run(
         }
         _ => {}
     }
-    let provenance = Provenance {
-        program_version: env!("CARGO_PKG_VERSION").to_owned(),
-        git_commit: options.git.as_ref().map(|git| git.0.clone()),
-        git_dirty: options.git.as_ref().map(|git| git.1),
-        hardware: hardware::describe(options.thread_count()),
-        timings: Timings {
-            wall_seconds: began.elapsed().as_millis() as f64 / 1e3,
-            trials_simulated: simulated,
-            trials_reused: reused,
-        },
+    let mut summary = RunSummary {
+        simulated,
+        reused,
+        change: None,
     };
-    let Committed { change, kept } = folder.commit(Contents {
+    let stored = if failures.is_empty() {
+        Vec::new()
+    } else {
+        Reusable::of(out, stream)?.points
+    };
+    let committed = folder.commit(Contents {
         experiment: &experiment.bytes,
         inputs: &experiment.inputs,
-        stream_version: STREAM_VERSION,
-        provenance,
+        stream_version: stream,
+        provenance: provenance::of(options, summary, began.elapsed()),
         was_damaged: inventory.was_damaged,
         damaged_journals: &std::mem::take(&mut inventory.damaged_journals),
-        results: &inventory.into_results(experiment, &failures, out)?,
+        results: &inventory.into_results(experiment, &failures, stored),
     })?;
-    for copy in kept {
+    summary.change = Some(committed.change);
+    for copy in committed.kept {
         observer.note(&format!(
             "a stored file was edited or damaged, and is kept as {}",
             copy.display()
@@ -137,15 +134,11 @@ pub fn run(
             "{failed}\nthe other points are finished, and stored in {}",
             out.display()
         ))),
-        None => Ok(RunSummary {
-            simulated,
-            reused,
-            change: Some(change),
-        }),
+        None => Ok(summary),
     }
 }
 
-fn describe_failures(experiment: &Experiment, failures: &Failures) -> Option<String> {
+fn describe_failures(experiment: &Definition, failures: &Failures) -> Option<String> {
     let listed: String = failures
         .values()
         .take(10)
@@ -161,7 +154,7 @@ fn describe_failures(experiment: &Experiment, failures: &Failures) -> Option<Str
 }
 
 fn simulate_jobs(
-    experiment: &Experiment,
+    experiment: &Definition,
     jobs: &[Job],
     inventory: &mut Inventory,
     pending: Pending,
@@ -209,7 +202,7 @@ fn simulate_jobs(
     }
 }
 
-fn describe_missing(experiment: &Experiment, jobs: &[Job], missing: u64) -> String {
+fn describe_missing(experiment: &Definition, jobs: &[Job], missing: u64) -> String {
     let line = |job: &Job| {
         format!(
             "\n  {} of {}, from trial {}",
@@ -231,24 +224,9 @@ fn describe_missing(experiment: &Experiment, jobs: &[Job], missing: u64) -> Stri
 
 #[cfg(test)]
 mod tests {
-    use nashlab_protocols::Rule;
-    use nashlab_protocols::rules::ActiveArc;
     use nashlab_records::Results;
 
     use super::*;
-
-    #[derive(Debug)]
-    struct Faulty;
-
-    impl Rule for Faulty {
-        fn name(&self) -> &'static str {
-            "faulty"
-        }
-
-        fn flow(&self, _: &ActiveArc) -> f64 {
-            panic!("no flow")
-        }
-    }
 
     #[test]
     fn points_that_fail_keep_their_stored_trials_and_stop_no_other() {
@@ -266,8 +244,8 @@ mod tests {
         )
         .unwrap();
         let mut experiment = load("n = [4, 5, 6]\ntrials = 5");
-        experiment.points[0].rule = &Faulty;
-        experiment.points[1].failure = Some("no λ₂".to_owned());
+        experiment.0.points[0].failure = Some("no flow".to_owned());
+        experiment.0.points[1].failure = Some("no λ₂".to_owned());
         let Err(Error::Incomplete(message)) =
             run(&experiment, &out, &RunOptions::default(), &Silent)
         else {

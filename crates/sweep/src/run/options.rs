@@ -15,15 +15,13 @@ pub struct RunOptions {
     pub fresh: bool,
     /// Allow stored trials to be dropped, if the experiment no longer has them.
     pub prune: bool,
-    #[doc(hidden)]
+    /// Simulate only this share. A later run collects the shares.
     pub shard: Option<Shard>,
     /// Simulate nothing, and fail if a trial is missing.
-    #[doc(hidden)]
     pub collect: bool,
-    #[doc(hidden)]
+    /// How often a long trial saves its state.
     pub checkpoint_every: Duration,
     /// The commit that the program was built from, and whether the tree was dirty.
-    #[doc(hidden)]
     pub git: Option<(String, bool)>,
 }
 

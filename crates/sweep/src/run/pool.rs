@@ -14,8 +14,8 @@ use nashlab_records::{Error, Outcome};
 
 use super::observer::{Observer, Progress};
 use super::simulate::{Checkpoints, Simulation};
-use crate::points::Point;
-use crate::points::cost::Cost;
+use crate::cost::{Cost, check_memory};
+use nashlab_experiment::Point;
 
 const TICK: Duration = Duration::from_millis(100);
 const MAX_THREADS: usize = 1024;
@@ -72,6 +72,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().expect("no holder panics")
 }
 
+/// What `work` gives, with a panic as one more reason to fail.
+fn caught<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        Err(format!(
+            "a fault in the program ({}); please report it",
+            text.unwrap_or("no message")
+        ))
+    })
+}
+
 impl Pool<'_> {
     /// Passes outcomes to `receive`, each with its point. A point that fails does not stop the others.
     pub fn run(
@@ -87,7 +101,7 @@ impl Pool<'_> {
         } = *self;
         let mut jobs: Vec<_> = jobs
             .iter()
-            .map(|job| (job, points[job.point].cost()))
+            .map(|job| (job, Cost::of(&points[job.point])))
             .collect();
         jobs.sort_by_key(|(_, cost)| Reverse(cost.nanoseconds));
         let trials: usize = jobs.iter().map(|(job, _)| job.trials.len()).sum();
@@ -175,7 +189,7 @@ impl SharedState {
         let run = || {
             let instance = queued
                 .instance
-                .get_or_init(|| point.check_memory().and_then(|()| point.instance()));
+                .get_or_init(|| check_memory(point).and_then(|()| point.instance()));
             instance
                 .as_ref()
                 .map(|instance| self.run(point, instance, queued, checkpoints))
@@ -183,19 +197,9 @@ impl SharedState {
         };
         let has_failed = lock(&self.failures).contains_key(&place);
         if !has_failed {
-            let reason = match catch_unwind(AssertUnwindSafe(run)) {
-                Ok(Ok(result)) => return result,
-                Ok(Err(reason)) => reason,
-                Err(panic) => {
-                    let text = panic
-                        .downcast_ref::<String>()
-                        .map(String::as_str)
-                        .or(panic.downcast_ref::<&str>().copied());
-                    format!(
-                        "a fault in the program ({}); please report it",
-                        text.unwrap_or("no message")
-                    )
-                }
+            let reason = match caught(run) {
+                Ok(result) => return result,
+                Err(reason) => reason,
             };
             lock(&self.failures).insert(place, format!("{}: {reason}", point.describe()));
         }
@@ -257,5 +261,17 @@ impl SharedState {
                 return Ok(());
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_is_a_reason_to_fail() {
+        assert!(
+            super::caught::<()>(|| panic!("no flow"))
+                .unwrap_err()
+                .contains("no flow")
+        );
     }
 }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::str::FromStr;
 
-use crate::points::Point;
+use crate::cost::Cost;
+use nashlab_experiment::Point;
 
 const MAX_SHARDS: u32 = 100_000;
 
@@ -40,7 +41,7 @@ impl FromStr for Shard {
 pub(crate) fn owners(points: &[Point], count: u32) -> impl Iterator<Item = (usize, u64, u32)> + '_ {
     let mut costs: Vec<_> = points
         .iter()
-        .map(|point| point.cost().nanoseconds)
+        .map(|point| Cost::of(point).nanoseconds)
         .zip(0..)
         .collect();
     costs.sort_by_key(|&(cost, place)| (Reverse(cost), place));

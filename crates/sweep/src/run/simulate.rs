@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use nashlab_protocols::{BigRational, Instance, Status, Trial};
-use nashlab_records::internal::{Mark, Pending, Snapshot, Trace};
-use nashlab_records::{self as records, Error, Outcome};
+use nashlab_records::internal::Pending;
+use nashlab_records::{self as records, Error, Mark, Outcome, Snapshot, Trace};
 
-use crate::input::number::float;
-use crate::points::Point;
+use nashlab_experiment::Point;
+use nashlab_formula::number::float;
 
 /// The rounds of a decade at which a trace looks, in tenths: the R10 series of preferred numbers.
 const MARKS: [u64; 10] = [10, 13, 16, 20, 25, 32, 40, 50, 63, 79];
@@ -79,14 +79,11 @@ impl<'a> Simulation<'a> {
         let Some(trace) = &mut self.trace else { return };
         let (trial, nodes) = (&self.trial, self.instance.nodes());
         let (round, measures) = (trial.round(), trial.measures());
-        trace.marks.push(Mark {
-            round,
-            psi0: measures.psi0,
-            psi1: measures.psi1,
-            max_load_difference: measures.max_load_difference,
-            active_arcs: trial.active_arcs(),
-            moves: trial.moves(),
-        });
+        let mut mark = Mark::default();
+        (mark.round, mark.active_arcs, mark.moves) = (round, trial.active_arcs(), trial.moves());
+        (mark.psi0, mark.psi1) = (measures.psi0, measures.psi1);
+        mark.max_load_difference = measures.max_load_difference;
+        trace.marks.push(mark);
         if with_loads && self.number == 0 && nodes <= MAX_SNAPSHOT_NODES {
             let speeds = &self.instance.setup().speeds;
             trace.snapshots.push(Snapshot {

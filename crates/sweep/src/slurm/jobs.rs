@@ -1,11 +1,11 @@
 //! The scripts and the `sbatch` options of a submission's two jobs.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Child;
 
 use nashlab_records::Error;
-use nashlab_records::internal::{EXPERIMENT, write_atomically};
+use nashlab_records::{EXPERIMENT, write_atomically};
 
 use super::client::{JobId, array_indices, sbatch};
 use crate::run::RunOptions;
@@ -14,9 +14,11 @@ use crate::run::RunOptions;
 pub(super) const IDS: &str = "jobs";
 
 /// How to submit.
+#[derive(Default)]
+#[non_exhaustive]
 pub struct SlurmOptions<'a> {
     /// The nashlab that the jobs run.
-    pub program: &'a Path,
+    pub program: PathBuf,
     /// The user's options for both jobs.
     pub sbatch: &'a [OsString],
     /// The number of shards; by default it follows from the estimated cost.
@@ -85,7 +87,7 @@ impl Jobs<'_> {
         let rest = format!("{fresh} --threads {threads} --checkpoint-every {every} {flags}\n");
         // With `exec`, Slurm's SIGTERM reaches nashlab, which then checkpoints.
         let [program, experiment, out] =
-            [self.slurm.program, &self.work.join(EXPERIMENT), self.out].map(quoted);
+            [&*self.slurm.program, &self.work.join(EXPERIMENT), self.out].map(quoted);
         script.extend(
             [
                 &b"exec "[..],

@@ -8,15 +8,17 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
-use nashlab_records::Error;
-use nashlab_records::internal::{Access, At, Folder, copy_experiment, write_atomically};
+use nashlab_records::internal::{Access, Folder, copy_experiment};
+use nashlab_records::{Error, write_atomically};
 
+use crate::cost::Cost;
 use crate::experiment::Experiment;
 use crate::run::inventory::Inventory;
 use crate::run::{Observer, RunOptions, owners};
 use client::{JobId, most_array_tasks};
 use jobs::Jobs;
 pub use jobs::SlurmOptions;
+use nashlab_experiment::Definition;
 
 /// By default a shard gets about this much estimated CPU time.
 const SHARD_SECONDS: f64 = 600.0;
@@ -39,7 +41,7 @@ pub enum Submission {
 /// # Errors
 /// If a local run would refuse the folder, or Slurm refuses a job.
 pub fn submit(
-    experiment: &Experiment,
+    Experiment(experiment): &Experiment,
     out: &Path,
     run: &RunOptions,
     slurm: &SlurmOptions,
@@ -55,7 +57,8 @@ pub fn submit(
             option.display()
         )));
     }
-    let out = &std::path::absolute(out).at("find", out)?;
+    let out = &std::path::absolute(out)
+        .map_err(|error| Error::Failed(format!("cannot find {}: {error}", out.display())))?;
     let folder = Folder::lock(out, Access::Shared)?;
     let work = folder.pending().join("slurm");
     let ended = || {
@@ -133,12 +136,12 @@ fn any_queued(jobs: &[JobId]) -> Result<bool, Error> {
         .try_fold(false, |queued, job| Ok(queued || job.is_queued()?))
 }
 
-fn shard_count(experiment: &Experiment, wanted: Option<u32>, observer: &dyn Observer) -> u32 {
+fn shard_count(experiment: &Definition, wanted: Option<u32>, observer: &dyn Observer) -> u32 {
     let trials: u64 = experiment.points.iter().map(|point| point.trials).sum();
     let seconds: f64 = experiment
         .points
         .iter()
-        .map(|point| point.trials as f64 * point.cost().nanoseconds as f64 / 1e9)
+        .map(|point| point.trials as f64 * Cost::of(point).nanoseconds as f64 / 1e9)
         .sum();
     let most = most_array_tasks();
     if wanted.is_some_and(|wanted| wanted > most) {

@@ -1,20 +1,13 @@
-//! The key `graph`.
+//! The form `graph = { file = … }`.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use nashlab_graphs::{Column, Family, Format, GraphError, Network, ReadOptions, Shape, components};
+use nashlab_graphs::{Column, Format, GraphError, Network, ReadOptions, components};
 
-use super::node::{Fields, Node, digest};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Complaint, Problem, choose};
 use crate::input::text::composed;
-
-pub(crate) enum GraphSpec {
-    /// Needs `n`.
-    Family(Family),
-    Sides(Shape),
-    File(Arc<NetworkFile>),
-}
+use crate::spec::{Fields, Node, digest};
 
 /// A connected network.
 pub(crate) struct NetworkFile {
@@ -26,14 +19,6 @@ pub(crate) struct NetworkFile {
     pub meaning: String,
     /// Filled by the first point that needs it.
     pub lambda2: OnceLock<Result<f64, GraphError>>,
-}
-
-pub(crate) fn family_named(name: &str) -> Result<Family, Complaint> {
-    choose(
-        "graph family",
-        name,
-        Family::ALL.iter().map(|&family| (family.name(), family)),
-    )
 }
 
 pub(crate) fn format_named(name: &str) -> Result<Format, Complaint> {
@@ -101,58 +86,9 @@ fn describe_options(options: &ReadOptions) -> String {
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
-impl GraphSpec {
-    pub(super) fn parse(node: Node, files: &mut Files) -> Result<Self, Problem> {
-        match node.as_text() {
-            Some(name) if name.contains(['.', '/']) => {
-                return node.refuse(
-                    "a file cannot be named this way",
-                    format!("write graph = {{ file = {name:?} }}"),
-                );
-            }
-            Some(name) => return family_named(name).map(Self::Family).blame(&node.span()),
-            None => {}
-        }
-        let known = [
-            "family",
-            "sides",
-            "degree",
-            "file",
-            "format",
-            "component",
-            "columns",
-            "header",
-            "skip",
-        ];
-        let fields = node.fields(
-            &known,
-            "a family's name such as \"ring\", or { file = \"net.csv\" }",
-        )?;
-        let leader = fields.form(node, &[&known[..3], &known[3..]])?;
-        if leader.key == "file" {
-            return Self::read(leader, &read_options(&fields)?, files);
-        }
-        match (
-            family_named(leader.text()?).blame(&leader.span())?,
-            fields.get("sides"),
-            fields.get("degree"),
-        ) {
-            (Family::RandomRegular(_), None, Some(degree)) => Ok(Self::Family(
-                Family::RandomRegular(u32::try_from(degree.count()?).unwrap_or(u32::MAX)),
-            )),
-            (_, _, Some(degree)) => degree.refuse(
-                "only `random-regular` takes a degree, and it takes no sides",
-                "remove it",
-            ),
-            (family, Some(sides), _) => family
-                .with_sides(&sides.each(Node::count)?)
-                .map(Self::Sides)
-                .blame(&sides.span()),
-            (family, None, None) => Ok(Self::Family(family)),
-        }
-    }
-
-    fn read(file: Node, options: &ReadOptions, files: &mut Files) -> Result<Self, Problem> {
+impl NetworkFile {
+    pub(super) fn read(file: Node, fields: &Fields, files: &mut Files) -> Result<Self, Problem> {
+        let options = &read_options(fields)?;
         let written = file.text()?;
         let all = files.network(written, options).blame(&file.span())?;
         let sizes: Vec<usize> = components(all.graph()).iter().map(Vec::len).collect();
@@ -186,21 +122,12 @@ impl GraphSpec {
                 .flat_map(|node| node.to_le_bytes())
                 .collect::<Vec<_>>(),
         );
-        Ok(Self::File(Arc::new(NetworkFile {
+        Ok(Self {
             network,
             whole,
             label: files.label(written, &describe_options(options), &meaning),
             meaning,
             lambda2: OnceLock::new(),
-        })))
-    }
-
-    /// n, if the graph decides it.
-    pub fn nodes(&self) -> Option<u64> {
-        match self {
-            Self::Family(_) => None,
-            Self::Sides(shape) => Some(shape.nodes()),
-            Self::File(file) => Some(file.network.graph().nodes() as u64),
-        }
+        })
     }
 }

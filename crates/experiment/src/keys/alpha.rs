@@ -1,0 +1,64 @@
+//! The key `alpha`.
+
+use nashlab_formula::Value;
+use nashlab_formula::number::{show, whole};
+use nashlab_protocols::Setup;
+
+use super::protocol::Protocol;
+use super::{About, Axis, Key, Setting, Stream, Variable};
+use crate::input::files::Files;
+use crate::input::problem::{Problem, refuse};
+use crate::points::Draft;
+use crate::schema;
+use crate::spec::numbers::{self, Kind};
+use crate::spec::{Node, Number};
+
+pub(crate) struct Alpha;
+
+impl Key for Alpha {
+    const ABOUT: About = About {
+        default: Some("\"4*s_max\""),
+        prefix: "α = ",
+        told: 9,
+        axes: &[Axis::new("alpha", "α", "damping α")],
+        variables: &[Variable {
+            name: "alpha",
+            value: |draft| draft.get::<Alpha>(),
+        }],
+        ..About::new("alpha", Stream::Moves, "The damping α ≥ 1, or a formula.")
+    };
+    type Spec = Number;
+    type Value = Value;
+
+    fn forms() -> Vec<serde_json::Value> {
+        schema::numbers()
+    }
+
+    fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {
+        numbers::read(node, Kind::Real)
+    }
+
+    fn resolve(number: &Number, draft: &Draft) -> Result<Setting<Value>, Problem> {
+        let is_ignored = draft
+            .spec::<Protocol>()
+            .is_some_and(|protocol| protocol.ignores_alpha());
+        let number = draft
+            .default_spec::<Self>()
+            .filter(|_| is_ignored)
+            .unwrap_or(number);
+        let alpha = draft.value(number)?;
+        if alpha.number < whole(1) {
+            let problem = format!("α = {} is below 1", show(&alpha.number));
+            return refuse(
+                &number.span,
+                problem,
+                "use at least 1, which keeps the probabilities valid",
+            );
+        }
+        Ok(Setting::real(alpha.clone(), &alpha.number).written(number.text(), ""))
+    }
+
+    fn set_up(alpha: &Value, setup: &mut Setup) {
+        setup.alpha = Some(alpha.number.clone());
+    }
+}

@@ -1,0 +1,74 @@
+//! The key `epsilon`.
+
+use nashlab_formula::Value;
+use nashlab_formula::number::{float, on_grid, show, whole};
+use nashlab_protocols::Goal;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive};
+
+use super::{About, Axis, Key, Setting, Stream, Until, Variable};
+use crate::input::files::Files;
+use crate::input::number::{are_doubles, grid_note};
+use crate::input::problem::{Problem, refuse};
+use crate::points::Draft;
+use crate::schema;
+use crate::spec::numbers::{self, Kind};
+use crate::spec::{Node, Number};
+
+pub(crate) struct Epsilon;
+
+impl Key for Epsilon {
+    const ABOUT: About = About {
+        default: Some("0.1"),
+        prefix: "ε = ",
+        told: 4,
+        axes: &[Axis::new("epsilon", "ε", "ε")],
+        variables: &[Variable {
+            name: "epsilon",
+            value: |draft| checked(draft).map(Value::exact),
+        }],
+        ..About::new("epsilon", Stream::IdOnly, "ε for approx-nash.")
+    };
+    type Spec = Number;
+    type Value = ();
+
+    fn forms() -> Vec<serde_json::Value> {
+        schema::numbers()
+    }
+
+    fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {
+        numbers::read(node, Kind::Real)
+    }
+
+    fn resolve(number: &Number, draft: &Draft) -> Result<Setting<()>, Problem> {
+        if !matches!(draft.get::<Until>()?, Goal::ApproxNash(..)) {
+            number.is_constant().then(|| checked(draft)).transpose()?;
+            return Ok(Setting::named((), ""));
+        }
+        let (epsilon, of) = (checked(draft)?, |name| {
+            draft.variable(name).map(|value| value.number)
+        });
+        let delta = whole(2) / &epsilon - whole(1);
+        let weight_needed = whole(8) * delta * of("s_max")? * of("S")? * of("n")?.pow(2);
+        Ok(Setting::real((), &epsilon)
+            .or_as_formula(number)
+            .cell("weight_needed", &weight_needed))
+    }
+}
+
+/// ε, whatever the goal is. Its denominator fits 64 bits.
+fn checked(draft: &Draft) -> Result<BigRational, Problem> {
+    let number = draft.spec::<Epsilon>().expect("it has a default");
+    let value = draft.rational(number)?;
+    if !value.is_positive() || value >= BigRational::one() {
+        let problem = format!("ε = {} is not between 0 and 1", show(&value));
+        refuse(&number.span, problem, "use a value such as 0.1")
+    } else if value.denom().to_u64().is_some() {
+        Ok(value)
+    } else if are_doubles([&value]) && on_grid(&value) < &value * whole(2) {
+        draft.note(grid_note(&format!("epsilon {}", float(&value))));
+        Ok(on_grid(&value))
+    } else {
+        refuse(&number.span, "ε is past the limit of 19 digits", "round it")
+    }
+}

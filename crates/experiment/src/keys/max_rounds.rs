@@ -1,0 +1,36 @@
+//! The key `max_rounds`.
+
+use super::{About, Key, Setting, Stream};
+use crate::input::files::Files;
+use crate::input::problem::Problem;
+use crate::points::Draft;
+use crate::schema;
+use crate::spec::numbers::{self, Kind};
+use crate::spec::{Node, Number};
+
+pub(crate) struct MaxRounds;
+
+impl Key for MaxRounds {
+    const ABOUT: About = About {
+        default: Some("1e9"),
+        ..About::new(
+            "max_rounds",
+            Stream::None,
+            "A trial is censored at this round.",
+        )
+    };
+    type Spec = Number;
+    type Value = u64;
+
+    fn forms() -> Vec<serde_json::Value> {
+        schema::numbers()
+    }
+
+    fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {
+        numbers::read(node, Kind::Whole)
+    }
+
+    fn resolve(number: &Number, draft: &Draft) -> Result<Setting<u64>, Problem> {
+        draft.count(number).map(Setting::count)
+    }
+}

@@ -1,0 +1,181 @@
+//! The key `speeds`.
+
+use std::sync::Arc;
+
+use nashlab_formula::Value;
+use nashlab_formula::number::whole;
+use nashlab_protocols::Setup;
+use num_rational::BigRational;
+use num_traits::Signed;
+use serde_json::json;
+
+use super::{About, Axis, Graph, Key, Setting, Stream, Variable};
+use crate::input::files::Files;
+use crate::input::number::are_doubles;
+use crate::input::problem::{Blame, Problem};
+use crate::points::{Draft, Machines, SpeedsLaw};
+use crate::schema;
+use crate::spec::values::{Shares, values_in_file};
+use crate::spec::{Node, Number, digest};
+
+pub(crate) struct Speeds;
+
+pub(crate) enum SpeedsSpec {
+    Equal,
+    Cycle(Vec<Number>),
+    Choose(Vec<Number>, Shares),
+    /// With whether its values look like computed doubles.
+    File(Arc<SpeedsLaw>, bool),
+}
+
+fn fact(draft: &Draft, of: fn(&Machines) -> &BigRational) -> Result<Value, Problem> {
+    Ok(Value::exact(of(&*draft.get::<Speeds>()?).clone()))
+}
+
+impl Key for Speeds {
+    const ABOUT: About = About {
+        default: Some("\"equal\""),
+        prefix: "speeds ",
+        told: 6,
+        axes: &[
+            Axis::new("s_max", "s_max", "largest speed s_max"),
+            Axis::new("granularity", "g", "granularity g"),
+        ],
+        variables: &[
+            Variable {
+                name: "S",
+                value: |draft| fact(draft, |machines| &machines.sum),
+            },
+            Variable {
+                name: "s_max",
+                value: |draft| fact(draft, |machines| &machines.max),
+            },
+            Variable {
+                name: "granularity",
+                value: |draft| fact(draft, |machines| &machines.granularity),
+            },
+        ],
+        ..About::new("speeds", Stream::Speeds, "The speeds of the nodes.")
+    };
+    type Spec = SpeedsSpec;
+    type Value = Arc<Machines>;
+
+    fn forms() -> Vec<serde_json::Value> {
+        let numbers = schema::list(schema::number());
+        vec![
+            schema::words(["equal"]),
+            schema::table(json!({ "cycle": numbers }), &["cycle"]),
+            schema::table(json!({ "choose": numbers, "shares": numbers }), &["choose"]),
+            schema::table(json!({ "file": schema::text() }), &["file"]),
+        ]
+    }
+
+    fn read(node: Node, files: &mut Files) -> Result<Vec<SpeedsSpec>, Problem> {
+        if node.as_text().is_some() {
+            return Ok(vec![node.choice([("equal", SpeedsSpec::Equal)])?]);
+        }
+        let forms: [&[&str]; _] = [&["cycle"], &["choose", "shares"], &["file"]];
+        let fields = node.fields(
+            &forms.concat(),
+            "\"equal\", or a table such as { cycle = [1, 2] }",
+        )?;
+        let leader = fields.form(node, &forms)?;
+        Ok(vec![match leader.key {
+            "cycle" => SpeedsSpec::Cycle(leader.each(Node::formula)?),
+            "choose" => {
+                SpeedsSpec::Choose(leader.each(Node::formula)?, Shares::read(leader, &fields)?)
+            }
+            _ => in_file(leader, files)?,
+        }])
+    }
+
+    fn resolve(spec: &SpeedsSpec, draft: &Draft) -> Result<Setting<Arc<Machines>>, Problem> {
+        let topology = draft.get::<Graph>()?;
+        let (name, numbers): (_, Vec<&Number>) = match spec {
+            SpeedsSpec::Equal | SpeedsSpec::File(..) => ("", Vec::new()),
+            SpeedsSpec::Cycle(speeds) => ("cycle", speeds.iter().collect()),
+            SpeedsSpec::Choose(speeds, shares) => {
+                ("choose", speeds.iter().chain(shares.numbers()).collect())
+            }
+        };
+        draft.shared(
+            spec,
+            &format!("{topology:p}"),
+            numbers.iter().copied(),
+            || {
+                let (mut law, is_roundable) = law(spec, draft)?;
+                let (label, meaning) = law.names();
+                if is_roundable && draft.rounds(&format!("speeds {label}, over the slowest")) {
+                    law = law.rounded().into();
+                }
+                let machines =
+                    Arc::new(Machines::new(topology.clone(), &law).blame(&draft.span::<Self>())?);
+                let mut setting = Setting::named(machines.clone(), &machines.label)
+                    .written(label, meaning)
+                    .or_as_formulas(name, numbers.iter().copied())
+                    .cell("s_max", &machines.max)
+                    .cell("s_sum", &machines.sum)
+                    .cell("granularity", &machines.granularity);
+                setting.naming.meaning = machines.meaning.clone();
+                setting.naming.order = nashlab_formula::number::float(&machines.max).to_bits();
+                Ok(setting)
+            },
+        )
+    }
+
+    fn set_up(machines: &Arc<Machines>, setup: &mut Setup) {
+        setup.speeds = machines.speeds();
+    }
+}
+
+/// With whether it may be put on the grid, should it prove too fine.
+fn law(spec: &SpeedsSpec, draft: &Draft) -> Result<(Arc<SpeedsLaw>, bool), Problem> {
+    let values = |numbers: &[Number]| -> Result<Vec<BigRational>, Problem> {
+        numbers
+            .iter()
+            .map(|number| draft.positive(number, "speed"))
+            .collect()
+    };
+    Ok(match spec {
+        SpeedsSpec::Equal => (SpeedsLaw::Cycle(vec![whole(1)]).into(), false),
+        SpeedsSpec::File(law, are_doubles) => (law.clone(), *are_doubles),
+        SpeedsSpec::Cycle(numbers) => {
+            let speeds = values(numbers)?;
+            (
+                SpeedsLaw::shortest_cycle(&speeds, usize::MAX).into(),
+                are_doubles(&speeds),
+            )
+        }
+        SpeedsSpec::Choose(numbers, shares) => {
+            let speeds = values(numbers)?;
+            (
+                SpeedsLaw::choice_of(shares.merged(&speeds, draft)?).into(),
+                are_doubles(&speeds),
+            )
+        }
+    })
+}
+
+fn in_file(file: Node, files: &mut Files) -> Result<SpeedsSpec, Problem> {
+    let headings = ["speed", "speeds", "s", "capacity", "value"];
+    let fault = |speed: &BigRational| (!speed.is_positive()).then_some("is not greater than 0");
+    let (written, entries) = (
+        file.text()?.to_owned(),
+        values_in_file(file, files, &headings, fault)?,
+    );
+    let content: String = entries
+        .iter()
+        .map(|entry| format!("{:?} {} ", entry.name, entry.value))
+        .collect();
+    let label = files.label(&written, "", &digest(content));
+    let are_doubles = are_doubles(entries.iter().map(|entry| &entry.value));
+    Ok(SpeedsSpec::File(
+        SpeedsLaw::File {
+            written,
+            label,
+            entries,
+        }
+        .into(),
+        are_doubles,
+    ))
+}

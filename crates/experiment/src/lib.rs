@@ -1,0 +1,22 @@
+//! From the text of an experiment to its points, checked and typed. It simulates nothing, and writes no file.
+//!
+//! ```
+//! let definition = nashlab_experiment::Definition::parse("graph = 'ring'\nn = [4, 8]\ntasks = 'n^2'")?;
+//! let tasks: Vec<u64> = definition.points.iter().map(|point| point.row.tasks).collect();
+//! assert_eq!(tasks, [16, 64]);
+//! # Ok::<(), nashlab_records::Error>(())
+//! ```
+
+mod definition;
+mod describe;
+mod input;
+mod keys;
+mod points;
+mod schema;
+mod spec;
+
+pub use definition::Definition;
+pub use describe::{Description, GraphRequest, describe};
+pub use input::files::{plain_label, with_home};
+pub use points::Point;
+pub use schema::schema;

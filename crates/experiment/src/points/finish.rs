@@ -1,0 +1,99 @@
+//! From a draft to a point: its id, its streams and its row.
+
+use std::collections::BTreeSet;
+
+use nashlab_protocols::{Goal, Instance};
+use nashlab_records::PointRow;
+
+use super::draft::Draft;
+use super::point::Point;
+use crate::input::problem::Problem;
+use crate::keys::{Graph, KEYS, Speeds, Stream, Until, Weights};
+
+/// Rows are sorted by this.
+pub(super) type Order = Vec<(u64, String)>;
+
+impl Draft<'_> {
+    /// The point, but for what only its graph can tell: see [`Self::complete`].
+    pub(super) fn point(&self) -> Result<Point, Problem> {
+        let (mut row, mut values) = (PointRow::default(), Vec::new());
+        for (place, key) in KEYS.iter().enumerate() {
+            let setting = self.setting(place)?;
+            let others = setting
+                .naming
+                .cells
+                .iter()
+                .map(|(column, cell)| (*column, cell));
+            for (column, cell) in others.chain([(key.about.name, &setting.naming.cell)]) {
+                assert!(
+                    row.set(column, cell),
+                    "a key fills its columns with their types"
+                );
+            }
+            values.push(setting.value.clone());
+        }
+        let tasks_key = self.stream(Stream::Tasks, None)?;
+        let moves = self.meanings(Stream::Moves, None)?.join(&b' ');
+        let goal = self.meanings(Stream::IdOnly, None)?;
+        let id = goal
+            .iter()
+            .fold(tasks_key.with(&moves), |id, meaning| id.with(meaning));
+        // The letter keeps readers from taking the hash for a number.
+        row.point = format!("p{}", hex::encode(&id.bytes()[..8]));
+        row.seed = self.experiment.seed;
+        Ok(Point {
+            row,
+            trials: self.block.trials,
+            trace: self.block.trace,
+            goal: self.get::<Until>()?,
+            failure: None,
+            traits: Default::default(),
+            round_cost: Default::default(),
+            machines: self.get::<Speeds>()?,
+            weights: self.get::<Weights>()?,
+            stream: self.experiment.stream,
+            values,
+            tasks_key,
+            moves,
+        })
+    }
+
+    /// Stream by stream, so that points with the same graph and speeds stand together.
+    pub(super) fn order(&self) -> Result<Order, Problem> {
+        let mut places: Vec<usize> = (0..KEYS.len())
+            .filter(|&place| KEYS[place].about.feeds != Stream::None)
+            .collect();
+        places.sort_by_key(|&place| KEYS[place].about.feeds);
+        let naming = |place| {
+            self.setting(place)
+                .map(|setting| (setting.naming.order, setting.naming.cell.clone()))
+        };
+        places.into_iter().map(naming).collect()
+    }
+
+    /// Adds the keys that need a column for this point's sake.
+    pub(super) fn add_columns(&self, columns: &mut BTreeSet<&'static str>) -> Result<(), Problem> {
+        for (place, key) in KEYS.iter().enumerate() {
+            if !self.is_unset(place, &self.setting(place)?.naming)? {
+                columns.insert(key.about.name);
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds the point's instance once, to check it and to fill in the facts of its graph.
+    pub(super) fn complete(&self, point: &mut Point) -> Result<Instance, Problem> {
+        let topology = self.get::<Graph>()?;
+        let (graph, lambda2) = (topology.graph(), topology.lambda2());
+        point.failure = lambda2.as_ref().err().map(ToString::to_string);
+        // Any positive value lets the other checks go on. A point that has failed is never stored.
+        point.row.lambda2 = lambda2.unwrap_or(1.0);
+        (point.row.max_degree, point.row.edges) = (graph.degree_range().1 as u64, graph.edges());
+        if let Goal::Potential(lambda2) = &mut point.goal {
+            *lambda2 = point.row.lambda2;
+        }
+        let instance = self.blame(point.try_instance())?;
+        (point.traits, point.round_cost) = (instance.traits(), instance.round_cost());
+        Ok(instance)
+    }
+}

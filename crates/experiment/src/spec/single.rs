@@ -1,0 +1,116 @@
+//! The keys that take one value, and so tell no points apart.
+
+use nashlab_formula::number::show;
+use num_traits::ToPrimitive;
+use serde_json::{Value, json};
+
+use super::{Block, MAX_TRIALS, Node, Spec};
+use crate::input::problem::Problem;
+use crate::schema;
+
+/// Where a key may stand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Level {
+    Top,
+    /// At the top level too.
+    Block,
+}
+
+pub(crate) struct SingleKey {
+    pub name: &'static str,
+    pub description: &'static str,
+    pub level: Level,
+    pub form: fn() -> Value,
+    pub read: fn(Node, &mut Spec, &mut Block) -> Result<(), Problem>,
+}
+
+pub(crate) const DEFAULT_TRIALS: u64 = 100;
+
+pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
+    SingleKey {
+        name: "trials",
+        description: "Trials per point. Default 100.",
+        level: Level::Block,
+        form: || json!({ "type": "number", "minimum": 1 }),
+        read: |node, _, block| trials(node).map(|trials| block.trials = trials),
+    },
+    SingleKey {
+        name: "trace",
+        description: "Record the potentials and load snapshots at log-spaced rounds.",
+        level: Level::Block,
+        form: || json!({ "type": "boolean" }),
+        read: |node, _, block| node.boolean().map(|trace| block.trace = trace),
+    },
+    SingleKey {
+        name: "title",
+        description: "The heading of the report.",
+        level: Level::Top,
+        form: schema::text,
+        read: |node, spec, _| trimmed(node).map(|title| spec.outline.title = title),
+    },
+    SingleKey {
+        name: "description",
+        description: "What the experiment asks.",
+        level: Level::Top,
+        form: schema::text,
+        read: |node, spec, _| trimmed(node).map(|text| spec.outline.description = text),
+    },
+    SingleKey {
+        name: "authors",
+        description: "For archives, each as \"Family, Given\".",
+        level: Level::Top,
+        form: || json!({ "type": ["array", "string"] }),
+        read: |node, spec, _| {
+            spec.outline.authors = node.each(|author| author.text().map(str::to_owned))?;
+            Ok(())
+        },
+    },
+    SingleKey {
+        name: "license",
+        description: "For archives, such as \"CC-BY-4.0\".",
+        level: Level::Top,
+        form: schema::text,
+        read: |node, spec, _| trimmed(node).map(|license| spec.outline.license = Some(license)),
+    },
+    SingleKey {
+        name: "seed",
+        description: "Decides every random number. Default 0.",
+        level: Level::Top,
+        form: || json!({ "type": "integer" }),
+        read: |node, spec, _| seed(node).map(|seed| spec.seed = seed),
+    },
+    SingleKey {
+        name: "sweep",
+        description: "Each block overrides the top-level keys and adds its own points.",
+        level: Level::Top,
+        form: || schema::list(schema::level(Level::Block)),
+        // The blocks are read once the whole top level is known.
+        read: |_, _, _| Ok(()),
+    },
+];
+
+fn trimmed(node: Node) -> Result<String, Problem> {
+    Ok(node.text()?.trim().to_owned())
+}
+
+fn trials(node: Node) -> Result<u64, Problem> {
+    match node.count()? {
+        0 => node.refuse("a point needs a trial", "use at least 1"),
+        trials @ ..=MAX_TRIALS => Ok(trials),
+        trials => node.refuse(
+            format!("{trials} trials are past the limit of {MAX_TRIALS}"),
+            "use fewer",
+        ),
+    }
+}
+
+fn seed(node: Node) -> Result<i128, Problem> {
+    let number = node.constant()?;
+    match number.to_i128().filter(|_| number.is_integer()) {
+        Some(seed) if (i64::MIN.into()..=u64::MAX.into()).contains(&seed) => Ok(seed),
+        _ => node.refuse(
+            format!("`seed` cannot be {}", show(&number)),
+            "use a whole number of at most 64 bits",
+        ),
+    }
+}

@@ -1,0 +1,195 @@
+//! Evaluates a tree in fractions, which stay exact for as long as each step is rational.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::mistake::{Mistake, mistake};
+use crate::number::{float, show, whole};
+use crate::term::{Operation, Term};
+
+/// Of any numerator or denominator on the way.
+const MAX_BITS: u64 = 4096;
+
+/// The value of a formula or of a name in one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Value {
+    /// The number, or the float nearest to it.
+    pub number: BigRational,
+    /// False once a float has entered.
+    pub is_exact: bool,
+}
+
+fn too_large() -> Mistake {
+    mistake(
+        format!("a value in the formula is past the limit of {MAX_BITS} bits"),
+        "use smaller numbers",
+    )
+}
+
+impl Value {
+    /// Just this number.
+    pub fn exact(number: BigRational) -> Self {
+        Self {
+            number,
+            is_exact: true,
+        }
+    }
+
+    /// Just this whole number.
+    pub fn whole(number: impl Into<BigInt>) -> Self {
+        Self::exact(whole(number))
+    }
+
+    /// A number that is known only as a float.
+    ///
+    /// # Errors
+    /// If that is not finite.
+    pub fn rounded(value: f64) -> Result<Self, Mistake> {
+        let number = BigRational::from_float(value).ok_or_else(too_large)?;
+        Ok(Self {
+            number,
+            is_exact: false,
+        })
+    }
+
+    /// The nearest float.
+    pub fn float(&self) -> f64 {
+        float(&self.number)
+    }
+
+    /// `ln(8)/ln(2)` is 3, though floats miss it; rounding up must not make it 4.
+    pub(crate) fn snapped(self) -> Self {
+        if self.is_exact {
+            return self;
+        }
+        let nearest = self.number.round();
+        if (&self.number - &nearest).abs() * whole(10u64.pow(14)) <= nearest.abs() {
+            Self::exact(nearest)
+        } else {
+            self
+        }
+    }
+
+    fn bits(&self) -> u64 {
+        self.number.numer().bits().max(self.number.denom().bits())
+    }
+}
+
+/// `names` has the value of each [`Term::Name`]. Of the branches of an `if`, only one is evaluated.
+pub(crate) fn evaluate(term: &Term, names: &[Value]) -> Result<Value, Mistake> {
+    let (operation, operands) = match term {
+        Term::Number(value) => return Ok(value.clone()),
+        Term::Name(name) => return Ok(names[*name].clone()),
+        Term::Apply(operation, operands) => (*operation, operands),
+    };
+    let x = evaluate(&operands[0], names)?;
+    let value = match (operation, operands.get(1)) {
+        (_, None) => unary(operation, x)?,
+        (Operation::If(comparison), Some(right)) => {
+            let order = x
+                .snapped()
+                .number
+                .cmp(&evaluate(right, names)?.snapped().number);
+            evaluate(
+                &operands[if comparison.holds(order) { 2 } else { 3 }],
+                names,
+            )?
+        }
+        (_, Some(right)) => binary(operation, x, evaluate(right, names)?)?,
+    };
+    if value.bits() > MAX_BITS {
+        Err(too_large())
+    } else {
+        Ok(value)
+    }
+}
+
+fn unary(operation: Operation, x: Value) -> Result<Value, Mistake> {
+    match operation {
+        Operation::Floor => Ok(Value::exact(x.snapped().number.floor())),
+        Operation::Ceil => Ok(Value::exact(x.snapped().number.ceil())),
+        Operation::Abs => Ok(Value {
+            number: x.number.abs(),
+            ..x
+        }),
+        Operation::Sqrt => power(x, Value::exact(whole(2).recip())),
+        Operation::Exp => Ok(Value {
+            is_exact: x.is_exact && x.number.is_zero(),
+            ..Value::rounded(libm::exp(x.float()))?
+        }),
+        _ if !x.number.is_positive() => {
+            let problem = format!("{} of {} is not defined", operation.word(), show(&x.number));
+            Err(mistake(problem, "keep its argument above 0"))
+        }
+        _ => {
+            let is_binary = operation == Operation::Log2;
+            let logarithm = if is_binary { libm::log2 } else { libm::log };
+            let power_of_two = (x.number.numer() * x.number.denom())
+                .magnitude()
+                .count_ones()
+                == 1;
+            let is_exact = x.is_exact && (x.number.is_one() || is_binary && power_of_two);
+            Ok(Value {
+                is_exact,
+                ..Value::rounded(logarithm(x.float()))?
+            })
+        }
+    }
+}
+
+fn binary(operation: Operation, x: Value, y: Value) -> Result<Value, Mistake> {
+    let is_exact = x.is_exact && y.is_exact;
+    let number = match operation {
+        Operation::Add => x.number + y.number,
+        Operation::Subtract => x.number - y.number,
+        Operation::Multiply => x.number * y.number,
+        Operation::Divide | Operation::Mod if y.number.is_zero() => {
+            return Err(mistake("the formula divides by zero", "mend it"));
+        }
+        Operation::Divide => x.number / y.number,
+        Operation::Mod => {
+            let (x, y) = (x.snapped(), y.snapped());
+            let times = (&x.number / &y.number).floor();
+            return Ok(Value {
+                is_exact: x.is_exact && y.is_exact,
+                number: x.number - times * y.number,
+            });
+        }
+        Operation::Min => return Ok(if x.number <= y.number { x } else { y }),
+        Operation::Max => return Ok(if x.number >= y.number { x } else { y }),
+        _ => return power(x, y),
+    };
+    Ok(Value { number, is_exact })
+}
+
+fn power(base: Value, exponent: Value) -> Result<Value, Mistake> {
+    let (x, y) = (&base.number, &exponent.number);
+    if x.is_zero() && y.is_negative() || x.is_negative() && !y.is_integer() {
+        let problem = format!("{} to the power {} is not defined", show(x), show(y));
+        return Err(mistake(problem, "mend the formula"));
+    }
+    let degree = y
+        .denom()
+        .to_u32()
+        .filter(|&degree| u64::from(degree) <= MAX_BITS);
+    let root = degree
+        .filter(|_| base.is_exact && exponent.is_exact)
+        .and_then(|degree| {
+            let root = |part: &BigInt| {
+                Some(part.nth_root(degree)).filter(|root| root.pow(degree) == *part)
+            };
+            Some(Value::exact(BigRational::new(
+                root(x.numer())?,
+                root(x.denom())?,
+            )))
+        });
+    match (root, y.numer().to_i32()) {
+        (Some(root), Some(times))
+            if root.bits().saturating_sub(1) * u64::from(times.unsigned_abs()) <= MAX_BITS =>
+        {
+            Ok(Value::exact(root.number.pow(times)))
+        }
+        _ => Value::rounded(libm::pow(float(x), float(y))),
+    }
+}

@@ -1,0 +1,23 @@
+//! Exact numbers, and formulas such as `8*n^3`. A formula is parsed once, and then evaluated exactly
+//! or over slices of floats. What a name means is the caller's business.
+//!
+//! ```
+//! use nashlab_formula::{Formula, Value};
+//!
+//! let formula = Formula::parse("1.1 * N", &["n"])?;
+//! assert_eq!(formula.text(), "1.1*n");
+//! assert_eq!(formula.value(&[Value::whole(1000)])?, Value::whole(1100));
+//! # Ok::<(), nashlab_formula::Mistake>(())
+//! ```
+
+mod exact;
+mod formula;
+mod mistake;
+pub mod number;
+mod parse;
+mod term;
+mod tokens;
+
+pub use exact::Value;
+pub use formula::Formula;
+pub use mistake::Mistake;

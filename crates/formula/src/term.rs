@@ -1,0 +1,106 @@
+//! The tree of a formula.
+
+use std::cmp::Ordering;
+
+use crate::exact::Value;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    Number(Value),
+    /// By its place among the formula's names.
+    Name(usize),
+    /// With as many operands as the operation takes.
+    Apply(Operation, Vec<Term>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Mod,
+    Ln,
+    Log2,
+    Sqrt,
+    Exp,
+    Abs,
+    Floor,
+    Ceil,
+    /// Of the two sides of the comparison, the value if it holds, and the value if not.
+    If(Comparison),
+}
+
+/// Whether a comparison holds if its left side is less, equal and greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Comparison(pub [bool; 3]);
+
+/// The longer symbols come first.
+pub(crate) const COMPARISONS: [(&str, Comparison); 9] = [
+    ("<=", Comparison([true, true, false])),
+    (">=", Comparison([false, true, true])),
+    ("==", Comparison([false, true, false])),
+    ("!=", Comparison([true, false, true])),
+    ("<", Comparison([true, false, false])),
+    (">", Comparison([false, false, true])),
+    ("≤", Comparison([true, true, false])),
+    ("≥", Comparison([false, true, true])),
+    ("≠", Comparison([true, false, true])),
+];
+
+/// Each with an example of its arguments.
+pub(crate) const FUNCTIONS: [(&str, Operation, &str); 11] = [
+    ("ln", Operation::Ln, "n"),
+    ("log2", Operation::Log2, "n"),
+    ("sqrt", Operation::Sqrt, "n"),
+    ("exp", Operation::Exp, "x"),
+    ("abs", Operation::Abs, "x"),
+    ("floor", Operation::Floor, "x"),
+    ("ceil", Operation::Ceil, "x"),
+    ("min", Operation::Min, "a, b"),
+    ("max", Operation::Max, "a, b"),
+    ("mod", Operation::Mod, "a, b"),
+    ("if", Operation::If(COMPARISONS[4].1), "a < b, x, y"),
+];
+
+impl Comparison {
+    pub fn holds(self, order: Ordering) -> bool {
+        self.0[(order as i8 + 1) as usize]
+    }
+}
+
+impl Operation {
+    /// Point ids depend on these words.
+    pub fn word(self) -> String {
+        let symbol = match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Power => "^",
+            Self::If(comparison) => {
+                let known = COMPARISONS.iter().find(|known| known.1 == comparison);
+                return format!("if{}", known.map_or("", |known| known.0));
+            }
+            function => FUNCTIONS
+                .iter()
+                .find(|known| known.1 == function)
+                .map_or("", |known| known.0),
+        };
+        symbol.to_owned()
+    }
+}
+
+impl Term {
+    /// Whether `wanted` holds for any name in it.
+    pub fn has_name(&self, wanted: &impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Number(_) => false,
+            Self::Name(name) => wanted(*name),
+            Self::Apply(_, operands) => operands.iter().any(|operand| operand.has_name(wanted)),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What a report needs of an experiment besides its trials. It is stored in `index.json`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::point::PointRow;
+
+/// An experiment as data, so that nobody has to read its file or its labels again.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Empty if the file gives none.
+    pub title: String,
+    /// Empty if the file gives none.
+    pub description: String,
+    /// For archives.
+    pub authors: Vec<String>,
+    /// For archives.
+    pub license: Option<String>,
+    /// The keys that tell points apart, in the order in which they are told.
+    #[serde(default)]
+    pub keys: Vec<KeyLabel>,
+    /// What a series can run along.
+    #[serde(default)]
+    pub axes: Vec<Axis>,
+    /// The series.
+    pub series: Vec<Series>,
+    /// By point.
+    #[serde(default)]
+    pub facts: BTreeMap<String, Facts>,
+}
+
+/// How people are told the value of a key.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct KeyLabel {
+    /// Its column.
+    pub name: String,
+    /// What stands before a value, such as `m = `.
+    pub prefix: String,
+    /// The value that goes without saying, as it is written; empty if there is none.
+    pub default: String,
+}
+
+/// A quantity along which a series can run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Axis {
+    /// For [`PointRow::number`], and the `against` of `fits.csv`.
+    pub name: String,
+    /// Such as `m`.
+    pub symbol: String,
+    /// Such as `tasks m`.
+    pub label: String,
+}
+
+/// The points along one axis.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Series {
+    /// The name of the axis.
+    pub against: String,
+    /// The other keys, as written.
+    pub fixed: BTreeMap<String, String>,
+    /// Ascending along the axis.
+    pub points: Vec<String>,
+}
+
+/// What is known of a point and has no column.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Facts {
+    /// Whether every task weighs 1.
+    pub unit_tasks: bool,
+    /// Of a path, ring, mesh or torus. The last varies fastest in the numbering of the nodes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sides: Vec<u64>,
+}
+
+impl KeyLabel {
+    /// From its fields.
+    pub fn new(name: &str, prefix: &str, default: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            prefix: prefix.to_owned(),
+            default: default.to_owned(),
+        }
+    }
+}
+
+impl Axis {
+    /// The name of Δ/λ₂, the one axis that runs across different graphs.
+    pub const ACROSS_GRAPHS: &str = "degree_over_lambda2";
+
+    /// From its fields.
+    pub fn new(name: &str, symbol: &str, label: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            symbol: symbol.to_owned(),
+            label: label.to_owned(),
+        }
+    }
+
+    /// The point's place on the axis.
+    pub fn of(&self, point: &PointRow) -> f64 {
+        match self.name.as_str() {
+            Self::ACROSS_GRAPHS => point.max_degree as f64 / point.lambda2,
+            column => point.number(column).unwrap_or(0.0),
+        }
+    }
+}
+
+impl Outline {
+    /// The columns with which every table of points starts.
+    pub fn columns(&self) -> Vec<&str> {
+        let names = self.keys.iter().map(|key| key.name.as_str());
+        let further = names.filter(|name| !PointRow::COLUMNS.contains(name));
+        PointRow::COLUMNS.iter().copied().chain(further).collect()
+    }
+}

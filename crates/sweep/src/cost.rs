@@ -1,0 +1,72 @@
+//! A rough estimate of a trial's time and memory, from the point alone.
+//!
+//! It orders the trials and splits the shards, so it uses no timing and is the same on every machine.
+
+use nashlab_experiment::Point;
+use nashlab_protocols::Goal;
+
+/// Usually right within a factor of 3.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    /// Until the goal, whatever `max_rounds` is.
+    pub rounds: f64,
+    pub nanoseconds: u64,
+}
+
+/// Asks the system for half of what a trial is thought to need, and gives it back. An allocation
+/// that fails later would end the whole process.
+pub(crate) fn check_memory(point: &Point) -> Result<(), String> {
+    let bytes = (point.round_cost.shared_bytes + point.round_cost.trial_bytes) / 2.0;
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes as usize);
+    std::hint::black_box(probe);
+    granted.map_err(|_| {
+        format!(
+            "a trial needs over {:.0} MB of memory, and the system does not grant them",
+            bytes / 1e6
+        )
+    })
+}
+
+impl Cost {
+    pub fn of(point: &Point) -> Self {
+        let row = &point.row;
+        let (n, m, degree) = (row.n as f64, row.tasks as f64, row.max_degree as f64);
+        let alpha = if point.traits.ignores_alpha {
+            0.5
+        } else {
+            row.alpha
+        };
+        // The slowest mode of the load shrinks by a factor e in this many rounds.
+        let relaxation = 2.0 * alpha * degree / row.lambda2;
+        let spread = if row.start == "random" {
+            (m / n).sqrt()
+        } else {
+            m / n
+        };
+        let foldings = match point.goal {
+            Goal::Potential(_) => {
+                libm::log(spread * (n * row.lambda2 / (64.0 * degree * row.s_max)).sqrt() + 1.0)
+            }
+            Goal::ApproxNash(..) => libm::log(n.min(spread) + 2.0),
+            _ => libm::log(spread + 2.0) + 1.0,
+        };
+        // Few tasks never spread over the whole graph.
+        let rounds = (relaxation * foldings)
+            .min(2.0 * alpha * degree * m)
+            .max(1.0);
+        let single_tasks = if point.weights.as_classes().is_none() {
+            m
+        } else {
+            0.0
+        };
+        let simulated = rounds.min(row.max_rounds as f64);
+        let carrying =
+            single_tasks * 30.0 * (1.0 + (degree / row.lambda2).sqrt()) * simulated / rounds;
+        let nanoseconds = 5000.0 + 100.0 * n + simulated * point.round_cost.nanoseconds + carrying;
+        Self {
+            rounds,
+            nanoseconds: nanoseconds as u64,
+        }
+    }
+}
