@@ -9,10 +9,12 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::chart::Heading;
 
-/// plotters rounds to whole units, so there are four to a point.
-pub(super) const WIDTH: i32 = 980;
 /// A column of a two-column paper: 3.4 inches.
+pub(super) const WIDTH: i32 = 980;
+/// plotters rounds to whole units, so there are four to a point.
 pub(super) const UNITS_PER_POINT: f64 = 4.0;
+/// Both columns: 7 inches.
+pub(super) const PAGE_WIDTH: i32 = 2016;
 pub(super) const MARGIN: i32 = 12;
 /// The distance between lines of text.
 pub(super) const LINE: i32 = 36;
@@ -89,14 +91,14 @@ pub(super) fn wrap(text: &str, room: i32) -> Vec<String> {
 /// An SVG with `heading` on top. `draw` gets the area below it, `height` units high.
 pub(super) fn page(
     heading: &Heading,
-    height: i32,
+    (width, height): (i32, i32),
     draw: impl FnOnce(&Area) -> Drawn<()>,
 ) -> Drawn<String> {
-    let settings = wrap(&heading.settings, WIDTH - 2 * MARGIN);
+    let settings = wrap(&heading.settings, width - 2 * MARGIN);
     let top = MARGIN + 44 + LINE * settings.len() as i32 + 10;
     let mut svg = String::new();
     {
-        let root = SVGBackend::with_string(&mut svg, (WIDTH as u32, (top + height) as u32))
+        let root = SVGBackend::with_string(&mut svg, (width as u32, (top + height) as u32))
             .into_drawing_area();
         root.fill(&WHITE)?;
         let title = TextStyle {
@@ -114,7 +116,7 @@ pub(super) fn page(
         draw(&root.split_vertically(top).1)?;
         root.present()?;
     }
-    let [width, height] = [WIDTH, top + height];
+    let height = top + height;
     let points = |units: i32| f64::from(units) / UNITS_PER_POINT;
     let in_points = format!(
         "width=\"{}pt\" height=\"{}pt\"",

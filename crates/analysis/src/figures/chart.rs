@@ -1,5 +1,6 @@
 //! What a figure shows, apart from how it looks.
 
+use super::scale::Spacing;
 use crate::frames::{Columns, csv};
 use crate::settings::{Setting, describe};
 use crate::statistics::interval::Estimate;
@@ -21,15 +22,22 @@ pub(super) struct Chart {
     pub heading: Heading,
     pub x: Dimension,
     pub y: Dimension,
-    pub curves: Vec<Curve>,
+    pub panels: Vec<Panel>,
+    /// As wide as a page, and not as a column.
+    pub is_wide: bool,
     /// Shown under the legend.
     pub notes: Vec<String>,
 }
 
 pub(super) struct Dimension {
     pub label: String,
-    /// A wish: data that span little, or are all 0, get a linear axis.
-    pub log: bool,
+    pub spacing: Spacing,
+}
+
+pub(super) struct Panel {
+    /// Empty if it is the only one.
+    pub title: String,
+    pub curves: Vec<Curve>,
 }
 
 pub(super) struct Curve {
@@ -92,14 +100,14 @@ impl Dimension {
     pub fn log(label: &str) -> Self {
         Self {
             label: label.to_owned(),
-            log: true,
+            spacing: Spacing::MostlyLog,
         }
     }
 
     pub fn linear(label: &str) -> Self {
         Self {
             label: label.to_owned(),
-            log: false,
+            spacing: Spacing::Linear,
         }
     }
 }
@@ -114,7 +122,33 @@ impl Datum {
     }
 }
 
+impl Curve {
+    pub fn is_measured(&self) -> bool {
+        matches!(self.style, Style::Markers(_) | Style::JoinedMarkers(_))
+    }
+}
+
 impl Chart {
+    /// With one panel, as wide as a column.
+    pub fn new(heading: Heading, x: Dimension, y: Dimension, curves: Vec<Curve>) -> Self {
+        let panels = vec![Panel {
+            title: String::new(),
+            curves,
+        }];
+        Self {
+            heading,
+            x,
+            y,
+            panels,
+            is_wide: false,
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn curves(&self) -> impl Iterator<Item = &Curve> {
+        self.panels.iter().flat_map(|panel| &panel.curves)
+    }
+
     /// Columns for each curve, side by side. pgfplots skips `nan`.
     pub fn csv(&self) -> Vec<u8> {
         type Part = (&'static str, fn(&Datum) -> Option<f64>);
@@ -128,17 +162,25 @@ impl Chart {
             }),
         ];
         let rows: Vec<usize> = (0..self
-            .curves
-            .iter()
+            .curves()
             .map(|curve| curve.data.len())
             .max()
             .unwrap_or(0))
             .collect();
         let mut columns = Columns::of(&rows);
-        for (curve, number) in self.curves.iter().zip(1..) {
-            let measured = matches!(curve.style, Style::Markers(_) | Style::JoinedMarkers(_));
-            let name = slug(curve.label.split(':').next().unwrap_or_default(), "_");
-            for (part, value) in &parts[..if measured { 5 } else { 2 }] {
+        let curves = self
+            .panels
+            .iter()
+            .flat_map(|panel| panel.curves.iter().map(|curve| (&panel.title, curve)));
+        for ((title, curve), number) in curves.zip(1..) {
+            let name = slug(
+                &format!(
+                    "{title} {}",
+                    curve.label.split(':').next().unwrap_or_default()
+                ),
+                "_",
+            );
+            for (part, value) in &parts[..if curve.is_measured() { 5 } else { 2 }] {
                 let digits = if *part == "x" {
                     telling_digits(curve.data.iter().map(|datum| datum.x), 7)
                 } else {

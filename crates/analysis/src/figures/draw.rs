@@ -1,345 +1,182 @@
-//! Draws a chart. The legend stands under the axes, so it never hides data.
+//! Draws a chart: its panels in a grid, and one legend under them.
 
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Area, Drawn, GREY, LINE, MARGIN, WIDTH, page, style, width_of, wrap};
-use super::chart::{Chart, Curve, Style};
-use super::scale::{Scale, Tick};
+use super::canvas::{Area, Drawn, LINE, MARGIN, PAGE_WIDTH, WIDTH, page, style, width_of, wrap};
+use super::chart::{Chart, Datum, Panel, Style};
+use super::legend::Legend;
+use super::scale::Scale;
+use super::style::{COLOURS, line, marker};
 use crate::statistics::interval::Estimate;
 
-const PLOT_HEIGHT: i32 = 520;
-/// The room for the ticks and the label under the plot.
+/// The room for the ticks and the label under a plot.
 const FOOT: i32 = 105;
-/// The room for a curve's sample in the legend.
-const SAMPLE: i32 = 84;
 
-/// From the palette of Okabe and Ito, which colour-blind readers can tell apart. In grey, the
-/// first three differ in lightness and all differ in their markers.
-const COLOURS: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(230, 159, 0),
-    RGBColor(0, 0, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(120, 120, 120),
-];
-const MARKERS: [&[(i32, i32)]; 8] = [
-    &[
-        (9, 0),
-        (8, 5),
-        (5, 8),
-        (0, 9),
-        (-5, 8),
-        (-8, 5),
-        (-9, 0),
-        (-8, -5),
-        (-5, -8),
-        (0, -9),
-        (5, -8),
-        (8, -5),
-    ],
-    &[(-8, -8), (8, -8), (8, 8), (-8, 8)],
-    &[(0, -11), (10, 7), (-10, 7)],
-    &[(0, -12), (10, 0), (0, 12), (-10, 0)],
-    &[(0, 11), (10, -7), (-10, -7)],
-    &[(-11, 0), (7, 10), (7, -10)],
-    &[(11, 0), (-7, 10), (-7, -10)],
-    &[(-9, -9), (9, -9), (-9, 9), (9, 9)],
-];
-/// The dash, the gap and the colour.
-const DASHES: [(i32, i32, RGBColor); 3] = [
-    (24, 12, BLACK),
-    (7, 9, GREY),
-    (44, 10, RGBColor(150, 150, 150)),
-];
-
-/// The most curves that differ in colour and marker.
-pub(super) const MAX_CURVES: usize = COLOURS.len();
-
-type Place = (i32, i32);
-
-struct Plot {
+struct Plot<'a> {
+    panel: &'a Panel,
     x: Scale,
     y: Scale,
-    left: i32,
-    right: i32,
-}
-
-/// A curve's entry in the legend, or a note.
-struct Entry {
-    style: Option<Style>,
-    lines: Vec<String>,
-    place: Place,
 }
 
 pub(super) fn chart(chart: &Chart) -> Drawn<String> {
-    let data = || chart.curves.iter().flat_map(|curve| &curve.data);
-    let x = Scale::new(
-        &data().map(|datum| datum.x).collect::<Vec<_>>(),
-        chart.x.log,
-    );
-    // An interval that reaches almost to 0 would take up a log axis.
-    let ends = |y: Estimate| {
-        [
-            Some(y.value),
-            y.low.map(|low| low.max(y.value / 10.0)),
-            y.high,
-        ]
+    let plots: Vec<Plot> = chart
+        .panels
+        .iter()
+        .map(|panel| Plot::new(chart, panel))
+        .collect();
+    let width = if chart.is_wide { PAGE_WIDTH } else { WIDTH };
+    let columns = match plots.len() {
+        _ if !chart.is_wide => 1,
+        4 => 2,
+        panels => panels.clamp(1, 3),
     };
-    let shown = data().filter(|datum| x.share(datum.x).is_some());
-    let y = Scale::new(
-        &shown
-            .flat_map(|datum| ends(datum.y))
-            .flatten()
-            .collect::<Vec<_>>(),
-        chart.y.log,
-    );
-    let widest = |ticks: &[Tick]| {
-        ticks
-            .iter()
-            .map(|tick| width_of(&tick.label))
-            .max()
-            .unwrap_or(0)
+    let rows = plots.len().div_ceil(columns);
+    let plot_height = if rows > 1 || columns > 2 {
+        420
+    } else if chart.is_wide && columns == 1 {
+        700
+    } else {
+        520
     };
-    let plot = Plot {
-        left: MARGIN + LINE + 24 + widest(&y.ticks()),
-        right: WIDTH - MARGIN - widest(&x.ticks()) / 3,
-        x,
-        y,
+    let title = if plots.iter().any(|plot| !plot.panel.title.is_empty()) {
+        LINE + 8
+    } else {
+        0
     };
+    let height = rows as i32 * (title + plot_height + FOOT);
 
     let mut notes = chart.notes.clone();
+    if chart
+        .curves()
+        .flat_map(|curve| &curve.data)
+        .any(|datum| datum.unfinished)
+    {
+        notes.push("Hollow: some trials stalled or were censored.".to_owned());
+    }
+    let hidden: usize = plots.iter().map(Plot::hidden).sum();
     notes.extend(
-        data()
-            .any(|datum| datum.unfinished)
-            .then(|| "Hollow: some trials stalled or were censored.".to_owned()),
+        (hidden > 0).then(|| format!("Not shown, being 0 or less: {hidden} of the values.")),
     );
-    let is_measured =
-        |curve: &&Curve| matches!(curve.style, Style::Markers(_) | Style::JoinedMarkers(_));
-    let measured = chart
-        .curves
-        .iter()
-        .filter(is_measured)
-        .flat_map(|curve| &curve.data);
-    let hidden = measured
-        .filter(|datum| plot.place(datum.x, datum.y.value).is_none())
-        .count();
-    notes.extend((hidden > 0).then(|| format!("Not shown, being 0: {hidden} of the values.")));
-    let (legend, height) = legend(&chart.curves, &notes);
+    let legend = Legend::new(chart.curves(), &notes, width);
 
-    page(&chart.heading, height, |area| {
-        plot.axes(area, chart)?;
-        chart
-            .curves
-            .iter()
-            .filter(|curve| !is_measured(curve))
-            .chain(chart.curves.iter().filter(is_measured))
-            .try_for_each(|curve| plot.curve(area, curve))?;
-        legend.iter().try_for_each(|entry| entry.draw(area))
+    page(&chart.heading, (width, height + legend.height), |area| {
+        let (above, below) = area.split_vertically(height);
+        for (plot, cell) in plots.iter().zip(above.split_evenly((rows, columns))) {
+            plot.draw(chart, &cell, title)?;
+        }
+        legend.draw(&below)
     })
 }
 
-/// The entries, side by side where they fit, and the height of the whole chart.
-fn legend(curves: &[Curve], notes: &[String]) -> (Vec<Entry>, i32) {
-    let room = WIDTH - 2 * MARGIN;
-    let (mut entries, mut x, mut y) = (Vec::<Entry>::new(), 0, PLOT_HEIGHT + FOOT + LINE / 2);
-    let widths: Vec<i32> = curves
-        .iter()
-        .map(|curve| SAMPLE + width_of(&curve.label) + 16)
-        .collect();
-    let column = if widths.iter().all(|&width| width <= room / 3) {
-        room / 3
-    } else {
-        room / 2
-    };
-    for (curve, width) in curves.iter().zip(widths) {
-        if x > 0 && x + width > room {
-            (x, y) = (
-                0,
-                y + LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32),
-            );
-        }
-        entries.push(Entry {
-            style: Some(curve.style),
-            lines: wrap(&curve.label, room - SAMPLE),
-            place: (MARGIN + x, y),
-        });
-        x += (width + column - 1) / column * column;
-    }
-    y += LINE * entries.last().map_or(0, |entry| entry.lines.len() as i32);
-    for note in notes {
-        let entry = Entry {
-            style: None,
-            lines: wrap(note, room),
-            place: (MARGIN, y),
+impl<'a> Plot<'a> {
+    fn new(chart: &Chart, panel: &'a Panel) -> Self {
+        let data = || panel.curves.iter().flat_map(|curve| &curve.data);
+        let x = Scale::new(
+            &Vec::from_iter(data().map(|datum| datum.x)),
+            chart.x.spacing,
+        );
+        // An interval that reaches almost to 0 would take up a log axis.
+        let ends = |y: Estimate| {
+            [
+                Some(y.value),
+                y.low.map(|low| low.max(y.value / 10.0)),
+                y.high,
+            ]
         };
-        y += LINE * entry.lines.len() as i32;
-        entries.push(entry);
+        let shown = data().filter(|datum| x.has_place_for(datum.x));
+        let y = Scale::new(
+            &Vec::from_iter(shown.flat_map(|datum| ends(datum.y)).flatten()),
+            chart.y.spacing,
+        );
+        Self { panel, x, y }
     }
-    (entries, y - LINE / 2 + MARGIN)
-}
 
-impl Entry {
-    fn draw(&self, area: &Area) -> Drawn<()> {
-        let (x, y) = self.place;
-        if let Some(style) = self.style {
-            line(area, style, vec![(x, y), (x + SAMPLE - 16, y)])?;
-            marker(area, style, (x + SAMPLE / 2 - 8, y), false)?;
-        }
-        let (indent, colour) = if self.style.is_some() {
-            (SAMPLE, &BLACK)
-        } else {
-            (0, &GREY)
+    fn shows(&self, datum: &Datum) -> bool {
+        self.x.has_place_for(datum.x) && self.y.has_place_for(datum.y.value)
+    }
+
+    fn hidden(&self) -> usize {
+        let measured = self.panel.curves.iter().filter(|curve| curve.is_measured());
+        measured
+            .flat_map(|curve| &curve.data)
+            .filter(|datum| !self.shows(datum))
+            .count()
+    }
+
+    fn draw(&self, chart: &Chart, area: &Area, title_height: i32) -> Drawn<()> {
+        let widest = |scale: &Scale| scale.labels().map(width_of).max().unwrap_or(0);
+        let (left, right) = (LINE + 28 + widest(&self.y), MARGIN + widest(&self.x) / 3);
+        let (width, height) = area.dim_in_pixel();
+        let room = (
+            width as i32 - MARGIN - left - right,
+            height as i32 - title_height,
+        );
+        let on_one_line = |text: &str, room| {
+            wrap(text, room)
+                .into_iter()
+                .reduce(|first, _| first.trim_end_matches('…').to_owned() + "…")
+                .unwrap_or_default()
         };
-        self.lines.iter().zip(0..).try_for_each(|(text, index)| {
+        let middle = (MARGIN + left + room.0 / 2, title_height / 2);
+        if title_height > 0 {
             area.draw_text(
-                text,
-                &style(colour, HPos::Left),
-                (x + indent, y + LINE * index),
-            )
-        })
-    }
-}
-
-fn line(area: &Area, style: Style, places: Vec<Place>) -> Drawn<()> {
-    match style {
-        _ if places.len() < 2 => Ok(()),
-        Style::Markers(_) => Ok(()),
-        Style::JoinedMarkers(index) => {
-            area.draw(&PathElement::new(places, COLOURS[index].stroke_width(2)))
-        }
-        Style::Line(index) => area.draw(&PathElement::new(places, COLOURS[index].stroke_width(4))),
-        Style::Dashes(index) => {
-            let (dash, gap, colour) = DASHES[index % DASHES.len()];
-            area.draw(&DashedPathElement::new(
-                places,
-                dash,
-                gap,
-                colour.stroke_width(4),
-            ))
-        }
-    }
-}
-
-fn marker(area: &Area, style: Style, (x, y): Place, hollow: bool) -> Drawn<()> {
-    let (Style::Markers(index) | Style::JoinedMarkers(index)) = style else {
-        return Ok(());
-    };
-    let corners: Vec<Place> = MARKERS[index]
-        .iter()
-        .map(|(dx, dy)| (x + dx, y + dy))
-        .collect();
-    area.draw(&Polygon::new(
-        corners.clone(),
-        if hollow { WHITE } else { COLOURS[index] }.filled(),
-    ))?;
-    if hollow {
-        area.draw(&PathElement::new(
-            [&corners[..], &corners[..2]].concat(),
-            COLOURS[index].stroke_width(3),
-        ))
-    } else {
-        Ok(())
-    }
-}
-
-impl Plot {
-    fn across(&self, share: f64) -> i32 {
-        self.left + (share * f64::from(self.right - self.left)).round() as i32
-    }
-
-    fn up(share: f64) -> i32 {
-        ((1.0 - share) * f64::from(PLOT_HEIGHT)).round() as i32
-    }
-
-    fn place(&self, x: f64, y: f64) -> Option<Place> {
-        Some((self.across(self.x.share(x)?), Self::up(self.y.share(y)?)))
-    }
-
-    fn axes(&self, area: &Area, chart: &Chart) -> Drawn<()> {
-        let stroke = |from: Place, to: Place, colour: RGBColor| {
-            area.draw(&PathElement::new([from, to], colour.stroke_width(2)))
-        };
-        let grid = RGBColor(228, 228, 228);
-        for Tick { share, label } in self.x.ticks() {
-            let x = self.across(share);
-            stroke(
-                (x, PLOT_HEIGHT),
-                (x, PLOT_HEIGHT + if label.is_empty() { 6 } else { 12 }),
-                BLACK,
+                &on_one_line(&self.panel.title, room.0 + right),
+                &style(&BLACK, HPos::Center),
+                middle,
             )?;
-            if !label.is_empty() {
-                stroke((x, 0), (x, PLOT_HEIGHT), grid)?;
-                area.draw_text(&label, &style(&BLACK, HPos::Center), (x, PLOT_HEIGHT + 36))?;
-            }
         }
-        for Tick { share, label } in self.y.ticks() {
-            let y = Self::up(share);
-            stroke(
-                (self.left, y),
-                (self.left - if label.is_empty() { 6 } else { 12 }, y),
-                BLACK,
-            )?;
-            if !label.is_empty() {
-                stroke((self.left, y), (self.right, y), grid)?;
-                area.draw_text(&label, &style(&BLACK, HPos::Right), (self.left - 18, y))?;
-            }
-        }
-        area.draw(&Rectangle::new(
-            [(self.left, 0), (self.right, PLOT_HEIGHT)],
-            BLACK.stroke_width(2),
-        ))?;
-        area.draw_text(
-            &chart.x.label,
-            &style(&BLACK, HPos::Center),
-            (self.across(0.5), PLOT_HEIGHT + 76),
-        )?;
-        area.draw_text(
-            &chart.y.label,
-            &style(&BLACK, HPos::Center).transform(FontTransform::Rotate270),
-            (MARGIN + LINE / 2, PLOT_HEIGHT / 2),
-        )
-    }
+        let mut plot = ChartBuilder::on(area)
+            .margin_top(title_height + 2)
+            .margin_left(MARGIN)
+            .margin_right(right)
+            .margin_bottom(MARGIN)
+            .x_label_area_size(FOOT - MARGIN - 2)
+            .y_label_area_size(left)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        plot.configure_mesh()
+            .x_desc(on_one_line(&chart.x.label, room.0))
+            .y_desc(on_one_line(&chart.y.label, room.1 - LINE))
+            .label_style(style(&BLACK, HPos::Center))
+            .axis_desc_style(style(&BLACK, HPos::Center))
+            .axis_style(BLACK.stroke_width(2))
+            .bold_line_style(RGBColor(222, 222, 222).stroke_width(2))
+            .light_line_style(RGBColor(240, 240, 240).stroke_width(1))
+            .set_all_tick_mark_size(10)
+            .draw()?;
 
-    fn curve(&self, area: &Area, curve: &Curve) -> Drawn<()> {
-        let placed: Vec<_> = curve
-            .data
+        // Lines and markers are drawn as in the legend, and so in the units of the page.
+        let (left, top) = area.get_base_pixel();
+        let (theory, measured): (Vec<_>, Vec<_>) = self
+            .panel
+            .curves
             .iter()
-            .filter_map(|datum| Some((self.place(datum.x, datum.y.value)?, datum)))
-            .collect();
-        line(
-            area,
-            curve.style,
-            placed.iter().map(|(place, _)| *place).collect(),
-        )?;
-        let (Style::Markers(index) | Style::JoinedMarkers(index)) = curve.style else {
-            return Ok(());
-        };
-        let stroke = |from: Place, to: Place| {
-            area.draw(&PathElement::new(
-                [from, to],
-                COLOURS[index].stroke_width(3),
-            ))
-        };
-        for ((x, y), datum) in placed {
-            for end in [datum.y.low, datum.y.high].into_iter().flatten() {
-                // An interval that leaves the plot runs to its border, and has no cap there.
-                let inside = self
-                    .y
-                    .share(end)
-                    .filter(|share| *share >= 0.0)
-                    .map(Self::up);
-                let to = inside.unwrap_or(PLOT_HEIGHT);
-                if (to - y).abs() > 6 {
-                    stroke((x, y), (x, to))?;
-                    inside.map_or(Ok(()), |to| stroke((x - 8, to), (x + 8, to)))?;
-                }
+            .partition(|curve| !curve.is_measured());
+        for curve in theory.into_iter().chain(measured) {
+            let data: Vec<&Datum> = curve
+                .data
+                .iter()
+                .filter(|datum| self.shows(datum))
+                .collect();
+            let places = data
+                .iter()
+                .map(|datum| plot.backend_coord(&(datum.x, datum.y.value)));
+            let places: Vec<_> = places.map(|(x, y)| (x - left, y - top)).collect();
+            line(area, curve.style, places.clone())?;
+            if let Style::Markers(index) | Style::JoinedMarkers(index) = curve.style {
+                let bar = |&&Datum { x, y, .. }: &&Datum| {
+                    let (low, high) = (self.y.clamped(y.low?), y.high.unwrap_or(y.value));
+                    let [bottom, top] = [low, high].map(|end| plot.backend_coord(&(x, end)).1);
+                    let stroke = COLOURS[index].stroke_width(3);
+                    (bottom - top > 12)
+                        .then(|| ErrorBar::new_vertical(x, low, y.value, high, stroke, 14))
+                };
+                let bars: Vec<_> = data.iter().filter_map(bar).collect();
+                plot.draw_series(bars)?;
             }
-            marker(area, curve.style, (x, y), datum.unfinished)?;
+            for (place, datum) in places.into_iter().zip(data) {
+                marker(area, curve.style, place, datum.unfinished)?;
+            }
         }
         Ok(())
     }

@@ -21,55 +21,60 @@ fn colour(doublings: f64) -> RGBColor {
 pub(super) fn draw(maps: &Heatmaps) -> Drawn<String> {
     let row_height = LINE + SIDE + 14;
     let bar = (maps.panels.len() as i32 + PANELS_PER_ROW - 1) / PANELS_PER_ROW * row_height + 6;
-    page(&maps.heading, bar + 24 + 2 * LINE + 2 * MARGIN, |area| {
-        for ((round, loads), index) in maps.panels.iter().zip(0..) {
-            let left = MARGIN
-                + index % PANELS_PER_ROW * (WIDTH - 2 * MARGIN - SIDE) / (PANELS_PER_ROW - 1);
-            let top = index / PANELS_PER_ROW * row_height + LINE;
-            area.draw_text(
-                &format!("round {round}"),
-                &style(&BLACK, HPos::Center),
-                (left + SIDE / 2, top - LINE / 2),
-            )?;
-            let (columns, rows) = (maps.columns, loads.len() / maps.columns);
-            let (across, down) = (columns.min(MAX_CELLS), rows.min(MAX_CELLS));
-            let corner = |x: usize, y: usize| {
-                (
-                    left + SIDE * x as i32 / across as i32,
-                    top + SIDE * y as i32 / down as i32,
-                )
-            };
-            for (x, y) in (0..down).flat_map(|y| (0..across).map(move |x| (x, y))) {
-                let load = loads[y * rows / down * columns + x * columns / across];
-                // Each cell lies over the rest of its panel, so that no seam shows between cells.
+    page(
+        &maps.heading,
+        (WIDTH, bar + 24 + 2 * LINE + 2 * MARGIN),
+        |area| {
+            for ((round, loads), index) in maps.panels.iter().zip(0..) {
+                let left = MARGIN
+                    + index % PANELS_PER_ROW * (WIDTH - 2 * MARGIN - SIDE) / (PANELS_PER_ROW - 1);
+                let top = index / PANELS_PER_ROW * row_height + LINE;
+                area.draw_text(
+                    &format!("round {round}"),
+                    &style(&BLACK, HPos::Center),
+                    (left + SIDE / 2, top - LINE / 2),
+                )?;
+                let (columns, rows) = (maps.columns, loads.len() / maps.columns);
+                let (across, down) = (columns.min(MAX_CELLS), rows.min(MAX_CELLS));
+                let corner = |x: usize, y: usize| {
+                    (
+                        left + SIDE * x as i32 / across as i32,
+                        top + SIDE * y as i32 / down as i32,
+                    )
+                };
+                for (x, y) in (0..down).flat_map(|y| (0..across).map(move |x| (x, y))) {
+                    let load = loads[y * rows / down * columns + x * columns / across];
+                    // Each cell lies over the rest of its panel, so that no seam shows between cells.
+                    area.draw(&Rectangle::new(
+                        [corner(x, y), corner((x + 2).min(across), (y + 2).min(down))],
+                        colour(libm::log2(load)).filled(),
+                    ))?;
+                }
+            }
+            let (left, length, steps) = (WIDTH / 6, 2 * WIDTH / 3, 40);
+            for step in 0..steps {
+                let doublings =
+                    DOUBLINGS * (2.0 * (f64::from(step) + 0.5) / f64::from(steps) - 1.0);
                 area.draw(&Rectangle::new(
-                    [corner(x, y), corner((x + 2).min(across), (y + 2).min(down))],
-                    colour(libm::log2(load)).filled(),
+                    [
+                        (left + length * step / steps, bar),
+                        (left + length, bar + 24),
+                    ],
+                    colour(doublings).filled(),
                 ))?;
             }
-        }
-        let (left, length, steps) = (WIDTH / 6, 2 * WIDTH / 3, 40);
-        for step in 0..steps {
-            let doublings = DOUBLINGS * (2.0 * (f64::from(step) + 0.5) / f64::from(steps) - 1.0);
-            area.draw(&Rectangle::new(
-                [
-                    (left + length * step / steps, bar),
-                    (left + length, bar + 24),
-                ],
-                colour(doublings).filled(),
-            ))?;
-        }
-        for (label, step) in ["≤ ¼", "½", "1", "2", "≥ 4"].into_iter().zip(0..) {
+            for (label, step) in ["≤ ¼", "½", "1", "2", "≥ 4"].into_iter().zip(0..) {
+                area.draw_text(
+                    label,
+                    &style(&BLACK, HPos::Center),
+                    (left + length * step / 4, bar + 28 + LINE / 2),
+                )?;
+            }
             area.draw_text(
-                label,
+                "load over the balanced load",
                 &style(&BLACK, HPos::Center),
-                (left + length * step / 4, bar + 28 + LINE / 2),
-            )?;
-        }
-        area.draw_text(
-            "load over the balanced load",
-            &style(&BLACK, HPos::Center),
-            (WIDTH / 2, bar + 30 + 3 * LINE / 2),
-        )
-    })
+                (WIDTH / 2, bar + 30 + 3 * LINE / 2),
+            )
+        },
+    )
 }

@@ -5,9 +5,11 @@ mod chart;
 mod draw;
 mod export;
 mod heatmap;
+mod legend;
 mod of_points;
 mod of_series;
 mod scale;
+mod style;
 
 use std::collections::HashMap;
 

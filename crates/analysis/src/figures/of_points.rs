@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use nashlab_records::Snapshot;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Heatmaps, Picture, Style};
-use super::draw::MAX_CURVES;
 use super::of_series;
+use super::style::MAX_CURVES;
 use crate::point::Measured;
 use crate::statistics::interval::Estimate;
 use crate::study::Study;
@@ -84,12 +84,15 @@ fn decay(point: &Measured) -> Option<Chart> {
         Some(64.0 * row.n as f64 * row.max_degree as f64 * row.s_max / row.lambda2)
     });
     let heading = Heading::new("decay", "Decay of the potential", &point.settings);
-    Some(Chart {
+    let chart = Chart::new(
         heading,
-        x: Dimension::log("round"),
-        y: Dimension::log("Ψ₀"),
+        Dimension::log("round"),
+        Dimension::log("Ψ₀"),
         curves,
+    );
+    Some(Chart {
         notes: vec!["Shown while all trials run.".to_owned()],
+        ..chart
     })
 }
 
@@ -156,17 +159,13 @@ fn snapshots(point: &Measured) -> Option<Picture> {
     } else {
         "nodes, by falling load"
     });
-    let y = Dimension {
-        label: "load over the balanced load".to_owned(),
-        log: !in_order,
-    };
-    Some(Picture::Chart(Chart {
-        heading,
-        x,
-        y,
-        curves: panels.into_iter().enumerate().map(curve).collect(),
-        notes: Vec::new(),
-    }))
+    let y = if in_order {
+        Dimension::linear
+    } else {
+        Dimension::log
+    }("load over the balanced load");
+    let curves = panels.into_iter().enumerate().map(curve).collect();
+    Some(Picture::Chart(Chart::new(heading, x, y, curves)))
 }
 
 /// The share of trials that have not reached the goal, at rounds that halve it again and again.
@@ -256,11 +255,10 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
         }
     }
     let heading = Heading::new("tail", "Tail of the stopping round", &shared);
-    Chart {
+    Chart::new(
         heading,
-        x: Dimension::log("round"),
-        y: Dimension::log("share not at the goal"),
+        Dimension::log("round"),
+        Dimension::log("share not at the goal"),
         curves,
-        notes: Vec::new(),
-    }
+    )
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use nashlab_records::Axis;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
-use super::draw::MAX_CURVES;
+use super::style::MAX_CURVES;
 use crate::point::Measured;
 use crate::settings::Setting;
 use crate::statistics::interval::Estimate;
@@ -175,13 +175,7 @@ fn frame(
     } else {
         Dimension::log(measure.2)
     };
-    Chart {
-        heading,
-        x: Dimension::log(long),
-        y,
-        curves,
-        notes: Vec::new(),
-    }
+    Chart::new(heading, Dimension::log(long), y, curves)
 }
 
 fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {

@@ -1,25 +1,65 @@
 //! An axis: its range and its ticks.
 //!
-//! plotters hangs on empty ranges and leaves short log axes without a label, so it gets linear
-//! axes from 0 to 1 and these ticks.
+//! plotters' own ranges hang when they are empty, and leave short log axes without a label.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 use crate::text::{number, superscript};
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spacing {
+    Linear,
+    /// Unless the data span little, or none is positive.
+    MostlyLog,
+}
+
+#[derive(Clone)]
 pub(super) struct Scale {
     log: bool,
     low: f64,
     high: f64,
+    /// Minor ones have no label.
+    ticks: Vec<(f64, String)>,
 }
 
-/// A tick at a share of the axis. Minor ones have no label.
-pub(super) struct Tick {
-    pub share: f64,
-    pub label: String,
+impl Ranged for Scale {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (self.share(*value) * f64::from(to - from)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        let wanted = self
+            .ticks
+            .iter()
+            .filter(|tick| tick.1.is_empty() == hint.weight().allow_light_points());
+        wanted.map(|tick| tick.0).collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        let [low, high] =
+            [self.low, self.high].map(|end| if self.log { libm::exp10(end) } else { end });
+        low..high
+    }
+}
+
+impl ValueFormatter<f64> for Scale {
+    fn format_ext(&self, value: &f64) -> String {
+        self.ticks
+            .iter()
+            .find(|tick| tick.0 == *value)
+            .map(|tick| tick.1.clone())
+            .unwrap_or_default()
+    }
 }
 
 impl Scale {
     /// The axis for these values. On a log axis, those that are not positive have no place.
-    pub fn new(values: &[f64], wish_log: bool) -> Self {
+    pub fn new(values: &[f64], spacing: Spacing) -> Self {
         let range = |keep: fn(f64) -> bool| {
             values
                 .iter()
@@ -32,7 +72,7 @@ impl Scale {
                 })
         };
         let (log, (low, high)) = match range(|value| value > 0.0) {
-            Some((low, high)) if wish_log && high >= 3.0 * low => {
+            Some((low, high)) if spacing == Spacing::MostlyLog && high >= 3.0 * low => {
                 (true, (libm::log10(low), libm::log10(high)))
             }
             _ => (false, range(|_| true).unwrap_or((0.0, 1.0))),
@@ -42,36 +82,41 @@ impl Scale {
         } else {
             (0.1 * high.abs()).max(0.5)
         };
-        Self {
+        let mut scale = Self {
             log,
             low: low - margin,
             high: high + margin,
-        }
+            ticks: Vec::new(),
+        };
+        let mut ticks = if log {
+            scale.log_ticks()
+        } else {
+            scale.linear_ticks()
+        };
+        ticks.retain(|tick| (0.0..=1.0).contains(&scale.share(tick.0)));
+        scale.ticks = ticks;
+        scale
     }
 
     /// From 0 at the lower end to 1 at the upper.
-    pub fn share(&self, value: f64) -> Option<f64> {
+    fn share(&self, value: f64) -> f64 {
         let position = if self.log { libm::log10(value) } else { value };
-        position
-            .is_finite()
-            .then(|| (position - self.low) / (self.high - self.low))
+        (position - self.low) / (self.high - self.low)
     }
 
-    pub fn ticks(&self) -> Vec<Tick> {
-        let values = if self.log {
-            self.log_ticks()
-        } else {
-            self.linear_ticks()
-        };
-        let tick = |(value, label)| {
-            Some(Tick {
-                share: self
-                    .share(value)
-                    .filter(|share| (0.0..=1.0).contains(share))?,
-                label,
-            })
-        };
-        values.into_iter().filter_map(tick).collect()
+    pub fn has_place_for(&self, value: f64) -> bool {
+        self.share(value).is_finite()
+    }
+
+    pub fn clamped(&self, value: f64) -> f64 {
+        value.clamp(self.range().start, self.range().end)
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.ticks
+            .iter()
+            .map(|tick| tick.1.as_str())
+            .filter(|label| !label.is_empty())
     }
 
     fn log_ticks(&self) -> Vec<(f64, String)> {
@@ -147,13 +192,9 @@ mod tests {
             f64::INFINITY,
         ];
         for (low, high) in ends.iter().flat_map(|&low| ends.map(|high| (low, high))) {
-            for log in [false, true] {
-                let ticks = Scale::new(&[low, high], log).ticks();
-                let mut labels: Vec<_> = ticks
-                    .iter()
-                    .map(|tick| &tick.label)
-                    .filter(|label| !label.is_empty())
-                    .collect();
+            for spacing in [Spacing::Linear, Spacing::MostlyLog] {
+                let scale = Scale::new(&[low, high], spacing);
+                let mut labels: Vec<_> = scale.labels().collect();
                 let count = labels.len();
                 labels.dedup();
                 assert!(
