@@ -11,13 +11,19 @@
 //! ```
 
 mod exact;
+mod floats;
 mod formula;
+mod fraction;
 mod mistake;
 pub mod number;
 mod parse;
+mod program;
 mod term;
 mod tokens;
 
 pub use exact::Value;
+pub use floats::Registers;
 pub use formula::Formula;
+pub use fraction::Fraction;
 pub use mistake::Mistake;
+pub use program::Program;

@@ -73,6 +73,11 @@ impl Comparison {
 }
 
 impl Operation {
+    /// Whether its value jumps, so that a rounding error in its first two operands can change it by much.
+    pub fn decides(self) -> bool {
+        matches!(self, Self::If(_) | Self::Floor | Self::Ceil | Self::Mod)
+    }
+
     /// Point ids depend on these words.
     pub fn word(self) -> String {
         let symbol = match self {
@@ -95,6 +100,19 @@ impl Operation {
 }
 
 impl Term {
+    /// Whether it has a step whose result can be far smaller than its operands' errors.
+    pub fn may_cancel(&self) -> bool {
+        match self {
+            Self::Number(_) | Self::Name(_) => false,
+            Self::Apply(operation, operands) => {
+                matches!(
+                    operation,
+                    Operation::Add | Operation::Subtract | Operation::Ln | Operation::Log2
+                ) || operands.iter().any(Self::may_cancel)
+            }
+        }
+    }
+
     /// Whether `wanted` holds for any name in it.
     pub fn has_name(&self, wanted: &impl Fn(usize) -> bool) -> bool {
         match self {

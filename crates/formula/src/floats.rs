@@ -1,0 +1,186 @@
+//! Runs a program on slices of `N` floats. Only IEEE operations and a pinned `libm` are used, so a
+//! value depends neither on `N` nor on the CPU.
+
+use std::array::from_fn;
+
+use crate::program::{Program, Step};
+use crate::term::Operation;
+
+/// The relative error that an input or a step may have. It is generous: too much only costs time.
+const ROUNDING: f64 = 128.0 * f64::EPSILON;
+
+/// The working memory of a [`Program`].
+#[derive(Clone, Debug)]
+pub struct Registers<const N: usize> {
+    values: Vec<[f64; N]>,
+    /// Bounds on their absolute errors. Empty if nothing depends on them.
+    errors: Vec<[f64; N]>,
+}
+
+impl<const N: usize> Registers<N> {
+    /// For `program`.
+    pub fn new(program: &Program) -> Self {
+        let values = vec![[0.0; N]; program.inputs() + program.steps.len()];
+        let decides = program.steps.iter().any(|step| step.operation.decides());
+        Self {
+            errors: if decides || program.may_cancel {
+                values.clone()
+            } else {
+                Vec::new()
+            },
+            values,
+        }
+    }
+
+    /// To fill before a run: the varying names, and then the lifted parts. A run leaves them alone.
+    #[inline(always)]
+    pub fn inputs(&mut self) -> &mut [[f64; N]] {
+        &mut self.values
+    }
+}
+
+impl Program {
+    /// The values, and for each whether rounding may have changed a decision or made something
+    /// out of 0. A step that is not defined gives a value that is not finite.
+    #[inline(always)]
+    pub fn run<const N: usize>(&self, registers: &mut Registers<N>) -> ([f64; N], [bool; N]) {
+        let (Registers { values, errors }, first) = (registers, self.inputs());
+        for (error, value) in errors.iter_mut().zip(&values[..first]) {
+            *error = from_fn(|lane| ROUNDING * value[lane].abs());
+        }
+        let mut doubts = [false; N];
+        for (step, register) in self.steps.iter().zip(first..) {
+            values[register] = value(step, values);
+            if step.operation.decides() {
+                let sure = is_sure(step, values, errors);
+                doubts = from_fn(|lane| doubts[lane] | !sure[lane]);
+            }
+            if step.needs_error {
+                errors[register] = error(step, &values[register], values, errors);
+            }
+        }
+        let result = values[self.result];
+        if self.may_cancel {
+            let error = &errors[self.result];
+            let is_noise =
+                |lane: usize| (result[lane] != 0.0) & (result[lane].abs() <= error[lane]);
+            doubts = from_fn(|lane| doubts[lane] | is_noise(lane));
+        }
+        (result, doubts)
+    }
+}
+
+#[inline(always)]
+fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
+    let mut values = [0.0; N];
+    for (lane, place) in values.iter_mut().enumerate() {
+        *place = value(lane);
+    }
+    values
+}
+
+#[inline(always)]
+fn value<const N: usize>(step: &Step, values: &[[f64; N]]) -> [f64; N] {
+    let (x, y) = (&values[step.operands[0]], &values[step.operands[1]]);
+    match step.operation {
+        Operation::Add => each(|k| x[k] + y[k]),
+        Operation::Subtract => each(|k| x[k] - y[k]),
+        Operation::Multiply => each(|k| x[k] * y[k]),
+        Operation::Divide => each(|k| x[k] / y[k]),
+        // Unlike `f64::min`, these pass a NaN on.
+        Operation::Min => each(|k| {
+            if (x[k] < y[k]) | x[k].is_nan() {
+                x[k]
+            } else {
+                y[k]
+            }
+        }),
+        Operation::Max => each(|k| {
+            if (x[k] > y[k]) | x[k].is_nan() {
+                x[k]
+            } else {
+                y[k]
+            }
+        }),
+        Operation::Mod => each(|k| x[k] - (x[k] / y[k]).floor() * y[k]),
+        Operation::Abs => each(|k| x[k].abs()),
+        Operation::Floor => each(|k| x[k].floor()),
+        Operation::Ceil => each(|k| x[k].ceil()),
+        Operation::Sqrt => each(|k| x[k].sqrt()),
+        Operation::If(comparison) => {
+            let ([less, equal, greater], yes, no) = (
+                comparison.0,
+                &values[step.operands[2]],
+                &values[step.operands[3]],
+            );
+            each(|k| {
+                let holds = less & (x[k] < y[k]) | equal & (x[k] == y[k]) | greater & (x[k] > y[k]);
+                let chosen = if holds { yes[k] } else { no[k] };
+                if x[k].is_nan() | y[k].is_nan() {
+                    f64::NAN
+                } else {
+                    chosen
+                }
+            })
+        }
+        other => each(|k| library(other, x[k], y[k])),
+    }
+}
+
+#[inline(never)]
+fn library(operation: Operation, x: f64, y: f64) -> f64 {
+    match operation {
+        Operation::Ln => libm::log(x),
+        Operation::Log2 => libm::log2(x),
+        Operation::Exp => libm::exp(x),
+        Operation::Sqrt => x.sqrt(),
+        _ => libm::pow(x, y),
+    }
+}
+
+#[inline(always)]
+fn quotient_error(quotient: f64, divisor: f64, (above, below): (f64, f64)) -> f64 {
+    (above + quotient.abs() * below) / (divisor.abs() - below).max(0.0) + ROUNDING * quotient.abs()
+}
+
+/// Whether the exact operands would give the same decision.
+#[inline(always)]
+fn is_sure<const N: usize>(step: &Step, values: &[[f64; N]], errors: &[[f64; N]]) -> [bool; N] {
+    let [left, right, ..] = step.operands;
+    let (x, y, dx, dy) = (&values[left], &values[right], &errors[left], &errors[right]);
+    let off_whole = |value: f64| (value - value.floor()).min(value.ceil() - value);
+    let margin: [f64; N] = match step.operation {
+        Operation::If(_) => each(|k| (x[k] - y[k]).abs() - dx[k] - dy[k]),
+        Operation::Mod => {
+            each(|k| off_whole(x[k] / y[k]) - quotient_error(x[k] / y[k], y[k], (dx[k], dy[k])))
+        }
+        _ => each(|k| off_whole(x[k]) - dx[k]),
+    };
+    from_fn(|k| margin[k] > 0.0)
+}
+
+#[inline(always)]
+fn error<const N: usize>(
+    step: &Step,
+    result: &[f64; N],
+    values: &[[f64; N]],
+    errors: &[[f64; N]],
+) -> [f64; N] {
+    let [left, right, yes, no] = step.operands;
+    let (x, y, dx, dy) = (&values[left], &values[right], &errors[left], &errors[right]);
+    let inherited: [f64; N] = match step.operation {
+        Operation::Add | Operation::Subtract | Operation::Min | Operation::Max => each(|k| dx[k] + dy[k]),
+        Operation::Multiply => each(|k| x[k].abs() * dy[k] + (y[k].abs() + dy[k]) * dx[k]),
+        Operation::Divide => each(|k| quotient_error(result[k], y[k], (dx[k], dy[k]))),
+        Operation::Mod => each(|k| dx[k] + (x[k] / y[k]).floor().abs() * (dy[k] + ROUNDING * y[k].abs())),
+        Operation::Abs => *dx,
+        Operation::Floor | Operation::Ceil => [0.0; N],
+        Operation::If(_) => each(|k| if result[k] == values[yes][k] { errors[yes][k] } else { 0.0 } + if result[k] == values[no][k] { errors[no][k] } else { 0.0 }),
+        other => each(|k| {
+            let off = |x, y| (library(other, x, y) - result[k]).abs();
+            let of_exponent = if other == Operation::Power { off(x[k], y[k] + dy[k]) } else { 0.0 };
+            off(x[k] - dx[k], y[k]) + off(x[k] + dx[k], y[k]) + 2.0 * of_exponent
+        }),
+    };
+    each(|k| inherited[k] + ROUNDING * result[k].abs())
+}
