@@ -35,6 +35,13 @@ fn search(graph: &Graph, source: usize, distances: &mut [u32]) -> Vec<u32> {
     reached
 }
 
+/// The hops from `source` to each node, or `u32::MAX` where there is no path. O(n + m).
+pub fn distances(graph: &Graph, source: usize) -> Vec<u32> {
+    let mut distances = vec![UNSEEN; graph.nodes()];
+    search(graph, source, &mut distances);
+    distances
+}
+
 /// The hops from `node` to the furthest node of its component. O(n + m).
 pub(crate) fn eccentricity(graph: &Graph, node: usize) -> u64 {
     let mut distances = vec![UNSEEN; graph.nodes()];

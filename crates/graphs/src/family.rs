@@ -1,12 +1,9 @@
-//! The graph families, and what is known of them in closed form.
-
-use std::f64::consts::PI;
-use std::fmt;
+//! The graph families, and the sizes that they can have.
 
 use crate::error::GraphError;
-use crate::graph::{Graph, check_size, pairs};
-use crate::random_regular::random_regular;
-use crate::spectrum::significant;
+use crate::graph::check_size;
+use crate::random::Density;
+use crate::shape::Shape;
 
 /// A kind of graph, before its size is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,19 +27,18 @@ pub enum Family {
     Barbell,
     /// A random connected graph in which every node has this degree.
     RandomRegular(u32),
-}
-
-/// A family with a size that it can have. It is cheap: no edge exists before [`Shape::build`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Shape {
-    family: Family,
-    nodes: u64,
-    /// Of the lattices: path, ring, mesh, torus and hypercube.
-    sides: Vec<u64>,
+    /// The parent of node `i` is `⌊(i − 1)/2⌋`.
+    BinaryTree,
+    /// A clique of the first `⌈n/2⌉` nodes, and from its last node a path through the others.
+    Lollipop,
+    /// Each pair of nodes is an edge with this probability, given that the graph is connected.
+    ErdosRenyi(Density),
+    /// Uniform points of the unit square, joined within this radius, given that the graph is connected.
+    RandomGeometric(Density),
 }
 
 impl Family {
-    /// Every family; the random regular graphs with their default degree.
+    /// Every family; the random ones with some value of their option.
     pub const ALL: &[Self] = &[
         Self::Complete,
         Self::Ring,
@@ -53,6 +49,10 @@ impl Family {
         Self::Star,
         Self::Barbell,
         Self::RandomRegular(4),
+        Self::BinaryTree,
+        Self::Lollipop,
+        Self::ErdosRenyi(Density::new(0.5)),
+        Self::RandomGeometric(Density::new(0.5)),
     ];
 
     /// The name in experiment files.
@@ -67,6 +67,10 @@ impl Family {
             Self::Star => "star",
             Self::Barbell => "barbell",
             Self::RandomRegular(_) => "random-regular",
+            Self::BinaryTree => "binary-tree",
+            Self::Lollipop => "lollipop",
+            Self::ErdosRenyi(_) => "erdos-renyi",
+            Self::RandomGeometric(_) => "random-geometric",
         }
     }
 
@@ -78,8 +82,9 @@ impl Family {
         check_size(n.into(), 0)?;
         let name = self.name();
         let least = match self {
-            Self::Complete | Self::Path | Self::Hypercube => 2,
-            Self::Ring | Self::Star => 3,
+            Self::Complete | Self::Path | Self::Hypercube | Self::BinaryTree => 2,
+            Self::ErdosRenyi(_) | Self::RandomGeometric(_) => 2,
+            Self::Ring | Self::Star | Self::Lollipop => 3,
             Self::Mesh => 4,
             Self::Barbell => 6,
             Self::Torus => 9,
@@ -97,6 +102,19 @@ impl Family {
                 return Err(GraphError::new(
                     problem,
                     "raise `degree`, or use a ring for degree 2",
+                ));
+            }
+            Self::ErdosRenyi(p) if !(p.get() > 0.0 && p.get() <= 1.0) => {
+                let problem = format!("p = {} for n = {n} is no probability above 0", p.get());
+                return Err(GraphError::new(
+                    problem,
+                    "keep it in (0, 1], for example with min(1, …)",
+                ));
+            }
+            Self::RandomGeometric(radius) if !(radius.get() > 0.0 && radius.get().is_finite()) => {
+                return Err(GraphError::new(
+                    format!("the radius {} is not greater than 0", radius.get()),
+                    "use one such as 0.2",
                 ));
             }
             _ if n < least => {
@@ -143,13 +161,11 @@ impl Family {
             Self::Mesh | Self::Torus => vec![n.isqrt(); 2],
             Self::Hypercube => vec![2; n.ilog2() as usize],
             Self::Complete | Self::Star | Self::Barbell | Self::RandomRegular(_) => Vec::new(),
+            Self::BinaryTree | Self::Lollipop | Self::ErdosRenyi(_) | Self::RandomGeometric(_) => {
+                Vec::new()
+            }
         };
-        Shape {
-            family: self,
-            nodes: n,
-            sides,
-        }
-        .within_limits()
+        Shape::new(self, n, sides)
     }
 
     /// The mesh or torus with these side lengths. The last side varies fastest in the numbering.
@@ -185,162 +201,6 @@ impl Family {
             ));
         }
         let sides = sides.iter().copied().filter(|&side| side > 1).collect();
-        Shape {
-            family: self,
-            nodes: nodes as u64,
-            sides,
-        }
-        .within_limits()
-    }
-}
-
-impl Shape {
-    fn within_limits(self) -> Result<Self, GraphError> {
-        let stored = if self.family == Family::Complete {
-            0
-        } else {
-            self.edges()
-        };
-        check_size(self.nodes.into(), stored.into()).map(|()| self)
-    }
-
-    fn wraps(&self) -> bool {
-        matches!(self.family, Family::Ring | Family::Torus)
-    }
-
-    /// The family.
-    pub fn family(&self) -> Family {
-        self.family
-    }
-
-    /// n.
-    pub fn nodes(&self) -> u64 {
-        self.nodes
-    }
-
-    /// The lengths of a path, ring, mesh, torus or hypercube. Other families have none.
-    pub fn sides(&self) -> &[u64] {
-        &self.sides
-    }
-
-    /// The number of edges.
-    pub fn edges(&self) -> u64 {
-        let n = self.nodes;
-        match self.family {
-            Family::Complete => pairs(n),
-            Family::Star => n - 1,
-            Family::Barbell => 2 * pairs(n / 2) + 1,
-            Family::RandomRegular(degree) => n * u64::from(degree) / 2,
-            _ => self
-                .sides
-                .iter()
-                .map(|side| if self.wraps() { n } else { n - n / side })
-                .sum(),
-        }
-    }
-
-    /// λ₂ in closed form, rounded to 12 digits so that whole values are whole.
-    /// `None` for a random graph.
-    pub fn lambda2(&self) -> Option<f64> {
-        let n = self.nodes as f64;
-        let value = match self.family {
-            Family::Complete => n,
-            Family::Star => 1.0,
-            Family::Barbell => {
-                let trace = n / 2.0 + 2.0;
-                4.0 / (trace + (trace * trace - 8.0).sqrt())
-            }
-            Family::RandomRegular(_) => return None,
-            _ => {
-                let longest = *self.sides.iter().max()? as f64;
-                let sine = libm::sin(if self.wraps() {
-                    PI / longest
-                } else {
-                    PI / (2.0 * longest)
-                });
-                4.0 * sine * sine
-            }
-        };
-        Some(significant(value, 12))
-    }
-
-    /// The diameter in closed form. `None` for a random graph.
-    pub fn diameter(&self) -> Option<u64> {
-        match self.family {
-            Family::Complete => Some(1),
-            Family::Star => Some(2),
-            Family::Barbell => Some(3),
-            Family::RandomRegular(_) => None,
-            _ => Some(
-                self.sides
-                    .iter()
-                    .map(|side| if self.wraps() { side / 2 } else { side - 1 })
-                    .sum(),
-            ),
-        }
-    }
-
-    /// The graph. Only a random family calls `below`, for a uniform number under its argument.
-    pub fn build(&self, below: impl FnMut(u64) -> u64) -> Graph {
-        let n = self.nodes as u32;
-        let half = n / 2;
-        match self.family {
-            Family::Complete => return Graph::complete(n as usize),
-            Family::RandomRegular(degree) => return random_regular(n, degree, below),
-            _ => {}
-        }
-        Graph::from_lists(n as usize, self.edges() as usize, |node, list| {
-            match self.family {
-                Family::Star => list.extend(if node == 0 { 1..n } else { 0..1 }),
-                Family::Barbell => {
-                    let clique = if node < half { 0..half } else { half..n };
-                    list.extend(clique.filter(|&other| other != node));
-                    list.extend((node + 1 == half || node == half).then_some(n - 1 - node));
-                }
-                _ => self.lattice_neighbours(node, list),
-            }
-        })
-    }
-
-    /// Direction by direction, so that consecutive nodes have consecutive neighbours in a slot.
-    fn lattice_neighbours(&self, node: u32, list: &mut Vec<u32>) {
-        let mut stride = 1;
-        for side in self.sides.iter().rev().map(|&side| side as u32) {
-            let position = node / stride % side;
-            let across = (side - 1) * stride;
-            list.extend(if position > 0 {
-                Some(node - stride)
-            } else {
-                self.wraps().then(|| node + across)
-            });
-            list.extend(if position < side - 1 {
-                Some(node + stride)
-            } else {
-                self.wraps().then(|| node - across)
-            });
-            stride *= side;
-        }
-    }
-}
-
-/// The family's name, with its options if `n` does not imply them: `ring`, `torus(4x8x8)`.
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.family.name())?;
-        match self.family {
-            Family::RandomRegular(degree) => write!(f, "({degree})"),
-            Family::Mesh | Family::Torus if !matches!(self.sides[..], [a, b] if a == b) => {
-                write!(
-                    f,
-                    "({})",
-                    self.sides
-                        .iter()
-                        .map(u64::to_string)
-                        .collect::<Vec<_>>()
-                        .join("x")
-                )
-            }
-            _ => Ok(()),
-        }
+        Shape::new(self, nodes as u64, sides)
     }
 }

@@ -19,15 +19,19 @@ mod family;
 mod formats;
 mod graph;
 mod network;
+mod random;
 mod random_regular;
+mod shape;
 mod spectrum;
 #[doc(hidden)]
 pub mod table;
 
-pub use distance::{Diameter, components, diameter};
+pub use distance::{Diameter, components, diameter, distances};
 pub use error::GraphError;
-pub use family::{Family, Shape};
+pub use family::Family;
 pub use formats::{Column, Format, ReadOptions};
 pub use graph::{Graph, MAX_EDGES, MAX_NODES};
 pub use network::Network;
-pub use spectrum::lambda2;
+pub use random::Density;
+pub use shape::Shape;
+pub use spectrum::{WeightedLaplacian, lambda2};

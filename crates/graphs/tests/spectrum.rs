@@ -1,7 +1,9 @@
 //! λ₂ and the diameter against closed forms, a dense eigensolver and the facts in the paper's appendix.
 
 use nalgebra::DMatrix;
-use nashlab_graphs::{Family, Graph, Shape, components, diameter, lambda2};
+use nashlab_graphs::{
+    Density, Family, Graph, Shape, WeightedLaplacian, components, diameter, lambda2,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -49,20 +51,52 @@ fn closed_forms_match_the_built_graphs() {
         let graph = build(&shape);
         let dense = dense_lambda2(&graph, |_| 1.0);
         assert_close(lambda2(&graph).unwrap(), dense, &shape);
-        assert_eq!(
-            (graph.nodes() as u64, graph.edge_list().count() as u64),
-            (shape.nodes(), shape.edges())
-        );
-        if let Some((closed, across)) = shape.lambda2().zip(shape.diameter()) {
+        assert_eq!(graph.nodes() as u64, shape.nodes());
+        if let Some(closed) = shape.lambda2() {
             assert_close(closed, dense, &shape);
+        }
+        if let Some(across) = shape.diameter() {
             let found = diameter(&graph).unwrap();
             assert_eq!(
                 (found.at_least, found.at_most),
                 (across, across),
                 "{shape:?}"
             );
+            assert_eq!(graph.edge_list().count() as u64, shape.edges(), "{shape:?}");
         }
     }
+}
+
+#[test]
+fn trees_and_lollipops_are_numbered_as_documented() {
+    let edges =
+        |family: Family, n| Vec::from_iter(build(&family.with_nodes(n).unwrap()).edge_list());
+    assert_eq!(
+        edges(Family::BinaryTree, 6),
+        [(0, 1), (0, 2), (1, 3), (1, 4), (2, 5)]
+    );
+    assert_eq!(
+        edges(Family::Lollipop, 5),
+        [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]
+    );
+}
+
+/// Two uniform points of the unit square are within r with probability πr² − 8r³/3 + r⁴/2. The
+/// margins are over five standard deviations.
+#[test]
+fn random_graphs_have_the_expected_edges_or_say_that_they_are_too_thin() {
+    let share =
+        |family: Family| build(&family.with_nodes(2000).unwrap()).edges() as f64 / 1_999_000.0;
+    assert!((share(Family::ErdosRenyi(Density::new(0.02))) - 0.02).abs() < 6e-4);
+    assert_eq!(share(Family::ErdosRenyi(Density::new(1.0))), 1.0);
+    assert!((share(Family::RandomGeometric(Density::new(0.1))) - 0.028_799).abs() < 1.3e-3);
+    let thin = Family::ErdosRenyi(Density::new(0.001))
+        .with_nodes(50)
+        .unwrap();
+    assert_eq!(
+        thin.try_build(|bound| bound / 2).unwrap_err().remedy,
+        "raise `p`"
+    );
 }
 
 #[test]
@@ -171,6 +205,9 @@ proptest! {
         prop_assert!(diameter(&graph).unwrap().at_most as f64 >= 4.0 / (n * value) - 1e-9);
         prop_assert!(value <= n / (n - 1.0) * graph.degree_range().0 as f64 + 1e-9);
         let generalised = dense_lambda2(&graph, |node| 1.0 + (node % 3) as f64);
+        let masses = Vec::from_iter((0..graph.nodes()).map(|node| 1.0 + (node % 3) as f64));
+        let weighted = WeightedLaplacian::new(&graph, &masses, |_, _| 0.5, 1 << 30).unwrap();
+        assert_close(weighted.second_eigenvalue().unwrap(), generalised / 2.0, &graph);
         prop_assert!(value / 3.0 - 1e-9 <= generalised && generalised <= value + 1e-9);
     }
 }

@@ -4,7 +4,7 @@
 //! a good preconditioner the number of steps hardly depends on the graph.
 
 use super::jacobi::eigenvectors;
-use super::lanczos::{centre_and_normalise, start_vector};
+use super::lanczos::centre_and_normalise;
 
 /// The most vectors in the subspace, and how many of the best survive a restart.
 const SUBSPACE: (usize, usize) = (10, 3);
@@ -19,7 +19,7 @@ struct Subspace {
 }
 
 /// Four sums side by side, which is fast and the same on every CPU.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
@@ -28,7 +28,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
-fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
+pub(super) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
     sum.iter_mut()
         .zip(vector)
         .for_each(|(sum, entry)| *sum += factor * entry);
@@ -74,13 +74,13 @@ impl Subspace {
 /// The eigenvector, or `None` if it has not converged after `steps`. `precondition` applies an
 /// approximate inverse of `operator`.
 pub(super) fn lowest_eigenvector(
-    n: usize,
+    start: Vec<f64>,
     operator: impl Fn(&[f64], &mut [f64]),
     precondition: impl Fn(&mut [f64]),
     steps: usize,
 ) -> Option<Vec<f64>> {
-    let (mut subspace, mut direction, mut previous) =
-        (Subspace::default(), start_vector(n), Vec::new());
+    let n = start.len();
+    let (mut subspace, mut direction, mut previous) = (Subspace::default(), start, Vec::new());
     precondition(&mut direction);
     for _ in 0..steps {
         subspace.add(direction, &operator);

@@ -66,11 +66,16 @@ impl Factors {
     /// Exact elimination joins all neighbours of a node to each other. Here each is joined to one
     /// heavier neighbour, drawn so that the expectation is the same (Gao, Kyng and Spielman, 2023).
     /// The draws are scrambled counts, and so the same every time.
-    pub fn approximate(graph: &Graph) -> Self {
+    pub fn approximate(graph: &Graph, conductance: impl Fn(usize, usize) -> f64) -> Self {
         let n = graph.nodes();
         // With repetitions, and with links to eliminated nodes. `degrees` does not count the latter.
         let mut links: Vec<Vec<(usize, f64)>> = (0..n)
-            .map(|i| graph.neighbours(i).map(|j| (j, 1.0)).collect())
+            .map(|i| {
+                graph
+                    .neighbours(i)
+                    .map(|j| (j, conductance(i, j)))
+                    .collect()
+            })
             .collect();
         let mut degrees: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue: BinaryHeap<_> = (0..n).map(|node| Reverse((degrees[node], node))).collect();

@@ -25,8 +25,8 @@ pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
                 (matrix[k][p], matrix[k][q]) = rotate(matrix[k][p], matrix[k][q]);
                 (vectors[p][k], vectors[q][k]) = rotate(vectors[p][k], vectors[q][k]);
             }
-            for k in 0..n {
-                (matrix[p][k], matrix[q][k]) = (matrix[k][p], matrix[k][q]);
+            for row in [p, q] {
+                matrix[row] = matrix.iter().map(|other| other[row]).collect();
             }
             (matrix[p][p], matrix[q][q]) = (first - tangent * between, second + tangent * between);
             (matrix[p][q], matrix[q][p]) = (0.0, 0.0);

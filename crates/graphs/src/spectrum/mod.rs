@@ -8,12 +8,14 @@ mod elimination;
 mod jacobi;
 mod lanczos;
 mod tridiagonal;
+mod weighted;
 
 use crate::distance::{components, eccentricity};
 use crate::error::GraphError;
 use crate::graph::Graph;
 use elimination::Factors;
 use lanczos::Lanczos;
+pub use weighted::WeightedLaplacian;
 
 /// The arithmetic that the iteration may spend: about a minute.
 const BUDGET: u64 = 30_000_000_000;
@@ -103,10 +105,14 @@ fn directly(graph: &Graph) -> Option<f64> {
 }
 
 fn preconditioned(graph: &Graph) -> Option<f64> {
-    let factors = Factors::approximate(graph);
+    let factors = Factors::approximate(graph, |_, _| 1.0);
     let steps = (BUDGET / (8 * step_cost(graph))).clamp(300, 5000) as usize;
-    let vector =
-        davidson::lowest_eigenvector(graph.nodes(), laplacian(graph), |x| factors.solve(x), steps)?;
+    let vector = davidson::lowest_eigenvector(
+        lanczos::start_vector(graph.nodes()),
+        laplacian(graph),
+        |x| factors.solve(x),
+        steps,
+    )?;
     Some(rayleigh_quotient(graph, &vector))
 }
 

@@ -278,8 +278,7 @@ impl<'a> Body<'a> {
             .rev()
             .enumerate()
             .filter(|_| joined.len() > 1)
-            .filter(stands_out)
-            .last()?;
+            .rfind(stands_out)?;
         Some((row, "is unlike the edges, and shares no name with them"))
     }
 }
