@@ -38,6 +38,14 @@ struct Transient {
 /// At once, unless [`count_states`](crate::count_states) accepts the instance.
 pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
     let space = Space::new(instance)?;
+    if let Goal::Round(round) = goal {
+        return Ok(Law {
+            p_reached: 1.0,
+            mean: round as f64,
+            sd: 0.0,
+            states: space.len(),
+        });
+    }
     let starts = space.starts(&instance.setup().start);
     let (mut transients, mut reached) = (Vec::new(), vec![0.0; space.len()]);
     let mut seen = vec![false; space.len()];
@@ -48,6 +56,9 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         if goal.holds(instance, &state) {
             reached[number] = 1.0;
             continue;
+        }
+        if instance.undefined_flow(&state).is_some() {
+            return Err(Unsolvable::UndefinedFlow);
         }
         let mut onward = successors(instance, &space, number, &state);
         onward.retain(|next| next.0 != number);
@@ -70,6 +81,9 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
     // The process runs downhill, so a sweep from the bottom mostly meets final values.
     transients.sort_by(|a, b| a.psi0.total_cmp(&b.psi0));
 
+    if !all_can_end(&transients, space.len()) {
+        return Err(Unsolvable::Endless);
+    }
     let zeros = || vec![0.0; space.len()];
     let reached = accumulate(&transients, reached, |_| 0.0)?;
     let means = accumulate(&transients, zeros(), |_| 1.0)?;
@@ -94,6 +108,25 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         sd: variance.sqrt(),
         states: space.len(),
     })
+}
+
+/// Whether a final state can be reached from every transient one.
+fn all_can_end(transients: &[Transient], states: usize) -> bool {
+    let mut can_end = vec![true; states];
+    transients
+        .iter()
+        .for_each(|state| can_end[state.number] = false);
+    let mut left: Vec<&Transient> = transients.iter().collect();
+    loop {
+        let before = left.len();
+        left.retain(|state| {
+            can_end[state.number] = state.onward.iter().any(|next| can_end[next.0]);
+            !can_end[state.number]
+        });
+        if left.len() == before {
+            return left.is_empty();
+        }
+    }
 }
 
 /// Solves `x = reward + P x` by Gauss–Seidel sweeps. `values` holds those of the final states.

@@ -23,6 +23,14 @@ pub enum Unsolvable {
     /// The iteration ran out of its budget.
     #[error("its chain mixes too slowly to solve: use fewer tasks")]
     TooSlow,
+    /// The formula of the flow has no value in a state that a trial can reach.
+    #[error(
+        "its flow is not a finite number in a state that it can reach: `nashlab run` shows the arc"
+    )]
+    UndefinedFlow,
+    /// The mean is infinite.
+    #[error("it can go on for ever without reaching its goal or stalling: choose another `until`")]
+    Endless,
 }
 
 /// The number of ways to place the tasks, found at once.

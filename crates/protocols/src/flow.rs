@@ -3,10 +3,14 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::rules::{ActiveArc, ClosedForm, Motion};
-use crate::state::State;
+use crate::state::{Loads, State};
 use crate::units::float;
+
+/// A formula is evaluated on this many arcs of a list at a time.
+pub(crate) const SLICE: usize = 32;
 
 impl Instance {
     #[inline]
@@ -17,7 +21,12 @@ impl Instance {
     /// `Uᵢaⱼ − Uⱼaᵢ`.
     #[inline]
     pub fn gap(&self, state: &State, i: usize, j: usize) -> i128 {
-        state.weight(i) * self.speed(j) - state.weight(j) * self.speed(i)
+        self.gap_in(state, i, j)
+    }
+
+    #[inline]
+    pub(crate) fn gap_in(&self, loads: &impl Loads, i: usize, j: usize) -> i128 {
+        loads.weight(i) * self.speed(j) - loads.weight(j) * self.speed(i)
     }
 
     /// Whether `ℓᵢ − ℓⱼ > 1/sⱼ`.
@@ -38,22 +47,101 @@ impl Instance {
 
     /// Whether the rule lets a task of this weight take the arc.
     #[inline]
-    pub(crate) fn admits(&self, state: &State, i: usize, j: usize, task: u64) -> bool {
-        self.gap(state, i, j) > i128::from(self.threshold(task)) * self.speed(i)
+    pub(crate) fn admits(&self, loads: &impl Loads, i: usize, j: usize, task: u64) -> bool {
+        self.gap_in(loads, i, j)
+            > match &self.compiled {
+                Some(compiled) => compiled.arcs[compiled.kind(i, j)].idle_gap,
+                None => i128::from(self.threshold(task)) * self.speed(i),
+            }
+    }
+
+    /// Whether the gap exceeds the protocol's threshold, which is `1/sⱼ` unless a formula gives it.
+    #[inline]
+    pub(crate) fn exceeds_threshold(&self, loads: &impl Loads, i: usize, j: usize) -> bool {
+        self.admits(loads, i, j, self.setup.weights.denominator())
     }
 
     /// `qᵢⱼ`: the probability that a task on `i`, of this weight in units, moves to the neighbour `j`.
     pub fn chance(&self, state: &State, i: usize, j: usize, task: u64) -> f64 {
+        self.chance_noting(state, (i, j), task, &mut Incidents::default())
+    }
+
+    pub(crate) fn chance_noting(
+        &self,
+        state: &State,
+        (i, j): (usize, usize),
+        task: u64,
+        incidents: &mut Incidents,
+    ) -> f64 {
         if !self.admits(state, i, j, task) {
             return 0.0;
         }
+        let most = 1.0 / self.setup.graph.degree(i) as f64;
+        if let Some(compiled) = &self.compiled {
+            let (mut chance, weight) = (
+                0.0,
+                float(state.weight(i)) / self.setup.weights.denominator() as f64,
+            );
+            compiled
+                .flow
+                .on_arcs::<1>(self, state, &[(i, j)], |arc, flow| {
+                    chance = incidents.cut(arc, flow, weight * most) / weight
+                });
+            return chance.min(most);
+        }
         let (flow, weight) = self.flow_and_weight(state, i, j);
         let chance = flow / weight;
-        if chance > 0.0 {
-            chance.min(1.0 / self.setup.graph.degree(i) as f64)
-        } else {
-            0.0
+        if chance > 0.0 { chance.min(most) } else { 0.0 }
+    }
+
+    /// Describes an active arc on which the rule's formula has no finite value, if there is one. O(m).
+    pub fn undefined_flow(&self, state: &State) -> Option<String> {
+        let mut incidents = Incidents::default();
+        self.compiled.as_ref()?.flow.on_arcs::<SLICE>(
+            self,
+            state,
+            &self.open_arcs(state),
+            |arc, flow| {
+                incidents.cut(arc, flow, f64::MAX);
+            },
+        );
+        let weight = |node| float(state.weight(node)) / self.setup.weights.denominator() as f64;
+        incidents
+            .undefined
+            .map(|arc| self.describe_undefined(arc, weight))
+    }
+
+    pub(crate) fn describe_undefined(
+        &self,
+        (i, j): (usize, usize),
+        weight: impl Fn(usize) -> f64,
+    ) -> String {
+        let ([w_i, w_j], [s_i, s_j]) = (
+            [i, j].map(weight),
+            [i, j].map(|node| self.setup.speeds.of(node)),
+        );
+        let [d_i, d_j] = [i, j].map(|node| self.setup.graph.degree(node));
+        format!(
+            "the flow of `{}` is not a finite number on the arc {i} → {j}, where gap = {}, W_i = {w_i}, \
+             W_j = {w_j}, s_i = {s_i}, s_j = {s_j}, d_i = {d_i} and d_j = {d_j}; mend the formula, \
+             for example with `if` or `max`",
+            self.setup.chosen_rule().label(),
+            w_i / s_i - w_j / s_j
+        )
+    }
+
+    /// Those that exceed the threshold, node by node.
+    pub(crate) fn open_arcs(&self, state: &State) -> Vec<(usize, usize)> {
+        let mut arcs = Vec::new();
+        for i in 0..self.nodes() {
+            let open = self
+                .setup
+                .graph
+                .neighbours(i)
+                .filter(|&j| self.exceeds_threshold(state, i, j));
+            open.for_each(|j| arcs.push((i, j)));
         }
+        arcs
     }
 
     /// The rule's flow on an active arc, not yet cut, and `Wᵢ`.
@@ -82,6 +170,8 @@ impl Instance {
             source_speed: self.setup.speeds.of(i),
             target_speed: self.setup.speeds.of(j),
             degree: self.arc_degree(i, j) as f64,
+            source_degree: self.setup.graph.degree(i) as f64,
+            target_degree: self.setup.graph.degree(j) as f64,
             nodes: self.nodes() as f64,
             alpha: self.alpha,
         })
@@ -97,19 +187,71 @@ impl Instance {
     /// Where the tasks decide by themselves, it is the flow of [`Selfish`](crate::rules::Selfish).
     /// For the rules of this crate the whole part is exact.
     pub fn split_flow(&self, state: &State, i: usize, j: usize) -> (f64, f64) {
-        if !self.is_active(state, i, j) {
-            return (0.0, 0.0);
+        let mut split = (0.0, 0.0);
+        let is_selfish = self.traits.motion == Motion::Independent;
+        if is_selfish && self.is_active(state, i, j) {
+            split = self.split_selfish_flow(state, i, j);
+        } else if !is_selfish && self.exceeds_threshold(state, i, j) {
+            self.split_flows::<1>(state, &[(i, j)], &mut Incidents::default(), |_, found| {
+                split = found
+            });
         }
-        if self.traits.motion == Motion::Independent
-            || matches!(self.closed_form, ClosedForm::Diffusion)
-        {
-            return self.split_selfish_flow(state, i, j);
-        }
-        let flow = self.flow_and_weight(state, i, j).0.max(0.0);
-        let (tasks, degree) = (state.weight(i), self.setup.graph.degree(i) as i128);
-        let most = (float(tasks / degree), float(tasks % degree) / float(degree));
-        let split = (flow.floor(), flow - flow.floor());
-        if split < most { split } else { most }
+        split
+    }
+
+    /// The same for a rounded rule, on arcs that exceed its threshold.
+    pub(crate) fn split_flows<const N: usize>(
+        &self,
+        state: &State,
+        arcs: &[(usize, usize)],
+        incidents: &mut Incidents,
+        mut receive: impl FnMut((usize, usize), (f64, f64)),
+    ) {
+        let at_most_a_share = |i, split: (f64, f64)| {
+            let (tasks, degree) = (state.weight(i) as i64, self.setup.graph.degree(i) as i64);
+            let most = (
+                (tasks / degree) as f64,
+                (tasks % degree) as f64 / degree as f64,
+            );
+            if split < most { split } else { most }
+        };
+        let Some((compiled, whole_flow)) = self
+            .compiled
+            .as_ref()
+            .and_then(|compiled| Some((compiled, compiled.whole_flow.as_ref()?)))
+        else {
+            for &(i, j) in arcs {
+                receive(
+                    (i, j),
+                    if matches!(self.closed_form, ClosedForm::Diffusion) {
+                        self.split_selfish_flow(state, i, j)
+                    } else {
+                        let flow = self.flow_and_weight(state, i, j).0.max(0.0);
+                        at_most_a_share(i, (flow.floor(), flow - flow.floor()))
+                    },
+                );
+            }
+            return;
+        };
+        let mut wholes = Vec::with_capacity(arcs.len());
+        whole_flow.on_arcs::<N>(self, state, arcs, |_, whole| wholes.push(whole));
+        let mut wholes = wholes.into_iter();
+        compiled
+            .flow
+            .on_arcs::<N>(self, state, arcs, |(i, j), flow| {
+                let whole = wholes.next().unwrap_or(0.0);
+                let share = float(state.weight(i)) / self.setup.graph.degree(i) as f64;
+                let carries = incidents.cut((i, j), flow, share) > 0.0 && whole >= 0.0;
+                let fraction = (flow - whole).clamp(0.0, 1.0 - f64::EPSILON);
+                receive(
+                    (i, j),
+                    if carries {
+                        at_most_a_share(i, (whole, fraction))
+                    } else {
+                        (0.0, 0.0)
+                    },
+                );
+            });
     }
 
     fn split_selfish_flow(&self, state: &State, i: usize, j: usize) -> (f64, f64) {

@@ -1,13 +1,20 @@
 //! When a trial ends.
 
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
 use crate::error::{ModelError, refuse};
 use crate::instance::{Instance, is_narrow, largest_product};
-use crate::potentials::{Balance, Measures, critical_level, exact_psi0};
+use crate::potentials::{Balance, critical_level, exact_psi0, extreme_loads, load_difference};
+use crate::process::Continuous;
 use crate::speeds::Speeds;
-use crate::state::State;
+use crate::state::{Loads, State};
+use crate::units::float;
 use crate::weights::Weights;
+
+/// Floats decide a comparison unless they are this close. It is wider than the rounding error of a
+/// sum over the most nodes.
+const NEAR: f64 = 1e-8;
 
 /// A stop condition.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,12 +22,33 @@ use crate::weights::Weights;
 pub enum Goal {
     /// No task gains by moving: `ℓᵢ − ℓⱼ ≤ w/sⱼ` on every arc, with `w` the lightest task on `i`.
     Nash,
-    /// No arc is active: `ℓᵢ − ℓⱼ ≤ 1/sⱼ`.
+    /// No arc is active: `ℓᵢ − ℓⱼ ≤ 1/sⱼ`, or at most the threshold that a formula gives.
     Threshold,
     /// `(1 − ε)·ℓᵢ − ℓⱼ ≤ 1/sⱼ` on every arc, with ε as numerator and denominator.
     ApproxNash(u64, u64),
     /// `Ψ₀ ≤ 4ψ_c`, with `ψ_c = 16·n·Δ·s_max/λ₂`, for this λ₂.
     Potential(f64),
+    /// Ψ₀ is at most this.
+    Psi0(Level),
+    /// The largest load less the smallest is at most this.
+    Discrepancy(Level),
+    /// This round has been made. It is reached even if nothing can move.
+    Round(u64),
+}
+
+/// A fraction that is not negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level(u128, u128);
+
+impl Level {
+    /// `None` if it is negative, or its numerator or denominator has more than 128 bits.
+    pub fn new(value: &BigRational) -> Option<Self> {
+        Some(Self(value.numer().to_u128()?, value.denom().to_u128()?))
+    }
+
+    fn value(self) -> BigRational {
+        BigRational::new_raw(self.0.into(), self.1.into())
+    }
 }
 
 impl Goal {
@@ -51,100 +79,172 @@ impl Goal {
         is_narrow(largest_product(weights, speeds), factor)
     }
 
-    /// Whether the goal, which must have passed [`Self::check`], holds in `state`.
+    /// Whether the goal, which must have passed [`Self::check`], holds in `state`, taken as round 0.
     pub fn holds(self, instance: &Instance, state: &State) -> bool {
-        Watch::new(self, instance, state).holds(instance, state, 0, std::iter::empty)
+        self == Self::Round(0)
+            || Watch::new(self, instance).holds(instance, state, 0, std::iter::empty)
+    }
+
+    /// The level, if the goal is one of Ψ₀.
+    pub(crate) fn psi0_level(self, instance: &Instance) -> Option<BigRational> {
+        match self {
+            Self::Potential(lambda2) => critical_level(instance, lambda2),
+            Self::Psi0(level) => Some(level.value()),
+            _ => None,
+        }
     }
 }
 
 /// Tests one goal round after round, mostly in O(1). What it remembers never changes an answer.
 pub(crate) struct Watch {
-    goal: Goal,
-    /// An arc that was last seen to break the goal. It usually still does.
-    witness: Option<(usize, usize)>,
-    potential: Option<PotentialWatch>,
-}
-
-struct PotentialWatch {
-    balance: Balance,
+    pub goal: Goal,
+    /// Of Ψ₀ or the discrepancy: exactly and rounded.
     level: (BigRational, f64),
+    /// Two nodes that were last seen to break the goal. They usually still do.
+    witness: Option<(usize, usize)>,
+    balance: Option<Balance>,
     /// Ψ₀ stays above the level until there have been this many moves in all.
     safe_until: u128,
 }
 
 impl Watch {
-    pub fn new(goal: Goal, instance: &Instance, state: &State) -> Self {
-        let level = if let Goal::Potential(lambda2) = goal {
-            critical_level(instance, lambda2)
-        } else {
-            None
+    pub fn new(goal: Goal, instance: &Instance) -> Self {
+        let level = match goal {
+            Goal::Discrepancy(level) => level.value(),
+            _ => goal.psi0_level(instance).unwrap_or_default(),
         };
-        let potential = level.map(|level| PotentialWatch {
-            balance: Balance::new(instance, state),
-            level,
-            safe_until: 0,
-        });
+        let rounded = level.to_f64().unwrap_or(f64::INFINITY);
         Self {
             goal,
+            level: (level, rounded),
             witness: None,
-            potential,
+            balance: None,
+            safe_until: 0,
         }
     }
 
     /// `moves` counts from the trial's start. `suspects` are the nodes to search first.
+    #[inline]
     pub fn holds<I: Iterator<Item = usize>>(
         &mut self,
         instance: &Instance,
-        state: &State,
+        loads: &impl Loads,
         moves: u128,
         suspects: impl FnOnce() -> I,
     ) -> bool {
-        if let Some(potential) = &mut self.potential {
-            return potential.holds(instance, state, moves);
+        let (gap, unit) = (
+            |i, j| instance.gap_in(loads, i, j),
+            i128::from(instance.setup.weights.denominator()),
+        );
+        match self.goal {
+            Goal::Nash => self.no_arc(instance, loads, suspects, |i, j| {
+                loads
+                    .lightest(i)
+                    .is_some_and(|task| gap(i, j) > i128::from(task) * instance.speed(i))
+            }),
+            Goal::Threshold => self.no_arc(instance, loads, suspects, |i, j| {
+                instance.exceeds_threshold(loads, i, j)
+            }),
+            Goal::ApproxNash(above, below) => self.no_arc(instance, loads, suspects, |i, j| {
+                i128::from(below - above) * loads.weight(i) * instance.speed(j)
+                    > i128::from(below) * (loads.weight(j) + unit) * instance.speed(i)
+            }),
+            Goal::Potential(_) | Goal::Psi0(_) => {
+                moves >= self.safe_until && self.psi0_is_low(instance, loads, moves)
+            }
+            Goal::Discrepancy(_) => self.discrepancy_is_low(instance, loads),
+            Goal::Round(_) => false,
         }
-        let goal = self.goal;
-        let breaks = |&(i, j): &(usize, usize)| breaks(goal, instance, state, i, j);
-        let graph = &instance.setup.graph;
+    }
+
+    /// The same for divisible load, in floats.
+    pub fn holds_for_divisible(&self, load: &Continuous) -> bool {
+        match self.goal {
+            Goal::Nash => load.arcs_above(0.0, false).next().is_none(),
+            Goal::Threshold => load.arcs_above(0.0, true).next().is_none(),
+            Goal::ApproxNash(above, below) => load
+                .arcs_above(above as f64 / below as f64, false)
+                .next()
+                .is_none(),
+            Goal::Potential(_) | Goal::Psi0(_) => load.potentials().psi0 <= self.level.1,
+            Goal::Discrepancy(_) => load.potentials().discrepancy <= self.level.1,
+            Goal::Round(_) => false,
+        }
+    }
+
+    /// Whether no arc `breaks` the goal.
+    #[inline]
+    fn no_arc<I: Iterator<Item = usize>>(
+        &mut self,
+        instance: &Instance,
+        loads: &impl Loads,
+        suspects: impl FnOnce() -> I,
+        breaks: impl Fn(usize, usize) -> bool,
+    ) -> bool {
+        let (graph, breaks) = (&instance.setup.graph, |&(i, j): &(usize, usize)| {
+            breaks(i, j)
+        });
         self.witness = self.witness.filter(breaks).or_else(|| {
             if graph.is_complete() {
-                let (highest, lowest) = extremes(instance, state);
+                let (highest, lowest) = extremes(instance, loads);
                 let sources = highest
                     .into_iter()
-                    .chain((0..graph.nodes()).filter(|_| goal == Goal::Nash));
+                    .chain((0..graph.nodes()).filter(|_| self.goal == Goal::Nash));
                 sources
                     .flat_map(|i| lowest.iter().map(move |&j| (i, j)))
                     .find(breaks)
             } else {
+                // An arc that breaks the goal is usually near the last one that did.
+                let last = self.witness.map_or(0, |arc| arc.0);
                 suspects()
-                    .chain(0..graph.nodes())
+                    .chain(last..graph.nodes())
+                    .chain(0..last)
                     .find_map(|i| graph.neighbours(i).map(|j| (i, j)).find(breaks))
             }
         });
         self.witness.is_none()
     }
-}
 
-fn breaks(goal: Goal, instance: &Instance, state: &State, i: usize, j: usize) -> bool {
-    match goal {
-        Goal::Nash => state
-            .lightest(i)
-            .is_some_and(|task| instance.gap(state, i, j) > i128::from(task) * instance.speed(i)),
-        Goal::ApproxNash(above, below) => {
-            let arrived = state.weight(j) + i128::from(instance.setup.weights.denominator());
-            i128::from(below - above) * state.weight(i) * instance.speed(j)
-                > i128::from(below) * arrived * instance.speed(i)
+    fn psi0_is_low(&mut self, instance: &Instance, loads: &impl Loads, moves: u128) -> bool {
+        let balance = self
+            .balance
+            .get_or_insert_with(|| Balance::new(instance, loads));
+        let (psi0, level) = (loads.rough_psi0(instance, balance), self.level.1);
+        if (psi0 - level).abs() <= NEAR * level {
+            return exact_psi0(instance, loads) <= self.level.0;
         }
-        Goal::Threshold | Goal::Potential(_) => instance.is_active(state, i, j),
+        // √Ψ₀ is a norm of the deviations, and one move changes it by at most √2.
+        self.safe_until = moves + ((psi0.sqrt() * (1.0 - NEAR) - level.sqrt()) / 1.5) as u128;
+        psi0 < level
+    }
+
+    fn discrepancy_is_low(&mut self, instance: &Instance, loads: &impl Loads) -> bool {
+        let (setup, (exact, level)) = (&instance.setup, &self.level);
+        let is_too_far = |&(i, j): &(usize, usize)| {
+            let units =
+                setup.weights.denominator() as f64 * setup.speeds.of(i) * float(instance.speed(j));
+            let difference = float(instance.gap_in(loads, i, j)) / units;
+            if (difference - level).abs() <= NEAR * level {
+                load_difference(instance, loads, (i, j)) > *exact
+            } else {
+                difference > *level
+            }
+        };
+        self.witness = self
+            .witness
+            .filter(is_too_far)
+            .or_else(|| Some(extreme_loads(instance, loads)).filter(is_too_far));
+        self.witness.is_none()
     }
 }
 
 /// The heaviest and the lightest node of each speed.
-fn extremes(instance: &Instance, state: &State) -> (Vec<usize>, Vec<usize>) {
+fn extremes(instance: &Instance, loads: &impl Loads) -> (Vec<usize>, Vec<usize>) {
     let speeds = &instance.setup.speeds;
     let mut highest = vec![(i128::MIN, 0); speeds.levels().len()];
     let mut lowest = vec![(i128::MAX, 0); speeds.levels().len()];
     for node in 0..instance.nodes() {
-        let (level, entry) = (speeds.level(node), (state.weight(node), node));
+        let (level, entry) = (speeds.level(node), (loads.weight(node), node));
         highest[level] = highest[level].max(entry);
         lowest[level] = lowest[level].min(entry);
     }
@@ -153,26 +253,4 @@ fn extremes(instance: &Instance, state: &State) -> (Vec<usize>, Vec<usize>) {
         .zip(lowest)
         .map(|(high, low)| (high.1, low.1))
         .unzip()
-}
-
-impl PotentialWatch {
-    fn holds(&mut self, instance: &Instance, state: &State, moves: u128) -> bool {
-        /// Wider than the rounding error of a sum over the most nodes.
-        const NEAR: f64 = 1e-8;
-        if moves < self.safe_until {
-            return false;
-        }
-        let psi0 = Measures::from_deviations(
-            &instance.setup.speeds,
-            self.balance.deviations(instance, state),
-        )
-        .psi0;
-        let level = self.level.1;
-        if (psi0 - level).abs() <= NEAR * level {
-            return exact_psi0(instance, state) <= self.level.0;
-        }
-        // √Ψ₀ is a norm of the deviations, and one move changes it by at most √2.
-        self.safe_until = moves + ((psi0.sqrt() * (1.0 - NEAR) - level.sqrt()) / 1.5) as u128;
-        psi0 < level
-    }
 }

@@ -3,16 +3,20 @@
 use std::sync::OnceLock;
 
 use nashlab_graphs::MAX_EDGES;
+use nashlab_sampling::{Key, Stream};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
+use crate::compiled::{Compiled, Rows};
 use crate::error::{ModelError, refuse};
 use crate::layout::Layout;
+use crate::relaxation::Relaxation;
 use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
 use crate::setup::{Method, Setup};
 use crate::speeds::Speeds;
 use crate::start::Start;
+use crate::state::State;
 use crate::weights::Weights;
 
 /// The per-task kernel spends seconds on a round of this many.
@@ -28,12 +32,16 @@ pub struct Instance {
     pub(crate) setup: Setup,
     pub(crate) traits: Traits,
     pub(crate) closed_form: ClosedForm,
+    pub(crate) compiled: Option<Compiled>,
+    /// Of second-order diffusion.
+    pub(crate) beta: Option<f64>,
     pub(crate) alpha: f64,
     pub(crate) exact_alpha: BigRational,
     /// No product `Uᵢaⱼ` or `w·aᵢ` is larger.
     largest_product: u128,
     /// Built by the first trial that needs it.
     layout: OnceLock<Layout>,
+    rows: OnceLock<Rows>,
 }
 
 pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
@@ -66,7 +74,10 @@ impl Instance {
             );
         }
         let largest_product = largest_product(&setup.weights, &setup.speeds);
-        let instance = Self {
+        let mut instance = Self {
+            compiled: None,
+            beta: None,
+            rows: OnceLock::new(),
             traits: setup.chosen_rule().traits(),
             closed_form: setup.chosen_rule().closed_form(Private),
             setup,
@@ -77,8 +88,43 @@ impl Instance {
         };
         instance.check_width(1, "speeds")?;
         instance.check_start()?;
+        match &instance.closed_form {
+            ClosedForm::Formula(rule) => {
+                instance.compiled = Some(Compiled::new(&instance.setup, rule)?)
+            }
+            ClosedForm::SecondOrder => instance.beta = Some(instance.checked_beta()?),
+            ClosedForm::Unknown | ClosedForm::Linear(_) | ClosedForm::Diffusion => {}
+        }
         instance.check_rule()?;
         Ok(instance)
+    }
+
+    fn checked_beta(&self) -> Result<f64, ModelError> {
+        let Setup {
+            graph,
+            speeds,
+            beta,
+            ..
+        } = &self.setup;
+        let optimal = || {
+            Some(
+                Relaxation::of(graph, speeds, None, Relaxation::LARGE_BUDGET)?
+                    .optimal_beta(self.alpha),
+            )
+        };
+        match beta.or_else(optimal) {
+            Some(beta) if beta > 0.0 && beta < 2.0 => Ok(beta),
+            Some(beta) => refuse(
+                "beta",
+                format!("β = {beta} is not between 0 and 2"),
+                "use a value such as 1.5",
+            ),
+            None => refuse(
+                "beta",
+                "the optimal β of this graph did not converge in the time allowed",
+                "give `beta` a value",
+            ),
+        }
     }
 
     /// Refuses if the products, times `factor`, are too wide.
@@ -134,7 +180,7 @@ impl Instance {
             ..
         } = &self.setup;
         let (name, motion) = (self.setup.chosen_rule().label(), self.traits.motion);
-        let in_linear_time = graph.is_complete() && self.linear().is_some();
+        let in_linear_time = graph.is_complete() && self.is_linear();
         if self.traits.identical_machines
             && !(graph.is_complete() && speeds.are_equal() && weights.are_unit())
         {
@@ -191,8 +237,35 @@ impl Instance {
     pub(crate) fn linear(&self) -> Option<Linear> {
         match self.closed_form {
             ClosedForm::Linear(linear) => Some(linear),
-            ClosedForm::Unknown | ClosedForm::Diffusion => None,
+            _ => None,
         }
+    }
+
+    /// Whether the complete graph's kernel can run the rule.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.linear().is_some()
+            || self
+                .compiled
+                .as_ref()
+                .is_some_and(|compiled| compiled.scales.is_some())
+    }
+
+    /// For a rule that is known to be a formula.
+    #[inline(always)]
+    pub(crate) fn compiled(&self) -> &Compiled {
+        self.compiled.as_ref().expect("the rule is a formula")
+    }
+
+    pub(crate) fn rows(&self) -> &Rows {
+        self.rows
+            .get_or_init(|| Rows::new(self.layout(), self.compiled()))
+    }
+
+    /// Round 0 of a trial whose weights and start have this stream.
+    pub fn start(&self, tasks: Key) -> State {
+        self.setup
+            .start
+            .place(self.nodes(), &self.setup.weights, &mut Stream::new(tasks))
     }
 
     /// n.

@@ -172,13 +172,12 @@ impl Layout {
             } else {
                 layout.by_arc(scale)
             };
-            if !speeds.are_equal() {
-                let lanes = |block| {
-                    array::from_fn(|lane| speeds.multiple(layout.source(block, lane)) as f64)
-                };
-                layout.speeds = (0..layout.all_blocks()).map(lanes).collect();
-                layout.target_speeds = layout.by_arc(|_, j| speeds.multiple(j) as f64);
-            }
+        }
+        if !speeds.are_equal() {
+            let lanes =
+                |block| array::from_fn(|lane| speeds.multiple(layout.source(block, lane)) as f64);
+            layout.speeds = (0..layout.all_blocks()).map(lanes).collect();
+            layout.target_speeds = layout.by_arc(|_, j| speeds.multiple(j) as f64);
         }
         layout
     }
@@ -245,6 +244,16 @@ impl Layout {
             block * LANES + lane
         } else {
             self.hubs[block - self.blocks] as usize
+        }
+    }
+
+    /// The entries in `by_node` of the block's sources.
+    #[inline(always)]
+    pub fn sources<S: Simd>(&self, simd: S, block: usize, by_node: &[f64]) -> f64x8<S> {
+        if block < self.blocks {
+            f64x8::from_slice(simd, &by_node[block * LANES..][..LANES])
+        } else {
+            f64x8::splat(simd, by_node[self.source(block, 0)])
         }
     }
 

@@ -16,14 +16,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod compiled;
 mod error;
 mod flow;
 mod goal;
+mod incidents;
 mod instance;
 mod kernels;
 mod layout;
 mod potentials;
 mod process;
+mod relaxation;
 pub mod rules;
 mod setup;
 mod speeds;
@@ -34,11 +37,13 @@ mod units;
 mod weights;
 
 pub use error::ModelError;
-pub use goal::Goal;
+pub use goal::{Goal, Level};
 pub use instance::Instance;
 pub use kernels::RoundCost;
+pub use nashlab_formula::Formula;
 pub use num_rational::BigRational;
 pub use potentials::Measures;
+pub use relaxation::Relaxation;
 pub use rules::Rule;
 pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;

@@ -2,6 +2,7 @@
 //!
 //! `Φ₀ − W²/S` would cancel to nothing when m is large.
 
+use nashlab_sampling::LANES;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -9,7 +10,7 @@ use num_traits::ToPrimitive;
 
 use crate::instance::Instance;
 use crate::speeds::Speeds;
-use crate::state::State;
+use crate::state::{Loads, State};
 use crate::units::float;
 
 /// How far a state is from balance.
@@ -22,15 +23,18 @@ pub struct Measures {
     pub psi1: f64,
     /// `L_Δ = max |eᵢ|/sᵢ`.
     pub max_load_difference: f64,
+    /// The largest load less the smallest.
+    pub discrepancy: f64,
 }
 
 impl Measures {
     /// Those of `state`. O(n).
     pub fn of(instance: &Instance, state: &State) -> Self {
-        Self::from_deviations(
-            &instance.setup.speeds,
-            Balance::new(instance, state).deviations(instance, state),
-        )
+        let balance = Balance::new(instance, state);
+        Self {
+            discrepancy: instance.discrepancy(state).to_f64().unwrap_or(f64::NAN),
+            ..Self::from_deviations(&instance.setup.speeds, balance.deviations(instance, state))
+        }
     }
 
     pub(crate) fn from_deviations(speeds: &Speeds, deviations: impl Iterator<Item = f64>) -> Self {
@@ -40,7 +44,9 @@ impl Measures {
             psi0: 0.0,
             psi1: 0.0,
             max_load_difference: 0.0,
+            discrepancy: 0.0,
         };
+        let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
         for (node, e) in deviations.enumerate() {
             let speed = speeds.of(node);
             // Since Σ eᵢ = 0, Ψ₁ is a sum of squares too, about its own minimum.
@@ -48,7 +54,9 @@ impl Measures {
             measures.psi0 += e * e / speed;
             measures.psi1 += shifted * shifted / speed;
             measures.max_load_difference = measures.max_load_difference.max(e.abs() / speed);
+            (lowest, highest) = (lowest.min(e / speed), highest.max(e / speed));
         }
+        measures.discrepancy = highest - lowest;
         measures
     }
 }
@@ -57,9 +65,12 @@ impl Measures {
 pub(crate) struct Balance(Vec<(i128, f64)>);
 
 impl Balance {
-    pub fn new(instance: &Instance, state: &State) -> Self {
+    pub fn new(instance: &Instance, loads: &impl Loads) -> Self {
         let speeds = &instance.setup.speeds;
-        let (total, capacity) = (state.total_weight(), speeds.sum_of_multiples() as i128);
+        let (total, capacity) = (
+            total_weight(instance, loads),
+            speeds.sum_of_multiples() as i128,
+        );
         let share = |&speed: &u64| (total * i128::from(speed)).div_rem(&capacity);
         Self(
             speeds
@@ -71,48 +82,141 @@ impl Balance {
         )
     }
 
+    /// Ψ₀, from several partial sums side by side.
+    pub fn rough_psi0(&self, instance: &Instance, state: &State) -> f64 {
+        let speeds = &instance.setup.speeds;
+        if !instance.fits_floats() {
+            return self
+                .deviations(instance, state)
+                .zip(0..)
+                .map(|(e, node)| e * e / speeds.of(node))
+                .sum();
+        }
+        let (levels, totals) = (
+            self.in_floats(instance),
+            &state.totals()[..instance.nodes()],
+        );
+        let term = |total: f64, [whole, fraction, factor]: [f64; 3]| {
+            let e = total - whole - fraction;
+            e * e * factor
+        };
+        let ((blocks, rest), mut sums) = (totals.as_chunks::<LANES>(), [0.0; LANES]);
+        for (block, first) in blocks.iter().zip((0..).step_by(LANES)) {
+            if let [only] = levels[..] {
+                (0..LANES).for_each(|lane| sums[lane] += term(block[lane], only));
+            } else {
+                (0..LANES).for_each(|lane| {
+                    sums[lane] += term(block[lane], levels[speeds.level(first + lane)])
+                });
+            }
+        }
+        let rest = rest
+            .iter()
+            .zip(blocks.len() * LANES..)
+            .map(|(&total, node)| term(total, levels[speeds.level(node)]));
+        rest.chain(sums).sum()
+    }
+
+    /// For each speed: the whole part, the fraction, and the factor of a squared deviation in Ψ₀.
+    pub fn in_floats(&self, instance: &Instance) -> Vec<[f64; 3]> {
+        let (levels, unit) = (
+            instance.setup.speeds.levels(),
+            instance.setup.weights.denominator() as f64,
+        );
+        let of_level = |(&(whole, fraction), &speed): (&(i128, f64), &u64)| {
+            [
+                float(whole),
+                fraction,
+                levels[0] as f64 / (speed as f64 * unit * unit),
+            ]
+        };
+        self.0.iter().zip(levels).map(of_level).collect()
+    }
+
     pub fn deviations<'a>(
         &'a self,
         instance: &'a Instance,
-        state: &'a State,
+        loads: &'a impl Loads,
     ) -> impl Iterator<Item = f64> + 'a {
         let denominator = instance.setup.weights.denominator() as f64;
         (0..instance.nodes()).map(move |node| {
             let (whole, fraction) = self.0[instance.setup.speeds.level(node)];
-            (float(state.weight(node) - whole) - fraction) / denominator
+            (float(loads.weight(node) - whole) - fraction) / denominator
         })
     }
 }
 
-/// Ψ₀ as a fraction, to decide a near tie.
-pub(crate) fn exact_psi0(instance: &Instance, state: &State) -> BigRational {
+/// In units.
+pub(crate) fn total_weight(instance: &Instance, loads: &impl Loads) -> i128 {
+    (0..instance.nodes()).map(|node| loads.weight(node)).sum()
+}
+
+impl Instance {
+    /// Ψ₀, exactly. O(n).
+    pub fn psi0(&self, state: &State) -> BigRational {
+        exact_psi0(self, state)
+    }
+
+    /// The largest load less the smallest, exactly. O(n).
+    pub fn discrepancy(&self, state: &State) -> BigRational {
+        load_difference(self, state, extreme_loads(self, state))
+    }
+}
+
+/// A node of the largest load, and one of the smallest.
+pub(crate) fn extreme_loads(instance: &Instance, loads: &impl Loads) -> (usize, usize) {
+    let (mut highest, mut lowest) = (0, 0);
+    for node in 1..instance.nodes() {
+        if instance.gap_in(loads, node, highest) > 0 {
+            highest = node;
+        } else if instance.gap_in(loads, node, lowest) < 0 {
+            lowest = node;
+        }
+    }
+    (highest, lowest)
+}
+
+/// `ℓᵢ − ℓⱼ`.
+pub(crate) fn load_difference(
+    instance: &Instance,
+    loads: &impl Loads,
+    (i, j): (usize, usize),
+) -> BigRational {
+    let above = BigInt::from(instance.gap_in(loads, i, j)) * instance.setup.speeds.levels()[0];
+    BigRational::new(
+        above,
+        BigInt::from(instance.speed(i) * instance.speed(j)) * instance.setup.weights.denominator(),
+    )
+}
+
+pub(crate) fn exact_psi0(instance: &Instance, loads: &impl Loads) -> BigRational {
     let speeds = &instance.setup.speeds;
     let mut squares = vec![BigInt::ZERO; speeds.levels().len()];
     (0..instance.nodes())
-        .for_each(|node| squares[speeds.level(node)] += BigInt::from(state.weight(node)).pow(2));
+        .for_each(|node| squares[speeds.level(node)] += BigInt::from(loads.weight(node)).pow(2));
     let phi: BigRational = squares
         .into_iter()
         .zip(speeds.levels())
         .map(|(sum, &speed)| BigRational::new(sum, speed.into()))
         .sum();
     let least = BigRational::new(
-        BigInt::from(state.total_weight()).pow(2),
+        BigInt::from(total_weight(instance, loads)).pow(2),
         speeds.sum_of_multiples().into(),
     );
     (phi - least) / speeds.granularity() / BigInt::from(instance.setup.weights.denominator()).pow(2)
 }
 
-/// `4ψ_c = 64·n·Δ·s_max/λ₂`, exactly and rounded. `None` unless λ₂ is positive.
-pub(crate) fn critical_level(instance: &Instance, lambda2: f64) -> Option<(BigRational, f64)> {
+/// `4ψ_c = 64·n·Δ·s_max/λ₂`. `None` unless λ₂ is positive.
+pub(crate) fn critical_level(instance: &Instance, lambda2: f64) -> Option<BigRational> {
     let factor =
         BigInt::from(64 * instance.nodes() as u64 * instance.setup.graph.degree_range().1 as u64);
-    let level = instance.setup.speeds.max() * factor
-        / BigRational::from_float(lambda2).filter(|_| lambda2 > 0.0)?;
-    let rounded = level.to_f64()?;
-    Some((level, rounded))
+    Some(
+        instance.setup.speeds.max() * factor
+            / BigRational::from_float(lambda2).filter(|_| lambda2 > 0.0)?,
+    )
 }
 
-/// The number of arcs with `ℓᵢ − ℓⱼ > 1/sⱼ`. O(m), or O(n log n) a speed on the complete graph.
+/// The number of arcs above the threshold. O(m), or O(n log n) a speed on the complete graph.
 pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
     let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
     let nodes = 0..instance.nodes();
@@ -121,7 +225,7 @@ pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
             .map(|i| {
                 graph
                     .neighbours(i)
-                    .filter(|&j| instance.is_active(state, i, j))
+                    .filter(|&j| instance.exceeds_threshold(state, i, j))
                     .count() as u64
             })
             .sum();
@@ -131,7 +235,7 @@ pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
     let into = |level: &[usize]| {
         nodes
             .clone()
-            .map(|i| level.partition_point(|&j| instance.is_active(state, i, j)) as u64)
+            .map(|i| level.partition_point(|&j| instance.exceeds_threshold(state, i, j)) as u64)
             .sum::<u64>()
     };
     sorted

@@ -63,6 +63,8 @@ pub struct Setup {
     pub owned_rule: Option<Arc<dyn Rule + Send>>,
     /// `None` is the paper's `4·s_max`.
     pub alpha: Option<BigRational>,
+    /// For [`SecondOrderDiffusion`](crate::rules::SecondOrderDiffusion). `None` is the optimal one.
+    pub beta: Option<f64>,
     /// [`Method::Auto`] by default.
     pub method: Method,
     /// The widest by default.
@@ -88,6 +90,7 @@ impl Setup {
             rule: &Selfish,
             owned_rule: None,
             alpha: None,
+            beta: None,
             method: Method::Auto,
             instructions: InstructionSet::best(),
             stream: StreamVersion::One,

@@ -28,6 +28,17 @@ impl Start {
         }
     }
 
+    /// Whether round 0 differs from trial to trial, for tasks of these weights.
+    pub fn is_drawn(&self, weights: &Weights) -> bool {
+        match (self, weights.histogram()) {
+            (Self::Random, _) | (_, None) => true,
+            (Self::Node(_), _) => false,
+            (Self::Counts(counts), Some(different)) => {
+                different.len() > 1 && counts.iter().filter(|&&count| count > 0).count() > 1
+            }
+        }
+    }
+
     /// How likely it is that so many tasks are on each node, against every other way to place
     /// them, for one assignment of the single tasks.
     pub fn likelihood(&self, tasks: &[u64]) -> f64 {

@@ -4,6 +4,8 @@ use nashlab_sampling::{LANES, Stream};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::instance::Instance;
+use crate::potentials::Balance;
 use crate::units::float;
 
 /// The tasks on each node. Weights are in the units of the instance's [`Weights`](crate::Weights).
@@ -30,6 +32,31 @@ struct Pile {
     /// No task is lighter, and `copies` tasks weigh just this. With no copy it is out of date.
     lightest: u64,
     copies: usize,
+}
+
+/// What goals and flows ask of the tasks, however they are stored. Weights are in units.
+pub(crate) trait Loads {
+    fn weight(&self, node: usize) -> i128;
+    /// The weight of the lightest task on `node`.
+    fn lightest(&self, node: usize) -> Option<u64>;
+    /// Ψ₀ up to rounding, in any order of summation.
+    fn rough_psi0(&self, instance: &Instance, balance: &Balance) -> f64;
+}
+
+impl Loads for State {
+    #[inline]
+    fn weight(&self, node: usize) -> i128 {
+        State::weight(self, node)
+    }
+
+    #[inline]
+    fn lightest(&self, node: usize) -> Option<u64> {
+        State::lightest(self, node)
+    }
+
+    fn rough_psi0(&self, instance: &Instance, balance: &Balance) -> f64 {
+        balance.rough_psi0(instance, self)
+    }
 }
 
 impl State {
@@ -118,10 +145,6 @@ impl State {
             Some(pile) => (pile.copies > 0).then_some(pile.lightest),
             None => self.tasks(node).next().map(|class| class.0),
         }
-    }
-
-    pub(crate) fn total_weight(&self) -> i128 {
-        (0..self.nodes).map(|node| self.weight(node)).sum()
     }
 
     pub(crate) fn layer_count(&self) -> usize {

@@ -1,11 +1,11 @@
 //! One run of the process, from its start to its end.
 
-use nashlab_sampling::{Key, Stream};
+use nashlab_sampling::Key;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::ModelError;
-use crate::goal::Goal;
+use crate::goal::{Goal, Watch};
 use crate::instance::Instance;
 use crate::kernels::{Pace, Random};
 use crate::potentials::Measures;
@@ -28,8 +28,14 @@ pub enum Status {
 /// The trajectory depends on the instance and the two keys alone. The goal, the limits passed to
 /// [`Self::advance`], measurements and checkpoints only look at it.
 pub struct Trial<'a> {
+    instance: &'a Instance,
     process: Box<dyn Process + 'a>,
     clock: Clock,
+    /// Each with whether it holds.
+    goals: Vec<(Watch, bool)>,
+    /// The first round that is a goal.
+    horizon: u64,
+    undefined: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,6 +44,7 @@ struct Clock {
     /// The next round in which something may move, once it has been drawn.
     next_busy: Option<u64>,
     random: Random,
+    was_cut: bool,
 }
 
 impl<'a> Trial<'a> {
@@ -53,47 +60,142 @@ impl<'a> Trial<'a> {
         moves: Key,
     ) -> Result<Self, ModelError> {
         goal.check(instance)?;
-        let setup = instance.setup();
-        let state = setup
-            .start
-            .place(instance.nodes(), &setup.weights, &mut Stream::new(tasks));
         let clock = Clock {
             round: 0,
             next_busy: None,
             random: Random::new(moves),
+            was_cut: false,
         };
-        Ok(Self {
-            process: process::start(instance, goal, state),
+        Ok(Self::of(
+            instance,
+            goal,
+            process::start(instance, instance.start(tasks)),
             clock,
-        })
+        ))
+    }
+
+    fn of(
+        instance: &'a Instance,
+        goal: Goal,
+        process: Box<dyn Process + 'a>,
+        clock: Clock,
+    ) -> Self {
+        let mut trial = Self {
+            instance,
+            process,
+            clock,
+            goals: Vec::new(),
+            horizon: u64::MAX,
+            undefined: None,
+        };
+        trial.watch(&[goal]);
+        trial
+    }
+
+    /// Replaces the goals. From now on [`Self::advance`] stops when it would for any one of these,
+    /// and [`Self::status`] tells for which.
+    ///
+    /// # Errors
+    /// If one fails [`Goal::check`].
+    pub fn set_goals(&mut self, goals: &[Goal]) -> Result<(), ModelError> {
+        goals
+            .iter()
+            .try_for_each(|goal| goal.check(self.instance))?;
+        self.watch(goals);
+        Ok(())
+    }
+
+    fn watch(&mut self, goals: &[Goal]) {
+        let horizon = |goal: &Goal| {
+            if let Goal::Round(round) = *goal {
+                round
+            } else {
+                u64::MAX
+            }
+        };
+        self.horizon = goals.iter().map(horizon).min().unwrap_or(u64::MAX);
+        self.goals = goals
+            .iter()
+            .map(|&goal| (Watch::new(goal, self.instance), false))
+            .collect();
+        self.look();
+    }
+
+    fn look(&mut self) {
+        for (watch, holds) in &mut self.goals {
+            *holds = self.process.meets(watch);
+        }
+    }
+
+    /// How the trial would end now, with the goal at `place` among its goals and this limit.
+    pub fn status(&self, place: usize, last_round: u64) -> Option<Status> {
+        let ((watch, holds), round) = (&self.goals[place], self.clock.round);
+        match watch.goal {
+            Goal::Round(horizon) if round >= horizon => Some(Status::Reached),
+            Goal::Round(_) => (round >= last_round).then_some(Status::Censored),
+            _ if *holds => Some(Status::Reached),
+            _ if self.process.pace() == Pace::Frozen => Some(Status::Stalled),
+            _ => (round >= last_round).then_some(Status::Censored),
+        }
     }
 
     /// Goes on to the next round in which something may move, but not past `last_round`.
     /// Returns the status if the trial cannot go on. A censored trial can, with a later limit.
+    /// A trial with a [fault](Self::fault) counts as stalled.
     pub fn advance(&mut self, last_round: u64) -> Option<Status> {
+        let ended = |place| self.status(place, last_round);
+        let status = (0..self.goals.len())
+            .filter_map(ended)
+            .min_by_key(|&status| status == Status::Stalled);
+        if matches!(status, Some(Status::Reached | Status::Censored)) {
+            return status;
+        }
+        // Only now do the flows of this state matter.
+        let incidents = self.process.incidents();
+        self.clock.was_cut |= incidents.was_cut;
+        self.undefined = incidents.undefined;
+        if status.is_some() || self.undefined.is_some() {
+            return Some(Status::Stalled);
+        }
         let Clock {
             round,
             next_busy,
             random,
+            ..
         } = &mut self.clock;
-        if self.process.reached() {
-            return Some(Status::Reached);
-        }
         let busy = match (self.process.pace(), *next_busy) {
-            (Pace::Frozen, _) => return Some(Status::Stalled),
-            _ if *round >= last_round => return Some(Status::Censored),
+            (Pace::Frozen, _) => u64::MAX,
             (_, Some(drawn)) => drawn,
             (Pace::Busy, None) => *round + 1,
             (Pace::Quiet { hazard }, None) => {
                 (*round + 1).saturating_add(random.single.geometric(hazard))
             }
         };
+        let last_round = last_round.min(self.horizon);
         *round = busy.min(last_round);
         *next_busy = (busy > last_round).then_some(busy);
-        if busy <= last_round {
-            self.process.step(random);
+        if busy <= last_round && self.process.pace() != Pace::Frozen && self.process.step(random) {
+            self.look();
         }
         None
+    }
+
+    /// Why the trial means nothing: the flow of a formula was not a finite number.
+    pub fn fault(&self) -> Option<String> {
+        self.undefined.map(|arc| {
+            self.instance
+                .describe_undefined(arc, |node| self.weight(node))
+        })
+    }
+
+    /// Whether the flow of a formula has been negative, or more than `Wᵢ/deg i`. `None` for other rules.
+    pub fn was_cut(&self) -> Option<bool> {
+        self.instance.compiled.as_ref().map(|_| self.clock.was_cut)
+    }
+
+    /// The lowest load of any node in any round so far, under second-order diffusion.
+    pub fn lowest_load(&self) -> Option<f64> {
+        self.process.lowest_load()
     }
 
     /// Advances until the trial ends or has made `last_round` rounds.
@@ -120,7 +222,7 @@ impl<'a> Trial<'a> {
         self.process.measures()
     }
 
-    /// The arcs with `ℓᵢ − ℓⱼ > 1/sⱼ`. Linear in the size of the graph.
+    /// The arcs that break [`Goal::Threshold`]. Linear in the size of the graph.
     pub fn active_arcs(&self) -> u64 {
         self.process.active_arcs()
     }
@@ -150,9 +252,11 @@ impl<'a> Trial<'a> {
     /// The trial that wrote `checkpoint` on this instance, which the caller must have made sure of.
     pub fn resume(instance: &'a Instance, goal: Goal, checkpoint: &[u8]) -> Option<Self> {
         let (clock, rest) = postcard::take_from_bytes(checkpoint).ok()?;
-        Some(Self {
-            process: process::restore(instance, goal, rest)?,
+        Some(Self::of(
+            instance,
+            goal,
+            process::restore(instance, rest)?,
             clock,
-        })
+        ))
     }
 }

@@ -30,7 +30,7 @@ impl Instance {
         let shared_by_arc = if setup.speeds.are_equal() { 8.0 } else { 20.0 };
         let (nanoseconds, shared, own) = match choice(self) {
             Choice::PerTask => (12.0 * m + 10.0 * arcs, 4.0 * arcs, 16.0 * layers * n),
-            Choice::Complete(_) => (150.0 * n * layers, 0.0, 150.0 * n),
+            Choice::Complete => (150.0 * n * layers, 0.0, 150.0 * n),
             Choice::PerArc => {
                 let busy_arcs = arcs.min(m.sqrt().max(m / 16.0) * degree);
                 (

@@ -1,6 +1,8 @@
 //! Diffusion of unit tasks with rounded flows. A round that moves something is O(edges).
 
 use super::kernel::{Kernel, Pace, Random};
+use crate::flow::SLICE;
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::rules::Motion;
 use crate::state::State;
@@ -19,6 +21,7 @@ pub(super) struct Diffusion<'a> {
     instance: &'a Instance,
     /// The arcs that may carry something, node by node.
     flows: Vec<Flow>,
+    incidents: Incidents,
 }
 
 impl<'a> Diffusion<'a> {
@@ -26,6 +29,7 @@ impl<'a> Diffusion<'a> {
         let mut kernel = Self {
             instance,
             flows: Vec::new(),
+            incidents: Incidents::default(),
         };
         kernel.find_flows(state);
         kernel
@@ -34,9 +38,12 @@ impl<'a> Diffusion<'a> {
     fn find_flows(&mut self, state: &State) {
         let random = self.instance.traits.motion == Motion::RoundedRandomly;
         self.flows.clear();
-        for from in 0..self.instance.nodes() {
-            for to in self.instance.setup.graph.neighbours(from) {
-                let (whole, fraction) = self.instance.split_flow(state, from, to);
+        let arcs = self.instance.open_arcs(state);
+        self.instance.split_flows::<SLICE>(
+            state,
+            &arcs,
+            &mut self.incidents,
+            |(from, to), (whole, fraction)| {
                 let fraction = if random { fraction } else { 0.0 };
                 if whole + fraction > 0.0 {
                     self.flows.push(Flow {
@@ -47,8 +54,8 @@ impl<'a> Diffusion<'a> {
                         fraction,
                     });
                 }
-            }
-        }
+            },
+        );
     }
 }
 
@@ -84,6 +91,10 @@ impl Kernel for Diffusion<'_> {
             self.find_flows(state);
         }
         moved as u64
+    }
+
+    fn incidents(&self) -> Incidents {
+        self.incidents
     }
 
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {

@@ -3,6 +3,7 @@
 use nashlab_sampling::{Key, LaneStream, Stream};
 use serde::{Deserialize, Serialize};
 
+use crate::incidents::Incidents;
 use crate::state::State;
 
 /// How soon something will move.
@@ -46,6 +47,11 @@ pub(crate) trait Kernel {
     /// Nodes that are likely to have an active arc, as a hint for the stop conditions.
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
         Box::new(std::iter::empty())
+    }
+
+    /// Up to the flows of the next round.
+    fn incidents(&self) -> Incidents {
+        Incidents::default()
     }
 
     /// What steers the draws besides the state.

@@ -14,7 +14,7 @@ mod transit;
 use nashlab_graphs::MAX_EDGES;
 
 use crate::instance::Instance;
-use crate::rules::{Linear, Motion};
+use crate::rules::Motion;
 use crate::setup::Method;
 use crate::state::State;
 pub use cost::RoundCost;
@@ -27,7 +27,7 @@ const NODES_PER_SPEED: usize = 32;
 enum Choice {
     Diffusion,
     PerTask,
-    Complete(Linear),
+    Complete,
     PerArc,
 }
 
@@ -35,11 +35,11 @@ fn choice(instance: &Instance) -> Choice {
     let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
     let large =
         graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
-    match (instance.setup.method, instance.linear()) {
+    match (instance.setup.method, instance.is_linear()) {
         _ if instance.traits.motion != Motion::Independent => Choice::Diffusion,
         (Method::PerTask, _) => Choice::PerTask,
-        (Method::Complete, Some(linear)) => Choice::Complete(linear),
-        (Method::Auto, Some(linear)) if graph.is_complete() && large => Choice::Complete(linear),
+        (Method::Complete, true) => Choice::Complete,
+        (Method::Auto, true) if graph.is_complete() && large => Choice::Complete,
         (Method::Auto | Method::Complete | Method::PerArc, _) => Choice::PerArc,
     }
 }
@@ -53,9 +53,7 @@ pub(crate) fn choose<'a>(
     match choice(instance) {
         Choice::Diffusion => Box::new(diffusion::Diffusion::new(instance, state)),
         Choice::PerTask => Box::new(per_task::PerTask::new(instance, state)),
-        Choice::Complete(linear) => {
-            Box::new(complete::Complete::new(instance, linear, state, memory))
-        }
+        Choice::Complete => Box::new(complete::Complete::new(instance, state, memory)),
         Choice::PerArc => Box::new(arcs::PerArc::new(instance, state)),
     }
 }

@@ -6,34 +6,45 @@ use nashlab_sampling::Stream;
 
 use super::kernel::{Kernel, Pace, Random};
 use super::transit::Transit;
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::state::State;
 
 pub(super) struct PerTask<'a> {
     instance: &'a Instance,
     pace: Pace,
+    incidents: Incidents,
 }
 
 impl<'a> PerTask<'a> {
     pub fn new(instance: &'a Instance, state: &State) -> Self {
-        Self {
+        let mut kernel = Self {
             instance,
-            pace: pace(instance, state),
+            pace: Pace::Busy,
+            incidents: Incidents::default(),
+        };
+        kernel.find_pace(state);
+        kernel
+    }
+
+    fn find_pace(&mut self, state: &State) {
+        self.pace = Pace::Frozen;
+        for (i, task) in (0..self.instance.nodes()).filter_map(|i| Some((i, state.lightest(i)?))) {
+            for j in self.instance.setup.graph.neighbours(i) {
+                if self
+                    .instance
+                    .chance_noting(state, (i, j), task, &mut self.incidents)
+                    > 0.0
+                {
+                    self.pace = Pace::Busy;
+                }
+            }
+            // Only a formula has incidents to find on the other arcs.
+            if self.pace == Pace::Busy && self.instance.compiled.is_none() {
+                return;
+            }
         }
     }
-}
-
-fn pace(instance: &Instance, state: &State) -> Pace {
-    let can_leave = |i, task| {
-        instance
-            .setup
-            .graph
-            .neighbours(i)
-            .any(|j| instance.chance(state, i, j, task) > 0.0)
-    };
-    let busy =
-        (0..instance.nodes()).any(|i| state.lightest(i).is_some_and(|task| can_leave(i, task)));
-    if busy { Pace::Busy } else { Pace::Frozen }
 }
 
 /// Where a task on `i` goes, if anywhere. `coins` holds the paper's `pᵢⱼ` for the lightest task.
@@ -89,7 +100,11 @@ impl Kernel for PerTask<'_> {
         }
         moved += transit.land(state);
         state.settle_all();
-        self.pace = pace(instance, state);
+        self.find_pace(state);
         moved
+    }
+
+    fn incidents(&self) -> Incidents {
+        self.incidents
     }
 }

@@ -4,64 +4,64 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::interface::{Process, encode};
-use crate::goal::Goal;
+use crate::flow::SLICE;
+use crate::goal::Watch;
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::kernels::{Pace, Random};
-use crate::potentials::{Balance, Measures, critical_level};
+use crate::potentials::{Balance, Measures, total_weight};
 use crate::state::State;
 use crate::units::float;
 
-#[derive(Serialize, Deserialize)]
-pub(super) struct Fluid {
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct DivisibleState {
     deviations: Vec<f64>,
     /// `W/S`.
     mean_load: f64,
     carried: f64,
+    /// Of second-order diffusion: what each edge carried in the last round, and the lowest load so far.
+    last_flows: Vec<f64>,
+    lowest_load: Option<f64>,
 }
 
-pub(super) struct Continuous<'a> {
+pub(crate) struct Continuous<'a> {
     instance: &'a Instance,
-    goal: Goal,
-    /// `4ψ_c`, if that is the goal.
-    level: Option<f64>,
-    now: Fluid,
-    /// The deviations after the next round and the load that it carries, known ahead to see a stall.
-    next: (Vec<f64>, f64),
+    now: DivisibleState,
+    /// The state after the next round, known ahead to see a stall.
+    next: DivisibleState,
+    incidents: Incidents,
 }
 
 impl<'a> Continuous<'a> {
-    pub fn start(instance: &'a Instance, goal: Goal, state: &State) -> Self {
+    pub(super) fn start(instance: &'a Instance, state: &State) -> Self {
         let setup = &instance.setup;
-        let capacity = setup.speeds.sum_of_multiples() as f64 / setup.speeds.levels()[0] as f64;
-        let mean_load = float(state.total_weight()) / setup.weights.denominator() as f64 / capacity;
-        let deviations = Balance::new(instance, state)
-            .deviations(instance, state)
-            .collect();
+        let (capacity, unit) = (
+            setup.speeds.sum_of_multiples() as f64 / setup.speeds.levels()[0] as f64,
+            setup.weights.denominator() as f64,
+        );
+        let loads = (0..instance.nodes())
+            .map(|node| float(state.weight(node)) / unit / setup.speeds.of(node));
         Self::new(
             instance,
-            goal,
-            Fluid {
-                deviations,
-                mean_load,
-                carried: 0.0,
+            DivisibleState {
+                deviations: Balance::new(instance, state)
+                    .deviations(instance, state)
+                    .collect(),
+                mean_load: float(total_weight(instance, state)) / unit / capacity,
+                lowest_load: instance.beta.and_then(|_| loads.reduce(f64::min)),
+                ..DivisibleState::default()
             },
         )
     }
 
-    pub fn new(instance: &'a Instance, goal: Goal, now: Fluid) -> Self {
-        let level = if let Goal::Potential(lambda2) = goal {
-            critical_level(instance, lambda2)
-        } else {
-            None
-        };
+    pub(super) fn new(instance: &'a Instance, now: DivisibleState) -> Self {
         let mut process = Self {
             instance,
-            goal,
-            level: level.map(|level| level.1),
             now,
-            next: Default::default(),
+            next: DivisibleState::default(),
+            incidents: Incidents::default(),
         };
-        process.next = process.following();
+        process.look_ahead();
         process
     }
 
@@ -70,73 +70,138 @@ impl<'a> Continuous<'a> {
         self.now.deviations[node] / self.instance.setup.speeds.of(node)
     }
 
-    fn following(&self) -> (Vec<f64>, f64) {
-        let deviations = &self.now.deviations;
-        let excess: Vec<f64> = (0..deviations.len())
-            .map(|node| self.excess(node))
-            .collect();
-        let (mut next, mut carried) = (deviations.clone(), 0.0);
-        for i in 0..next.len() {
-            for j in self
-                .instance
-                .setup
-                .graph
-                .neighbours(i)
-                .filter(|&j| excess[i] > excess[j])
-            {
-                let weight = self.weight(i);
-                let flow = self.instance.flow(
-                    i,
-                    j,
-                    excess[i] - excess[j],
-                    weight - self.weight(j),
-                    weight,
-                );
-                next[i] -= flow;
-                next[j] += flow;
-                carried += flow;
+    fn look_ahead(&mut self) {
+        let (instance, now, graph) = (self.instance, &self.now, &self.instance.setup.graph);
+        let excess: Vec<f64> = (0..graph.nodes()).map(|node| self.excess(node)).collect();
+        let (mut deviations, mut carried, mut last_flows, mut incidents) =
+            (now.deviations.clone(), 0.0, Vec::new(), self.incidents);
+        let mut carry = |i: usize, j: usize, flow: f64| {
+            deviations[i] -= flow;
+            deviations[j] += flow;
+            carried += flow;
+        };
+        let flow = |i: usize, j: usize| {
+            let weight = self.weight(i);
+            instance.flow(i, j, excess[i] - excess[j], weight - self.weight(j), weight)
+        };
+        if let Some(beta) = instance.beta {
+            for (edge, (i, j)) in graph.edge_list().enumerate() {
+                let signed = now
+                    .last_flows
+                    .get(edge)
+                    .map_or(flow(i, j), |last| (beta - 1.0) * last + beta * flow(i, j));
+                last_flows.push(signed);
+                if signed < 0.0 {
+                    carry(j, i, -signed)
+                } else {
+                    carry(i, j, signed)
+                }
+            }
+        } else if let Some(compiled) = &instance.compiled {
+            let mut arcs = Vec::new();
+            for i in 0..graph.nodes() {
+                let is_open = |&j: &usize| {
+                    excess[i] > excess[j]
+                        && excess[i] - excess[j] > compiled.arcs[compiled.kind(i, j)].threshold
+                };
+                graph
+                    .neighbours(i)
+                    .filter(is_open)
+                    .for_each(|j| arcs.push((i, j)));
+            }
+            let held = |node| self.weight(node).max(0.0);
+            let state = |i: usize, j: usize, _| [excess[i] - excess[j], held(i), held(j)];
+            compiled
+                .flow
+                .in_floats::<SLICE>(compiled, &arcs, state, |(i, j), flow, _| {
+                    carry(
+                        i,
+                        j,
+                        incidents.cut((i, j), flow, held(i) / graph.degree(i) as f64),
+                    );
+                });
+        } else {
+            for i in 0..graph.nodes() {
+                for j in graph.neighbours(i).filter(|&j| excess[i] > excess[j]) {
+                    carry(i, j, flow(i, j));
+                }
             }
         }
-        (next, carried)
+        let loads = deviations
+            .iter()
+            .zip(0..)
+            .map(|(e, node)| now.mean_load + e / instance.setup.speeds.of(node));
+        // Within the rounding of the mean, an empty node must not count as negative.
+        let loads = loads.map(|load| {
+            if load.abs() <= 4.0 * f64::EPSILON * now.mean_load {
+                0.0
+            } else {
+                load
+            }
+        });
+        let lowest_load = now.lowest_load.map(|lowest| loads.fold(lowest, f64::min));
+        self.next = DivisibleState {
+            deviations,
+            mean_load: now.mean_load,
+            carried: now.carried + carried,
+            last_flows,
+            lowest_load,
+        };
+        self.incidents = incidents;
     }
 
-    /// The arcs with `(1 − ε)·ℓᵢ − ℓⱼ > 1/sⱼ`.
-    fn arcs_above(&self, epsilon: f64) -> impl Iterator<Item = usize> {
-        let setup = &self.instance.setup;
+    /// The arcs with `(1 − ε)·ℓᵢ − ℓⱼ > 1/sⱼ`, or above the protocol's `own` threshold where that is not 0.
+    pub fn arcs_above(&self, epsilon: f64, own: bool) -> impl Iterator<Item = usize> {
+        let (setup, compiled) = (
+            &self.instance.setup,
+            self.instance.compiled.as_ref().filter(|_| own),
+        );
+        let threshold = move |i, j| {
+            let own = compiled.map(|compiled| compiled.arcs[compiled.kind(i, j)].threshold);
+            own.filter(|&own| own > 0.0)
+                .unwrap_or(1.0 / setup.speeds.of(j))
+        };
         (0..setup.graph.nodes()).flat_map(move |i| {
             let kept = self.excess(i) - epsilon * (self.now.mean_load + self.excess(i));
             setup
                 .graph
                 .neighbours(i)
-                .filter(move |&j| kept - self.excess(j) > 1.0 / setup.speeds.of(j))
+                .filter(move |&j| kept - self.excess(j) > threshold(i, j))
         })
+    }
+
+    pub fn potentials(&self) -> Measures {
+        Measures::from_deviations(
+            &self.instance.setup.speeds,
+            self.now.deviations.iter().copied(),
+        )
     }
 }
 
 impl Process for Continuous<'_> {
-    fn reached(&self) -> bool {
-        match (self.level, self.goal) {
-            (Some(level), _) => self.measures().psi0 <= level,
-            (_, Goal::ApproxNash(above, below)) => self
-                .arcs_above(above as f64 / below as f64)
-                .next()
-                .is_none(),
-            _ => self.arcs_above(0.0).next().is_none(),
-        }
+    fn meets(&self, watch: &mut Watch) -> bool {
+        watch.holds_for_divisible(self)
+    }
+
+    fn incidents(&self) -> Incidents {
+        self.incidents
     }
 
     fn pace(&self) -> Pace {
-        if self.next.0 == self.now.deviations {
+        // With momentum, the loads can rest for a round while the edges still have flow.
+        if self.next.deviations == self.now.deviations
+            && self.next.last_flows == self.now.last_flows
+        {
             Pace::Frozen
         } else {
             Pace::Busy
         }
     }
 
-    fn step(&mut self, _: &mut Random) {
-        self.now.deviations = std::mem::take(&mut self.next.0);
-        self.now.carried += self.next.1;
-        self.next = self.following();
+    fn step(&mut self, _: &mut Random) -> bool {
+        self.now = std::mem::take(&mut self.next);
+        self.look_ahead();
+        true
     }
 
     fn moves(&self) -> u128 {
@@ -144,14 +209,15 @@ impl Process for Continuous<'_> {
     }
 
     fn measures(&self) -> Measures {
-        Measures::from_deviations(
-            &self.instance.setup.speeds,
-            self.now.deviations.iter().copied(),
-        )
+        self.potentials()
     }
 
     fn active_arcs(&self) -> u64 {
-        self.arcs_above(0.0).count() as u64
+        self.arcs_above(0.0, true).count() as u64
+    }
+
+    fn lowest_load(&self) -> Option<f64> {
+        self.now.lowest_load
     }
 
     fn weight(&self, node: usize) -> f64 {

@@ -3,7 +3,8 @@
 use sha2::Sha256;
 
 use super::interface::{Process, encode};
-use crate::goal::{Goal, Watch};
+use crate::goal::Watch;
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::kernels::{self, Kernel, Pace, Random};
 use crate::potentials::{Measures, active_arcs};
@@ -14,56 +15,41 @@ pub(super) struct Discrete<'a> {
     instance: &'a Instance,
     state: State,
     kernel: Box<dyn Kernel + 'a>,
-    watch: Watch,
     moves: u128,
-    reached: bool,
 }
 
 impl<'a> Discrete<'a> {
     /// From the state, the moves so far and the kernel's memory.
-    pub fn new(
-        instance: &'a Instance,
-        goal: Goal,
-        (state, moves, memory): (State, u128, Vec<u32>),
-    ) -> Self {
+    pub fn new(instance: &'a Instance, (state, moves, memory): (State, u128, Vec<u32>)) -> Self {
         let kernel = kernels::choose(instance, &state, memory);
-        let watch = Watch::new(goal, instance, &state);
-        let mut process = Self {
+        Self {
             instance,
             state,
             kernel,
-            watch,
             moves,
-            reached: false,
-        };
-        process.look();
-        process
-    }
-
-    fn look(&mut self) {
-        self.reached = self
-            .watch
-            .holds(self.instance, &self.state, self.moves, || {
-                self.kernel.senders()
-            });
+        }
     }
 }
 
 impl Process for Discrete<'_> {
-    fn reached(&self) -> bool {
-        self.reached
+    fn meets(&self, watch: &mut Watch) -> bool {
+        watch.holds(self.instance, &self.state, self.moves, || {
+            self.kernel.senders()
+        })
+    }
+
+    fn incidents(&self) -> Incidents {
+        self.kernel.incidents()
     }
 
     fn pace(&self) -> Pace {
         self.kernel.pace()
     }
 
-    fn step(&mut self, random: &mut Random) {
+    fn step(&mut self, random: &mut Random) -> bool {
         let moved = self.kernel.step(&mut self.state, random);
-        if moved > 0 {
-            self.moves += u128::from(moved);
-            self.look();
-        }
+        self.moves += u128::from(moved);
+        moved > 0
     }
 
     fn moves(&self) -> u128 {

@@ -3,19 +3,26 @@
 use serde::Serialize;
 use sha2::Sha256;
 
+use crate::goal::Watch;
+use crate::incidents::Incidents;
 use crate::kernels::{Pace, Random};
 use crate::potentials::Measures;
 use crate::state::State;
 
 /// A state that can make rounds. The methods of [`Trial`](crate::Trial) say what these mean.
 pub(crate) trait Process {
-    fn reached(&self) -> bool;
+    fn meets(&self, watch: &mut Watch) -> bool;
+    fn incidents(&self) -> Incidents;
     fn pace(&self) -> Pace;
-    fn step(&mut self, random: &mut Random);
+    /// Returns whether the state may have changed.
+    fn step(&mut self, random: &mut Random) -> bool;
     fn moves(&self) -> u128;
     fn measures(&self) -> Measures;
     fn active_arcs(&self) -> u64;
     fn weight(&self, node: usize) -> f64;
+    fn lowest_load(&self) -> Option<f64> {
+        None
+    }
     fn state(&self) -> Option<&State>;
     fn hash(&self, hasher: &mut Sha256);
     /// Appends what `restore` needs.

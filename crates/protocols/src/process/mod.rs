@@ -4,36 +4,25 @@ mod continuous;
 mod discrete;
 mod interface;
 
-use crate::goal::Goal;
 use crate::instance::Instance;
 use crate::rules::Motion;
 use crate::state::State;
-use continuous::Continuous;
+pub(crate) use continuous::Continuous;
 use discrete::Discrete;
 pub(crate) use interface::{Process, encode};
 
-pub(crate) fn start<'a>(instance: &'a Instance, goal: Goal, state: State) -> Box<dyn Process + 'a> {
+pub(crate) fn start<'a>(instance: &'a Instance, state: State) -> Box<dyn Process + 'a> {
     match instance.traits.motion {
-        Motion::Continuous => Box::new(Continuous::start(instance, goal, &state)),
-        _ => Box::new(Discrete::new(instance, goal, (state, 0, Vec::new()))),
+        Motion::Continuous => Box::new(Continuous::start(instance, &state)),
+        _ => Box::new(Discrete::new(instance, (state, 0, Vec::new()))),
     }
 }
 
-pub(crate) fn restore<'a>(
-    instance: &'a Instance,
-    goal: Goal,
-    bytes: &[u8],
-) -> Option<Box<dyn Process + 'a>> {
+pub(crate) fn restore<'a>(instance: &'a Instance, bytes: &[u8]) -> Option<Box<dyn Process + 'a>> {
     Some(match instance.traits.motion {
-        Motion::Continuous => Box::new(Continuous::new(
-            instance,
-            goal,
-            postcard::from_bytes(bytes).ok()?,
-        )),
-        _ => Box::new(Discrete::new(
-            instance,
-            goal,
-            postcard::from_bytes(bytes).ok()?,
-        )),
+        Motion::Continuous => {
+            Box::new(Continuous::new(instance, postcard::from_bytes(bytes).ok()?))
+        }
+        _ => Box::new(Discrete::new(instance, postcard::from_bytes(bytes).ok()?)),
     })
 }

@@ -1,16 +1,21 @@
 //! What the kernels know of the flows of this crate's own rules. None of it is exported.
 
+use super::formula::FormulaRule;
+
 /// Proves that the caller is this crate.
 #[derive(Clone, Copy)]
 pub struct Private;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum ClosedForm {
     Unknown,
     /// It suits the vector kernel and that of the complete graph.
     Linear(Linear),
     /// That of `selfish`, to be rounded in exact arithmetic.
     Diffusion,
+    /// That of `selfish`, with a share of the last round's.
+    SecondOrder,
+    Formula(Box<FormulaRule>),
 }
 
 /// A flow that is `damping` times the weight whose move would level the two nodes.

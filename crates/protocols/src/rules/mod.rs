@@ -2,17 +2,21 @@
 
 mod closed_form;
 mod diffusion;
+mod formula;
 mod own_weight;
 mod printed;
 mod rule;
+mod second_order;
 mod selfish;
 mod undamped;
 
 pub(crate) use closed_form::{ClosedForm, Linear, Private};
 pub use diffusion::{ContinuousDiffusion, RandomizedDiffusion, RoundedDiffusion};
+pub use formula::FormulaRule;
 pub use own_weight::OwnWeight;
 pub use printed::Printed;
 pub use rule::{ActiveArc, Motion, Rule, Traits};
+pub use second_order::SecondOrderDiffusion;
 pub use selfish::Selfish;
 pub use undamped::Undamped;
 
@@ -25,4 +29,5 @@ pub const ALL: &[&dyn Rule] = &[
     &RoundedDiffusion,
     &RandomizedDiffusion,
     &ContinuousDiffusion,
+    &SecondOrderDiffusion,
 ];

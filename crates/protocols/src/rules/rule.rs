@@ -18,6 +18,10 @@ pub struct ActiveArc {
     pub target_speed: f64,
     /// `dᵢⱼ = max(deg i, deg j)`.
     pub degree: f64,
+    /// `deg i`.
+    pub source_degree: f64,
+    /// `deg j`.
+    pub target_degree: f64,
     /// n.
     pub nodes: f64,
     /// α.

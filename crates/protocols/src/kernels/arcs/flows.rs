@@ -3,8 +3,11 @@
 use std::array;
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
+use nashlab_formula::Registers;
 use nashlab_sampling::LANES;
 
+use super::formula_flows::FormulaFlows;
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
 use crate::state::State;
@@ -22,11 +25,20 @@ pub(super) struct Flows {
     pub live: Vec<u32>,
     /// Working memory: the last round's `live`.
     were_live: Vec<u32>,
+    /// Of a formula.
+    registers: Option<Registers<LANES>>,
+    pub incidents: Incidents,
 }
 
 impl Flows {
-    pub fn new(layout: &Layout, layer: usize) -> Self {
+    pub fn new(instance: &Instance, layer: usize) -> Self {
+        let layout = instance.layout();
         Self {
+            registers: instance
+                .compiled
+                .as_ref()
+                .map(|compiled| Registers::new(&compiled.flow.program)),
+            incidents: Incidents::default(),
             layer,
             arcs: vec![[0.0; LANES]; layout.all_rows()],
             out: vec![[0.0; LANES]; layout.all_blocks()],
@@ -44,15 +56,23 @@ impl Flows {
             layer: self.layer,
         };
         let level = instance.setup.instructions.level();
-        if instance.linear().is_none() || !instance.fits_floats() {
+        let mut incidents = self.incidents;
+        if let Some(mut registers) = self.registers.take_if(|_| instance.fits_floats()) {
+            let mut flows = FormulaFlows::new(instance, state, &mut registers, &mut incidents);
             dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| {
-                f64x8::load_array(simd, source.one_by_one(block, arcs))
+                flows.of_block(simd, block, arcs)
+            }));
+            self.registers = Some(registers);
+        } else if instance.linear().is_none() || !instance.fits_floats() {
+            dispatch!(level, simd => self.refresh_with(layout, blocks, #[inline(always)] |block, arcs| {
+                f64x8::load_array(simd, source.one_by_one(block, arcs, &mut incidents))
             }));
         } else if layout.speeds.is_empty() {
             dispatch!(level, simd => self.refresh_with(layout, blocks, source.in_lanes::<_, true>(simd)));
         } else {
             dispatch!(level, simd => self.refresh_with(layout, blocks, source.in_lanes::<_, false>(simd)));
         }
+        self.incidents = incidents;
     }
 
     /// `fill` writes the rows of a block and returns their sum.
@@ -61,7 +81,7 @@ impl Flows {
         &mut self,
         layout: &Layout,
         blocks: &[u32],
-        fill: impl Fn(usize, &mut [Lanes]) -> f64x8<S>,
+        mut fill: impl FnMut(usize, &mut [Lanes]) -> f64x8<S>,
     ) {
         std::mem::swap(&mut self.live, &mut self.were_live);
         self.live.clear();
@@ -119,7 +139,7 @@ impl Source<'_> {
 
     /// For any rule, and for products past 2⁵³: in 128-bit integers.
     #[inline(never)]
-    fn one_by_one(&self, block: usize, arcs: &mut [Lanes]) -> Lanes {
+    fn one_by_one(&self, block: usize, arcs: &mut [Lanes], incidents: &mut Incidents) -> Lanes {
         array::from_fn(|lane| {
             let i = self.layout.source(block, lane);
             let task = self.task(i);
@@ -127,7 +147,9 @@ impl Source<'_> {
             for (flows, row) in arcs.iter_mut().zip(self.layout.rows(block)) {
                 let j = self.layout.targets(row).node(lane);
                 flows[lane] = task.map_or(0.0, |task| {
-                    self.instance.chance(self.state, i, j, task) * self.state.totals()[i]
+                    self.instance
+                        .chance_noting(self.state, (i, j), task, incidents)
+                        * self.state.totals()[i]
                 });
                 sum += flows[lane];
             }
@@ -157,11 +179,7 @@ impl Source<'_> {
             .is_some_and(|linear| linear.ignores_speeds);
         #[inline(always)]
         move |block, arcs| {
-            let own = if block < layout.blocks {
-                f64x8::from_slice(simd, &totals[block * LANES..][..LANES])
-            } else {
-                f64x8::splat(simd, totals[layout.source(block, 0)])
-            };
+            let own = layout.sources(simd, block, totals);
             let threshold = if own_threshold {
                 f64x8::load_array(simd, self.lightest_tasks(block))
             } else {

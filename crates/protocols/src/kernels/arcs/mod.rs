@@ -4,12 +4,14 @@
 mod block_set;
 mod changes;
 mod flows;
+mod formula_flows;
 mod multinomial;
 
 use nashlab_sampling::LANES;
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Kernel, Pace, Random};
+use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
 use crate::state::State;
@@ -54,7 +56,7 @@ impl<'a> PerArc<'a> {
             instance,
             layout,
             flows: (0..thresholds)
-                .map(|layer| Flows::new(layout, layer))
+                .map(|layer| Flows::new(instance, layer))
                 .collect(),
             pace: Pace::Busy,
             senders: Vec::new(),
@@ -196,6 +198,10 @@ impl Kernel for PerArc<'_> {
             self.refresh(state);
         }
         moved
+    }
+
+    fn incidents(&self) -> Incidents {
+        self.flows[0].incidents
     }
 
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {

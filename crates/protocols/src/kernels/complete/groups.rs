@@ -10,7 +10,7 @@ use nashlab_sampling::Stream;
 
 use super::ranking::{Ranking, Standing};
 use crate::instance::Instance;
-use crate::rules::Linear;
+
 use crate::units::float;
 
 pub(super) struct Group {
@@ -84,36 +84,39 @@ impl Groups {
     pub fn routes(
         &self,
         instance: &Instance,
-        linear: Linear,
         from: Standing,
         threshold: u64,
     ) -> impl Iterator<Item = Route> {
-        let (n, speeds) = (instance.nodes(), instance.setup.speeds.levels());
+        let speeds = instance.setup.speeds.levels();
         let own_speed = speeds[from.level as usize];
+        let ignores_speeds = instance
+            .linear()
+            .is_some_and(|linear| linear.ignores_speeds);
         self.levels
             .iter()
             .zip(speeds)
-            .filter_map(move |(level, &speed)| {
+            .enumerate()
+            .filter_map(move |(place, (level, &speed))| {
+                let (idle_gap, scale) =
+                    idle_gap_and_scale(instance, [from.level as usize, place], threshold);
                 let gap = |to: &Group| {
                     from.weight * i128::from(speed) - to.standing.weight * i128::from(own_speed)
                 };
                 let drive = |to: &Group| {
-                    if linear.ignores_speeds {
+                    if ignores_speeds {
                         from.weight - to.standing.weight
                     } else {
                         gap(to)
                     }
                 };
-                let open = |to: &Group| {
-                    gap(to) > i128::from(threshold) * i128::from(own_speed) && drive(to) > 0
-                };
+                let open = |to: &Group| gap(to) > idle_gap && drive(to) > 0;
                 let last = level.start
                     + self.all[level.clone()]
                         .partition_point(open)
                         .checked_sub(1)?;
                 let to = &self.all[last];
-                let scale = linear.scale(instance.alpha, n - 1, n, [own_speed, speed]);
-                let slope = if linear.ignores_speeds {
+
+                let slope = if ignores_speeds {
                     1.0
                 } else {
                     own_speed as f64
@@ -185,4 +188,25 @@ impl Groups {
             }
         }
     }
+}
+
+/// Between two levels of speed: the largest gap that moves nothing, and the flow over its drive.
+#[inline]
+fn idle_gap_and_scale(instance: &Instance, levels: [usize; 2], threshold: u64) -> (i128, f64) {
+    let Some(linear) = instance.linear() else {
+        let compiled = instance.compiled();
+        let kind = compiled.kind_between(levels);
+        return (
+            compiled.arcs[kind].idle_gap,
+            compiled.scales.as_ref().map_or(0.0, |scales| scales[kind]),
+        );
+    };
+    let (n, speeds) = (
+        instance.nodes(),
+        levels.map(|level| instance.setup.speeds.levels()[level]),
+    );
+    (
+        i128::from(threshold) * i128::from(speeds[0]),
+        linear.scale(instance.alpha, n - 1, n, speeds),
+    )
 }

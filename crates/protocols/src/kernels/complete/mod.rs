@@ -12,7 +12,7 @@ use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Kernel, Pace, Random};
 use super::transit::Transit;
 use crate::instance::Instance;
-use crate::rules::Linear;
+
 use crate::state::State;
 use crate::units::float;
 use groups::{Groups, Route};
@@ -42,7 +42,6 @@ struct Departure {
 
 pub(super) struct Complete<'a> {
     instance: &'a Instance,
-    linear: Linear,
     ranking: Ranking,
     groups: Groups,
     senders: Vec<Sender>,
@@ -54,10 +53,9 @@ pub(super) struct Complete<'a> {
 }
 
 impl<'a> Complete<'a> {
-    pub fn new(instance: &'a Instance, linear: Linear, state: &State, order: Vec<u32>) -> Self {
+    pub fn new(instance: &'a Instance, state: &State, order: Vec<u32>) -> Self {
         let mut kernel = Self {
             instance,
-            linear,
             ranking: Ranking::new(instance, state, order),
             groups: Groups::default(),
             senders: Vec::new(),
@@ -82,9 +80,7 @@ impl<'a> Complete<'a> {
                 let threshold = class.map_or(group.standing.threshold, |task| {
                     self.instance.threshold(task)
                 });
-                let routes =
-                    self.groups
-                        .routes(self.instance, self.linear, group.standing, threshold);
+                let routes = self.groups.routes(self.instance, group.standing, threshold);
                 let out: f64 = routes.map(|route| route.flat + route.ramp).sum();
                 // A class lighter than the group's lightest task is absent from it.
                 if out == 0.0 || threshold < group.standing.threshold {
@@ -206,7 +202,6 @@ impl<'a> Complete<'a> {
     fn deliver(&mut self, state: &mut State, layer: usize, stream: &mut Stream) -> f64 {
         let Self {
             instance,
-            linear,
             ranking,
             groups,
             senders,
@@ -227,7 +222,6 @@ impl<'a> Complete<'a> {
             routes.clear();
             routes.extend(groups.routes(
                 instance,
-                *linear,
                 groups.all[sender.group].standing,
                 sender.threshold,
             ));
