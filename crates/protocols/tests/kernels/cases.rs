@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use nashlab_graphs::{Family, Graph};
+use nashlab_protocols::rules::{FormulaRule, Motion};
 use nashlab_protocols::{
-    BigRational, Goal, Instance, Method, Setup, Speeds, Start, Trial, Weights, rules,
+    BigRational, Formula, Goal, Instance, Method, Setup, Speeds, Start, Trial, Weights, rules,
 };
 use nashlab_sampling::{Key, Stream};
 
@@ -65,13 +66,39 @@ pub fn setup(graph: Graph, weights: Weights, speeds: &str, protocol: &str) -> Se
     setup
 }
 
+/// With a rule from formulas, in which `alpha` is the setup's.
+pub fn with_formula(
+    mut setup: Setup,
+    flow: &str,
+    threshold: Option<&str>,
+    motion: Motion,
+) -> Setup {
+    let alpha = Instance::new(setup.clone())
+        .unwrap()
+        .exact_alpha()
+        .to_string();
+    let names = [FormulaRule::ARC_NAMES, FormulaRule::STATE_NAMES].concat();
+    let parse =
+        |text: &str| Formula::parse(&text.replace("alpha", &format!("({alpha})")), &names).unwrap();
+    setup.owned_rule = Some(Arc::new(FormulaRule::new(
+        "own",
+        parse(flow),
+        threshold.map(parse),
+        motion,
+    )));
+    setup
+}
+
 /// The instance once for each fast kernel that can run it.
 pub fn fast_kernels(setup: &Setup) -> Vec<Instance> {
-    let complete = setup.graph.is_complete().then_some(Method::Complete);
-    [Method::PerArc]
+    let built = |method| {
+        let mut setup = setup.clone();
+        setup.method = method;
+        Instance::new(setup).ok()
+    };
+    [with_method(setup, Method::PerArc)]
         .into_iter()
-        .chain(complete)
-        .map(|method| with_method(setup, method))
+        .chain(built(Method::Complete))
         .collect()
 }
 

@@ -5,8 +5,11 @@
 //! thousands of them.
 
 mod cases;
+mod formulas;
+mod goals;
 mod one_round;
 mod own_rules;
 mod properties;
 mod reference;
+mod relaxation;
 mod streams;

@@ -10,7 +10,7 @@ use crate::cases::*;
 
 const REPEATS: i128 = 3000;
 
-fn assert_moments(instance: &Instance, what: &str) {
+pub fn assert_moments(instance: &Instance, what: &str) {
     let start = |number| {
         Trial::new(
             instance,
@@ -71,7 +71,7 @@ fn assert_moments(instance: &Instance, what: &str) {
 }
 
 /// Node `i` gets `base + step · (a scrambled number below 5)` tasks.
-fn uneven(
+pub fn uneven(
     graph: &Graph,
     (base, step): (u64, u64),
     weights: fn(u64) -> Weights,
@@ -91,11 +91,11 @@ fn uneven(
     setup
 }
 
-fn unit(tasks: u64) -> Weights {
+pub fn unit(tasks: u64) -> Weights {
     Weights::unit(tasks).unwrap()
 }
 
-fn two_classes(tasks: u64) -> Weights {
+pub fn two_classes(tasks: u64) -> Weights {
     classes("0.5 1", &format!("{} {}", tasks / 3, tasks - tasks / 3))
 }
 
@@ -107,7 +107,7 @@ fn wheel(spokes: u32) -> Graph {
     Graph::from_edges(spokes as usize + 1, edges).unwrap()
 }
 
-fn graphs() -> [Graph; 4] {
+pub fn graphs() -> [Graph; 4] {
     [
         graph("mesh", 25),
         graph("hypercube", 32),

@@ -9,20 +9,20 @@ use nashlab_protocols::{Goal, Instance, Method, Rule, Setup, Start, Status, Weig
 
 use crate::cases::*;
 
-struct Row {
-    line: &'static str,
-    setup: Setup,
-    goal: Goal,
+pub struct Row {
+    pub line: &'static str,
+    pub setup: Setup,
+    pub goal: Goal,
     cells: HashMap<&'static str, &'static str>,
 }
 
 impl Row {
-    fn number(&self, column: &str) -> f64 {
+    pub fn number(&self, column: &str) -> f64 {
         self.cells[column].parse().unwrap()
     }
 }
 
-fn rows(table: &'static str) -> impl Iterator<Item = Row> {
+pub fn rows(table: &'static str) -> impl Iterator<Item = Row> {
     let header = table.lines().next().unwrap();
     table.lines().skip(1).map(move |line| {
         let cells: HashMap<_, _> = header.split(',').zip(line.split(',')).collect();
@@ -55,7 +55,7 @@ fn rows(table: &'static str) -> impl Iterator<Item = Row> {
 }
 
 /// The last rounds, and whether the goal was reached.
-fn simulate(instance: &Instance, goal: Goal, trials: i128) -> (Sample, Sample) {
+pub fn simulate(instance: &Instance, goal: Goal, trials: i128) -> (Sample, Sample) {
     let (rounds, reached): (Vec<_>, Vec<_>) = (0..trials)
         .map(|number| {
             let mut trial = trial(instance, goal, number);
@@ -66,7 +66,7 @@ fn simulate(instance: &Instance, goal: Goal, trials: i128) -> (Sample, Sample) {
     (Sample::of(rounds), Sample::of(reached))
 }
 
-fn follows(instance: &Instance, goal: Goal, law: &Law) -> bool {
+pub fn follows(instance: &Instance, goal: Goal, law: &Law) -> bool {
     const TRIALS: i128 = 6000;
     let (rounds, reached) = simulate(instance, goal, TRIALS);
     let reached_error = (law.p_reached * (1.0 - law.p_reached) / TRIALS as f64).sqrt();
@@ -75,7 +75,7 @@ fn follows(instance: &Instance, goal: Goal, law: &Law) -> bool {
         && (reached.mean - law.p_reached).abs() <= SIGMAS * reached_error + 1e-9
 }
 
-fn assert_kernels_follow(setup: &Setup, goal: Goal, law: &Law, what: &str) {
+pub fn assert_kernels_follow(setup: &Setup, goal: Goal, law: &Law, what: &str) {
     for instance in fast_kernels(setup)
         .into_iter()
         .chain([with_method(setup, Method::PerTask)])
