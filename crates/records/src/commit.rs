@@ -19,6 +19,7 @@ use crate::names::{
     EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
     is_enclosed,
 };
+use crate::outcome::Outcome;
 use crate::results::{Inspection, Results};
 use crate::rows;
 
@@ -57,7 +58,7 @@ pub struct Committed {
 pub enum Change {
     /// It had none.
     New,
-    /// The same bytes.
+    /// The same bytes, or but for the columns that its older format lacked.
     Same,
     /// Other bytes.
     Different,
@@ -82,6 +83,14 @@ pub fn copy_experiment(
 ) -> Result<(), Error> {
     write_atomically(&folder.join(LOCK), b"")?;
     write_experiment(folder, experiment, inputs)
+}
+
+fn have_the_same_runs(old: &Results, new: &Results) -> bool {
+    let agree = |(old, new): (&Outcome, &Outcome)| old.to_csv() == new.to_csv();
+    old.points.len() == new.points.len()
+        && old.points.iter().zip(&new.points).all(|(old, new)| {
+            old.0 == new.0 && old.1.len() == new.1.len() && old.1.iter().zip(&new.1).all(agree)
+        })
 }
 
 fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
@@ -144,8 +153,12 @@ impl Folder {
             .as_ref()
             .map(|old| old.manifest.sha256.clone())
             .unwrap_or_default();
-        let is_sound = old.is_some_and(|old| {
-            old.faults.is_empty() && old.manifest.stream_version == stream_version
+        let old = old
+            .filter(|old| old.faults.is_empty() && old.manifest.stream_version == stream_version);
+        let is_sound = old.is_some();
+        let is_migrated = old.is_some_and(|old| {
+            old.manifest.format_version < FORMAT_VERSION
+                && have_the_same_runs(&old.results, results)
         });
         let is_listed_in = |sums: &Checksums, name: &str| {
             sums.get(name)
@@ -153,6 +166,7 @@ impl Folder {
         };
         let change = match self.path().join(RUNS).exists() {
             false => Change::New,
+            true if is_migrated => Change::Same,
             true if is_sound && old_sums[RUNS] == sha256[RUNS] || is_listed_in(&sha256, RUNS) => {
                 Change::Same
             }

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
 use crate::files::{entries, sync_folder, unique_file, write_atomically};
+use crate::manifest::FORMAT_VERSION;
 use crate::names::PENDING;
 use crate::outcome::Outcome;
 
@@ -93,7 +94,7 @@ impl Pending {
     /// Covers the trial's name and the program's version too: the encoding is private to a version.
     fn seal(&self, point: &str, trial: u64, bytes: &[u8]) -> [u8; 32] {
         let name = format!(
-            "{} {} {point} {trial}\n",
+            "{} {FORMAT_VERSION} {} {point} {trial}\n",
             env!("CARGO_PKG_VERSION"),
             self.stream_version
         );

@@ -25,6 +25,7 @@ mod names;
 mod outcome;
 mod outline;
 mod point;
+mod questions;
 mod release_1;
 mod results;
 mod rows;
@@ -38,6 +39,9 @@ pub use names::{EXPERIMENT, INPUTS, input_name};
 pub use outcome::{Mark, Outcome, Snapshot, Status, Trace};
 pub use outline::{Axis, Facts, KeyLabel, Outline, Series};
 pub use point::PointRow;
+pub use questions::{
+    FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound, UserFigure,
+};
 pub use results::Results;
 
 /// How `sweep` and `analysis` write to a folder. It changes with the private parts of the format,

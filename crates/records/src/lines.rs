@@ -24,13 +24,16 @@ pub(crate) struct Lines {
     pub headings: Vec<String>,
     /// Where each wanted column stands.
     places: Vec<usize>,
+    /// The same for those that may be missing.
+    optional_places: Vec<Option<usize>>,
     /// If not, the columns are taken to be in their usual order.
     pub has_all_columns: bool,
 }
 
 impl Lines {
-    /// Reads the header. `columns` are the wanted ones, separated by commas.
-    pub fn open(path: &Path, columns: &str) -> io::Result<Self> {
+    /// Reads the header. `columns` are the wanted ones, separated by commas. The cells
+    /// of the `optional` ones follow, and are empty where the file lacks them.
+    pub fn open(path: &Path, columns: &str, optional: &str) -> io::Result<Self> {
         let mut file = BufReader::with_capacity(LONGEST_LINE, File::open(path)?);
         let header = file
             .fill_buf()?
@@ -52,6 +55,7 @@ impl Lines {
             ends: vec![0; MAX_COLUMNS],
             headings: Vec::new(),
             places: Vec::new(),
+            optional_places: Vec::new(),
             has_all_columns: false,
         };
         let width = if lines.advance()? {
@@ -63,6 +67,19 @@ impl Lines {
         lines.headings = (0..width).map(heading).collect();
         let place = |name| lines.headings.iter().position(|heading| heading == name);
         let places: Option<Vec<usize>> = columns.split(',').map(place).collect();
+        let usual_place = |place| (place < width).then_some(place);
+        let optional = optional
+            .split_terminator(',')
+            .zip(columns.split(',').count()..);
+        lines.optional_places = optional
+            .map(|(name, usual)| {
+                if places.is_some() {
+                    place(name)
+                } else {
+                    usual_place(usual)
+                }
+            })
+            .collect();
         lines.has_all_columns = places.is_some();
         lines.places = places.unwrap_or_else(|| (0..columns.split(',').count()).collect());
         Ok(lines)
@@ -116,7 +133,13 @@ impl Lines {
                 .then(|| self.cell(place))?
                 .map(|cell| if cell == "NA" { "" } else { cell })
         };
-        self.places.iter().map(cell).collect()
+        let optional = self.optional_places.iter().map(|place| {
+            place
+                .as_ref()
+                .filter(|&&place| place < width)
+                .map_or(Some(""), cell)
+        });
+        self.places.iter().map(cell).chain(optional).collect()
     }
 
     fn use_decimal_points(&mut self, width: usize) {

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::names::MANIFEST;
 
 /// How a folder is laid out.
-pub(crate) const FORMAT_VERSION: u64 = 1;
+pub(crate) const FORMAT_VERSION: u64 = 2;
 pub(crate) const PROGRAM: &str = "nashlab";
 
 /// The fields are the keys of the file, which `docs/results.md` explains.
@@ -65,8 +65,8 @@ impl Manifest {
             .as_u64()
             .filter(|_| json["program"] == PROGRAM)
         {
-            Some(FORMAT_VERSION) => Ok(serde_json::from_value(json).ok()),
-            Some(version @ 2..) => Err(Error::BadInput(format!(
+            Some(1..=FORMAT_VERSION) => Ok(serde_json::from_value(json).ok()),
+            Some(version @ 1..) => Err(Error::BadInput(format!(
                 "{} has format version {version}, and this nashlab reads up to {FORMAT_VERSION}; \
                  install a newer nashlab",
                 path.display()

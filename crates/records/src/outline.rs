@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::point::PointRow;
+use crate::questions::{UserBound, UserFigure};
 
 /// An experiment as data, so that nobody has to read its file or its labels again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,6 +27,12 @@ pub struct Outline {
     pub axes: Vec<Axis>,
     /// The series.
     pub series: Vec<Series>,
+    /// The experiment's own.
+    #[serde(default)]
+    pub bounds: Vec<UserBound>,
+    /// Likewise.
+    #[serde(default)]
+    pub figures: Vec<UserFigure>,
     /// By point.
     #[serde(default)]
     pub facts: BTreeMap<String, Facts>,
@@ -77,6 +84,24 @@ pub struct Facts {
     /// Of a path, ring, mesh or torus. The last varies fastest in the numbering of the nodes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sides: Vec<u64>,
+    /// The graph without its size and options, such as `torus` or `file(net.csv)`.
+    pub family: String,
+    /// The keys that are written otherwise than their cells, such as `8*n^3`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub written: BTreeMap<String, String>,
+    /// Points with the same one look at the same trajectories.
+    pub trajectory: String,
+    /// Whether all trials are the same.
+    pub is_deterministic: bool,
+    /// Whether the goal is a round.
+    pub has_horizon: bool,
+    /// The relaxation time, unless it costs too much.
+    pub tau: Option<f64>,
+    /// The round in which the idealised process meets the goal, if that applies and does not cost too much.
+    pub predicted: Option<f64>,
+    /// The variables and parameters of the bounds and figures, as fractions. A `~` marks a rounded one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub variables: BTreeMap<String, String>,
 }
 
 impl KeyLabel {

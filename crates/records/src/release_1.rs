@@ -28,6 +28,11 @@ const AXES: [[&str; 3]; 7] = [
     [Axis::ACROSS_GRAPHS, "Δ/λ₂", "Δ/λ₂"],
 ];
 
+const TRAJECTORY: [&str; 11] = [
+    "seed", "graph", "n", "instance", "speeds", "tasks", "weights", "start", "protocol", "alpha",
+    "kernel",
+];
+
 pub(crate) fn complete(outline: &mut Outline, points: &[(PointRow, Vec<Outcome>)]) {
     if !outline.keys.is_empty() {
         return;
@@ -50,6 +55,12 @@ pub(crate) fn complete(outline: &mut Outline, points: &[(PointRow, Vec<Outcome>)
             Facts {
                 unit_tasks,
                 sides: sides(row),
+                family: family(row).to_owned(),
+                trajectory: row.cells(&TRAJECTORY).join(" "),
+                is_deterministic: unit_tasks
+                    && row.start != "random"
+                    && ["diffusion-rounded", "diffusion-continuous"]
+                        .contains(&row.protocol.as_str()),
                 ..Facts::default()
             },
         )
@@ -66,5 +77,12 @@ fn sides(row: &PointRow) -> Vec<u64> {
         None if ["mesh", "torus"].contains(&row.graph.as_str()) => vec![row.n.isqrt(); 2],
         None if ["ring", "path"].contains(&row.graph.as_str()) => vec![row.n],
         _ => Vec::new(),
+    }
+}
+
+fn family(row: &PointRow) -> &str {
+    match row.graph.split_once('(') {
+        Some((name, _)) if name != "file" => name,
+        _ => &row.graph,
     }
 }

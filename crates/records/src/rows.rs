@@ -11,12 +11,13 @@ use crate::error::{At, Error};
 use crate::index::Index;
 use crate::lines::Lines;
 use crate::names::{RUNS, TABLES, TRACES};
-use crate::outcome::{Mark, Outcome, Snapshot};
+use crate::outcome::{Mark, Outcome, Snapshot, optional_cell, parse_optional};
 use crate::point::PointRow;
 
 /// So many of the lines that cannot be used are named.
 const NAMED_FAULTS: usize = 5;
 
+/// The columns of format 1.
 fn header(file: &str, columns: &[&str]) -> String {
     match file {
         RUNS => format!("{},{}", columns.join(","), Outcome::COLUMNS),
@@ -25,11 +26,20 @@ fn header(file: &str, columns: &[&str]) -> String {
     }
 }
 
+/// The columns that format 2 has added.
+fn later_columns(file: &str) -> &'static str {
+    match file {
+        RUNS => Outcome::LATER_COLUMNS,
+        TRACES => "discrepancy",
+        _ => "",
+    }
+}
+
 /// Whether `folder` has a `runs.csv` with our columns.
 pub(crate) fn has_runs(folder: &Path) -> bool {
     let path = folder.join(RUNS);
     path.is_file()
-        && Lines::open(&path, &header(RUNS, PointRow::COLUMNS))
+        && Lines::open(&path, &header(RUNS, PointRow::COLUMNS), "")
             .is_ok_and(|lines| lines.has_all_columns)
 }
 
@@ -37,7 +47,7 @@ fn point_headings(folder: &Path) -> Vec<String> {
     let path = folder.join(RUNS);
     let lines = path
         .is_file()
-        .then(|| Lines::open(&path, "trial").ok())
+        .then(|| Lines::open(&path, "trial", "").ok())
         .flatten();
     let headings = lines.map(|lines| lines.headings).unwrap_or_default();
     headings
@@ -65,9 +75,11 @@ fn lines(file: &str, point: &str, cells: &str, outcome: &Outcome) -> String {
                     max_load_difference,
                     active_arcs,
                     moves,
+                    discrepancy,
                 }: &Mark| {
         format!(
-            "{point},{trial},{round},{psi0:?},{psi1:?},{max_load_difference:?},{active_arcs},{moves}\n"
+            "{point},{trial},{round},{psi0:?},{psi1:?},{max_load_difference:?},{active_arcs},{moves},{}\n",
+            optional_cell(*discrepancy)
         )
     };
     let snapshot = |Snapshot { round, loads }: &Snapshot| -> String {
@@ -78,12 +90,20 @@ fn lines(file: &str, point: &str, cells: &str, outcome: &Outcome) -> String {
             .collect()
     };
     match file {
-        RUNS => format!("{cells},{}\n", outcome.to_csv()),
+        RUNS => format!("{cells},{},{}\n", outcome.to_csv(), outcome.later_cells()),
         TRACES => traces.flat_map(|trace| &trace.marks).map(mark).collect(),
         _ => traces
             .flat_map(|trace| &trace.snapshots)
             .map(snapshot)
             .collect(),
+    }
+}
+
+/// Empty cells at the end of a line do not count, so a trial of format 1 keeps its checksum.
+fn hash_lines(hasher: &mut Sha256, text: &str) {
+    for line in text.lines() {
+        hasher.update(line.trim_end_matches(','));
+        hasher.update("\n");
     }
 }
 
@@ -102,14 +122,15 @@ pub(crate) fn write(
     for file in TABLES.into_iter().filter(|&file| traced || file == RUNS) {
         let mut write = || -> io::Result<()> {
             let mut out = BufWriter::with_capacity(1 << 16, File::create(folder.join(file))?);
-            writeln!(out, "{}", header(file, columns))?;
+            let headings = format!("{},{}", header(file, columns), later_columns(file));
+            writeln!(out, "{}", headings.trim_end_matches(','))?;
             for ((point, outcomes), hasher) in points.iter().zip(&mut hashers) {
                 let cells = point.to_csv(columns);
                 for text in outcomes
                     .iter()
                     .map(|outcome| lines(file, &point.point, &cells, outcome))
                 {
-                    hasher.update(&text);
+                    hash_lines(hasher, &text);
                     out.write_all(text.as_bytes())?;
                 }
             }
@@ -132,9 +153,9 @@ fn checksum(
 ) -> String {
     let (mut hasher, cells) = (point_hasher(stream_version), point.to_csv(columns));
     for file in TABLES {
-        outcomes
-            .iter()
-            .for_each(|outcome| hasher.update(lines(file, &point.point, &cells, outcome)));
+        outcomes.iter().for_each(|outcome| {
+            hash_lines(&mut hasher, &lines(file, &point.point, &cells, outcome))
+        });
     }
     finish(hasher)
 }
@@ -176,7 +197,8 @@ impl Rows {
             .filter(|file| folder.join(file).is_file())
         {
             let path = folder.join(file);
-            let mut lines = Lines::open(&path, &header(file, columns)).at("read", &path)?;
+            let mut lines = Lines::open(&path, &header(file, columns), later_columns(file))
+                .at("read", &path)?;
             if !lines.has_all_columns {
                 rows.faults
                     .push(format!("{file} lacks some of its columns"));
@@ -257,6 +279,7 @@ impl Rows {
                 max_load_difference: cells.next()?.parse().ok()?,
                 active_arcs: cells.next()?.parse().ok()?,
                 moves: cells.next()?.parse().ok()?,
+                discrepancy: parse_optional(cells.next()?)?,
             });
         } else {
             let (node, load): (usize, f64) =
