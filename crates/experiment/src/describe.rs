@@ -10,7 +10,7 @@ use nashlab_sampling::Key;
 
 use crate::input::files::{Files, Lookup};
 use crate::input::problem::{Complaint, complain};
-use crate::keys::graph::family_named;
+use crate::keys::graph::{family_named, option_of, with_density};
 use crate::keys::network_file::{describe_components, format_named};
 use crate::points::{Source, Topology};
 
@@ -23,6 +23,8 @@ pub struct GraphRequest<'a> {
     pub n: Option<u64>,
     pub sides: &'a [u64],
     pub degree: Option<u32>,
+    pub p: Option<f64>,
+    pub radius: Option<f64>,
     pub format: Option<&'a str>,
     pub columns: &'a [String],
     pub header: Option<bool>,
@@ -57,10 +59,14 @@ pub fn describe(request: &GraphRequest) -> Result<Description, Error> {
             of_family(family, request)
         }
         Err(unknown) if !Path::new(name).exists() && !name.contains(['.', '/']) => Err(unknown),
-        _ if request.n.is_some() || !request.sides.is_empty() || request.degree.is_some() => {
+        _ if request.n.is_some()
+            || !request.sides.is_empty()
+            || request.degree.is_some()
+            || request.p.or(request.radius).is_some() =>
+        {
             complain(
                 "a file decides its own size and degrees",
-                "leave --n, --sides and --degree out",
+                "leave --n, --sides, --degree, --p and --radius out",
             )
         }
         _ => of_file(request).map_err(|complaint| {
@@ -74,6 +80,18 @@ pub fn describe(request: &GraphRequest) -> Result<Description, Error> {
 }
 
 fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Complaint> {
+    let family = match (option_of(family), request.p, request.radius) {
+        (Some("p"), Some(value), None) | (Some("radius"), None, Some(value)) => {
+            with_density(family, value)
+        }
+        (None | Some("degree"), None, None) => family,
+        _ => {
+            return complain(
+                format!("these options do not suit a {} graph", family.name()),
+                "erdos-renyi needs --p, and random-geometric needs --radius",
+            );
+        }
+    };
     let shape = match (family, request.n, request.sides, request.degree) {
         (Family::RandomRegular(_), Some(n), [], Some(degree)) => {
             Family::RandomRegular(degree).with_nodes(n)?
@@ -92,7 +110,7 @@ fn of_family(family: Family, request: &GraphRequest) -> Result<Description, Comp
         .with(shape.to_string())
         .with(shape.nodes().to_le_bytes())
         .with(0u64.to_le_bytes());
-    let topology = Topology::new(Source::Shape(shape), key);
+    let topology = Topology::new(Source::Shape(shape), key)?;
     let graph = topology.graph();
     let known = topology
         .shape()

@@ -2,12 +2,12 @@
 
 use nashlab_formula::Value;
 use nashlab_formula::number::{show, whole};
-use nashlab_protocols::Setup;
+use nashlab_protocols::{Relaxation, Setup};
 
 use super::protocol::Protocol;
-use super::{About, Axis, Key, Setting, Stream, Variable};
+use super::{About, Axis, Key, Setting, Speeds, Stream, Variable};
 use crate::input::files::Files;
-use crate::input::problem::{Problem, refuse};
+use crate::input::problem::{Blame, Problem, refuse};
 use crate::points::Draft;
 use crate::schema;
 use crate::spec::numbers::{self, Kind};
@@ -21,10 +21,10 @@ impl Key for Alpha {
         prefix: "α = ",
         told: 9,
         axes: &[Axis::new("alpha", "α", "damping α")],
-        variables: &[Variable {
-            name: "alpha",
-            value: |draft| draft.get::<Alpha>(),
-        }],
+        variables: &[
+            Variable::new("alpha", |draft| draft.get::<Alpha>()),
+            Variable::new("tau", tau),
+        ],
         ..About::new("alpha", Stream::Moves, "The damping α ≥ 1, or a formula.")
     };
     type Spec = Number;
@@ -61,4 +61,23 @@ impl Key for Alpha {
     fn set_up(alpha: &Value, setup: &mut Setup) {
         setup.alpha = Some(alpha.number.clone());
     }
+}
+
+/// For a value that the experiment uses.
+pub(super) fn relaxation(draft: &Draft) -> Result<Relaxation, Problem> {
+    let too_slow = || {
+        refuse(
+            &(0..0),
+            "the relaxation time of this graph did not converge in the time allowed",
+            "use a smaller graph, or fewer different speeds",
+        )
+    };
+    draft
+        .get::<Speeds>()?
+        .relaxation(Relaxation::LARGE_BUDGET)
+        .map_or_else(too_slow, Ok)
+}
+
+fn tau(draft: &Draft) -> Result<Value, Problem> {
+    Value::rounded(relaxation(draft)?.time(draft.get::<Alpha>()?.float())).blame(&(0..0))
 }

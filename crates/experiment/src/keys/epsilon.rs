@@ -6,6 +6,7 @@ use nashlab_protocols::Goal;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
+use super::beta::Beta;
 use super::{About, Axis, Key, Setting, Stream, Until, Variable};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note};
@@ -23,10 +24,9 @@ impl Key for Epsilon {
         prefix: "ε = ",
         told: 4,
         axes: &[Axis::new("epsilon", "ε", "ε")],
-        variables: &[Variable {
-            name: "epsilon",
-            value: |draft| checked(draft).map(Value::exact),
-        }],
+        variables: &[Variable::new("epsilon", |draft| {
+            checked(draft.spec::<Epsilon>().expect("it has a default"), draft).map(Value::exact)
+        })],
         ..About::new("epsilon", Stream::IdOnly, "ε for approx-nash.")
     };
     type Spec = Number;
@@ -42,10 +42,18 @@ impl Key for Epsilon {
 
     fn resolve(number: &Number, draft: &Draft) -> Result<Setting<()>, Problem> {
         if !matches!(draft.get::<Until>()?, Goal::ApproxNash(..)) {
-            number.is_constant().then(|| checked(draft)).transpose()?;
+            // The formula of another key may use it.
+            draft.get::<Beta>()?;
+            if draft.was_asked("epsilon") {
+                return Ok(Setting::real((), &checked(number, draft)?).or_as_formula(number));
+            }
+            number
+                .is_constant()
+                .then(|| checked(number, draft))
+                .transpose()?;
             return Ok(Setting::named((), ""));
         }
-        let (epsilon, of) = (checked(draft)?, |name| {
+        let (epsilon, of) = (checked(number, draft)?, |name| {
             draft.variable(name).map(|value| value.number)
         });
         let delta = whole(2) / &epsilon - whole(1);
@@ -57,8 +65,7 @@ impl Key for Epsilon {
 }
 
 /// ε, whatever the goal is. Its denominator fits 64 bits.
-fn checked(draft: &Draft) -> Result<BigRational, Problem> {
-    let number = draft.spec::<Epsilon>().expect("it has a default");
+fn checked(number: &Number, draft: &Draft) -> Result<BigRational, Problem> {
     let value = draft.rational(number)?;
     if !value.is_positive() || value >= BigRational::one() {
         let problem = format!("ε = {} is not between 0 and 1", show(&value));

@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
-use nashlab_graphs::{Family, Format, Shape};
+use nashlab_formula::Value;
+use nashlab_formula::number::{decimal, float};
+use nashlab_graphs::{Density, Family, Format, Shape};
 use serde_json::json;
 
 use super::instance::Instance;
 use super::n::N;
 use super::network_file::NetworkFile;
-use super::{About, Key, Setting, Stream};
+use super::{About, Key, Setting, Stream, Variable};
 use crate::input::files::Files;
+use crate::input::number::shortened;
 use crate::input::problem::{Blame, Complaint, Problem, choose, refuse};
 use crate::points::{Draft, Source, Topology};
 use crate::schema;
 use crate::spec::{Node, Number};
 
-const FAMILY: &[&str] = &["family", "sides", "degree"];
+const FAMILY: &[&str] = &["family", "sides", "degree", "p", "radius"];
 const FILE: &[&str] = &["file", "format", "component", "columns", "header", "skip"];
 
 pub(crate) struct Graph;
@@ -48,6 +51,19 @@ pub(crate) fn family_named(name: &str) -> Result<Family, Complaint> {
 impl Key for Graph {
     const ABOUT: About = About {
         told: 0,
+        variables: &[
+            Variable::new("edges", |draft| {
+                Ok(Value::whole(draft.get::<Graph>()?.counts().edges))
+            }),
+            Variable::new("max_degree", |draft| {
+                Ok(Value::whole(draft.get::<Graph>()?.counts().max_degree))
+            }),
+            Variable::new("min_degree", |draft| {
+                Ok(Value::whole(draft.get::<Graph>()?.counts().min_degree))
+            }),
+            Variable::new("diameter", diameter),
+            Variable::new("lambda2", lambda2),
+        ],
         ..About::new(
             "graph",
             Stream::Graph,
@@ -59,7 +75,7 @@ impl Key for Graph {
 
     fn forms() -> Vec<serde_json::Value> {
         let families = schema::words(Family::ALL.iter().map(|family| family.name()));
-        let family = json!({ "family": families, "sides": schema::list(schema::number()), "degree": schema::number() });
+        let family = json!({ "family": families, "sides": schema::list(schema::number()), "degree": schema::number(), "p": schema::number(), "radius": schema::number() });
         let file = json!({
             "file": schema::text(),
             "format": schema::words(Format::NAMES.iter().map(|format| format.0)),
@@ -83,10 +99,10 @@ impl Key for Graph {
                     format!("write graph = {{ file = {name:?} }}"),
                 );
             }
-            return Ok(vec![GraphSpec::Family(
+            return Ok(vec![without_option(
                 family_named(name).blame(&node.span())?,
-                None,
-            )]);
+                node,
+            )?]);
         }
         let wanted = "a family's name such as \"ring\", or { file = \"net.csv\" }";
         let fields = node.fields(&[FAMILY, FILE].concat(), wanted)?;
@@ -97,19 +113,29 @@ impl Key for Graph {
             )]);
         }
         let family = family_named(leader.text()?).blame(&leader.span())?;
+        let given = ["degree", "p", "radius"].map(|key| fields.get(key));
+        let own = option_of(family).filter(|_| fields.get("sides").is_none());
+        if let Some(stray) = given.iter().flatten().find(|node| Some(node.key) != own) {
+            let owner = Family::ALL
+                .iter()
+                .find(|&&other| option_of(other) == Some(stray.key));
+            return stray.refuse(
+                format!(
+                    "only `{}` takes a {}, and it takes no sides",
+                    owner.map_or("", |owner| owner.name()),
+                    stray.key
+                ),
+                "remove it",
+            );
+        }
         Ok(vec![
-            match (family, fields.get("sides"), fields.get("degree")) {
-                (Family::RandomRegular(_), None, Some(degree)) => {
+            match (given.into_iter().flatten().next(), fields.get("sides")) {
+                (Some(degree), _) if degree.key == "degree" => {
                     GraphSpec::Family(family, Some(degree.whole_formula()?))
                 }
-                (_, _, Some(degree)) => {
-                    return degree.refuse(
-                        "only `random-regular` takes a degree, and it takes no sides",
-                        "remove it",
-                    );
-                }
-                (_, Some(sides), _) => GraphSpec::Sides(family, sides.each(Node::whole_formula)?),
-                (_, None, None) => GraphSpec::Family(family, None),
+                (Some(option), _) => GraphSpec::Family(family, Some(option.formula()?)),
+                (None, Some(sides)) => GraphSpec::Sides(family, sides.each(Node::whole_formula)?),
+                (None, None) => without_option(family, node)?,
             },
         ])
     }
@@ -165,7 +191,9 @@ impl Key for Graph {
             .map(|file| format!("{file:p}"))
             .unwrap_or_default();
         let value = draft.cached(format!("graph {key:?} {origin}"), || {
-            Ok(Arc::new(Topology::new(source, key)))
+            Topology::new(source, key)
+                .map(Arc::new)
+                .blame(&draft.span::<Self>())
         })?;
         Ok(Setting { value, naming })
     }
@@ -177,13 +205,28 @@ fn with_nodes(
     n: u64,
     draft: &Draft,
 ) -> Result<Shape, Problem> {
-    let family = match option {
-        Some(degree) => {
-            Family::RandomRegular(u32::try_from(draft.count(degree)?).unwrap_or(u32::MAX))
+    let (family, is_to_blame) = match (family, option) {
+        (Family::RandomRegular(_), Some(degree)) => {
+            let degree = u32::try_from(draft.count(degree)?).unwrap_or(u32::MAX);
+            (Family::RandomRegular(degree), degree < 3)
         }
-        None => family,
+        (_, Some(option)) => {
+            let value = draft.value(option)?;
+            (
+                with_density(
+                    family,
+                    float(&if value.is_exact {
+                        value.number
+                    } else {
+                        shortened(&value.number)
+                    }),
+                ),
+                n >= 2,
+            )
+        }
+        (_, None) => (family, false),
     };
-    let span = if matches!(family, Family::RandomRegular(..3)) {
+    let span = if is_to_blame {
         draft.span::<Graph>()
     } else {
         draft.span::<N>()
@@ -203,4 +246,59 @@ pub(super) fn with_sides(
     family
         .with_sides(&lengths)
         .blame(&(sides[0].span.start..sides[sides.len() - 1].span.end))
+}
+
+/// The field that sets how dense a random family is.
+pub(crate) fn option_of(family: Family) -> Option<&'static str> {
+    match family {
+        Family::RandomRegular(_) => Some("degree"),
+        Family::ErdosRenyi(_) => Some("p"),
+        Family::RandomGeometric(_) => Some("radius"),
+        _ => None,
+    }
+}
+
+/// For a family whose option is `p` or `radius`.
+pub(crate) fn with_density(family: Family, value: f64) -> Family {
+    if let Family::ErdosRenyi(_) = family {
+        Family::ErdosRenyi(Density::new(value))
+    } else {
+        Family::RandomGeometric(Density::new(value))
+    }
+}
+
+/// Only the degree has a default.
+fn without_option(family: Family, node: Node) -> Result<GraphSpec, Problem> {
+    match option_of(family).filter(|&option| option != "degree") {
+        Some(option) => node.refuse(
+            format!("`{}` needs `{option}`", family.name()),
+            format!(
+                "write graph = {{ family = \"{}\", {option} = 0.3 }}",
+                family.name()
+            ),
+        ),
+        None => Ok(GraphSpec::Family(family, None)),
+    }
+}
+
+fn diameter(draft: &Draft) -> Result<Value, Problem> {
+    let too_slow = || {
+        refuse(
+            &(0..0),
+            "the diameter of this graph takes too long to find",
+            "write a number in its place; `nashlab graph` gives bounds on it",
+        )
+    };
+    draft
+        .get::<Graph>()?
+        .diameter()
+        .map_or_else(too_slow, |hops| Ok(Value::whole(hops)))
+}
+
+/// As `runs.csv` has it.
+fn lambda2(draft: &Draft) -> Result<Value, Problem> {
+    let lambda2 = draft.get::<Graph>()?.lambda2().blame(&(0..0))?;
+    decimal(&format!("{lambda2:e}"))
+        .map(Value::exact)
+        .blame(&(0..0))
 }

@@ -5,7 +5,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use nashlab_formula::Value;
-use nashlab_protocols::Setup;
+use nashlab_protocols::{BigRational, Instance, Setup, State};
 use nashlab_records::PointRow;
 
 use super::Setting;
@@ -92,6 +92,27 @@ pub(crate) enum Graphs {
 pub(crate) struct Variable {
     pub name: &'static str,
     pub value: fn(&Draft) -> Result<Value, Problem>,
+    /// If it can be drawn anew for each trial: its value in round 0.
+    pub of_trial: Option<fn(&Instance, &State) -> BigRational>,
+}
+
+impl Variable {
+    pub const fn new(name: &'static str, value: fn(&Draft) -> Result<Value, Problem>) -> Self {
+        Self {
+            name,
+            value,
+            of_trial: None,
+        }
+    }
+
+    /// The refusal for a key that uses such a variable.
+    pub fn differs_by_trial<T>(name: &str) -> Result<T, Problem> {
+        refuse(
+            &(0..0),
+            format!("`{name}` is drawn anew for each trial here, so it cannot shape a point"),
+            "use it in a [[bound]] or a [[figure]], where it means its mean",
+        )
+    }
 }
 
 impl About {

@@ -1,6 +1,8 @@
 //! The key `max_rounds`.
 
-use super::{About, Key, Setting, Stream};
+use nashlab_protocols::Goal;
+
+use super::{About, Key, Setting, Stream, Until};
 use crate::input::files::Files;
 use crate::input::problem::Problem;
 use crate::points::Draft;
@@ -31,6 +33,12 @@ impl Key for MaxRounds {
     }
 
     fn resolve(number: &Number, draft: &Draft) -> Result<Setting<u64>, Problem> {
-        draft.count(number).map(Setting::count)
+        // A horizon is always reached.
+        let horizon = if let Goal::Round(round) = draft.get::<Until>()? {
+            round
+        } else {
+            0
+        };
+        Ok(Setting::count(draft.count(number)?.max(horizon)))
     }
 }

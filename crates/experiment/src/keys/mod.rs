@@ -1,6 +1,7 @@
 //! The keys that take a value or a list. Each is declared once, in a file of its own, and listed here.
 
 mod alpha;
+mod beta;
 mod epsilon;
 pub(crate) mod graph;
 mod instance;
@@ -21,6 +22,7 @@ pub(crate) use graph::Graph;
 pub(crate) use key::{About, AnyKey, AnyValue, Axis, Graphs, Key, Stream, Variable};
 pub(crate) use setting::{Naming, Setting};
 pub(crate) use speeds::Speeds;
+pub(crate) use start::Start;
 pub(crate) use until::Until;
 pub(crate) use weights::Weights;
 
@@ -31,7 +33,7 @@ pub(crate) const KEYS: &[AnyKey] = &[
     AnyKey::of::<tasks::Tasks>(),
     AnyKey::of::<Speeds>(),
     AnyKey::of::<Weights>(),
-    AnyKey::of::<start::Start>(),
+    AnyKey::of::<Start>(),
     AnyKey::of::<protocol::Protocol>(),
     AnyKey::of::<alpha::Alpha>(),
     AnyKey::of::<Until>(),
@@ -39,6 +41,7 @@ pub(crate) const KEYS: &[AnyKey] = &[
     AnyKey::of::<instance::Instance>(),
     AnyKey::of::<kernel::Kernel>(),
     AnyKey::of::<max_rounds::MaxRounds>(),
+    AnyKey::of::<beta::Beta>(),
 ];
 
 pub(crate) fn place_of<K: Key>() -> usize {

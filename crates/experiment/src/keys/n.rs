@@ -27,10 +27,9 @@ impl Key for N {
                 ..Axis::new(nashlab_records::Axis::ACROSS_GRAPHS, "Δ/λ₂", "Δ/λ₂")
             },
         ],
-        variables: &[Variable {
-            name: "n",
-            value: |draft| draft.get::<N>().map(Value::whole),
-        }],
+        variables: &[Variable::new("n", |draft| {
+            draft.get::<N>().map(Value::whole)
+        })],
         ..About::new(
             "n",
             Stream::Graph,

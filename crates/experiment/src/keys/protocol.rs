@@ -1,21 +1,53 @@
 //! The key `protocol`.
 
+use std::sync::Arc;
+
+use nashlab_protocols::rules::{FormulaRule, Motion, SecondOrderDiffusion};
 use nashlab_protocols::{Rule, Setup, rules};
+use nashlab_records::text::inert;
+use serde_json::json;
 
 use super::{About, Key, Setting, Stream};
 use crate::input::files::Files;
-use crate::input::problem::Problem;
+use crate::input::problem::{Problem, quoted, refuse};
 use crate::points::Draft;
 use crate::schema;
-use crate::spec::Node;
+use crate::spec::{Node, Number, questions};
+
+const CARRIES: [(&str, Motion); 4] = [
+    ("tasks", Motion::Independent),
+    ("rounded", Motion::RoundedDown),
+    ("randomized", Motion::RoundedRandomly),
+    ("continuous", Motion::Continuous),
+];
 
 pub(crate) struct Protocol;
 
-pub(crate) struct ProtocolSpec(&'static dyn Rule);
+pub(crate) enum ProtocolSpec {
+    BuiltIn(&'static dyn Rule),
+    Table(Box<Table>),
+}
+
+pub(crate) struct Table {
+    name: String,
+    flow: Number,
+    threshold: Option<Number>,
+    motion: Motion,
+}
+
+#[derive(Clone)]
+pub(crate) enum Chosen {
+    BuiltIn(&'static dyn Rule),
+    Formula(Arc<FormulaRule>),
+}
 
 impl ProtocolSpec {
     pub fn ignores_alpha(&self) -> bool {
-        self.0.traits().ignores_alpha
+        matches!(self, Self::BuiltIn(rule) if rule.traits().ignores_alpha)
+    }
+
+    pub fn is_second_order(&self) -> bool {
+        matches!(self, Self::BuiltIn(rule) if rule.name() == SecondOrderDiffusion.name())
     }
 }
 
@@ -23,25 +55,111 @@ impl Key for Protocol {
     const ABOUT: About = About {
         default: Some("\"selfish\""),
         told: 5,
-        ..About::new("protocol", Stream::Moves, "How the tasks move.")
+        ..About::new(
+            "protocol",
+            Stream::Moves,
+            "How the tasks move: a name, or a table with the formula of a flow.",
+        )
     };
     type Spec = ProtocolSpec;
-    type Value = &'static dyn Rule;
+    type Value = Chosen;
 
     fn forms() -> Vec<serde_json::Value> {
-        vec![schema::words(rules::ALL.iter().map(|rule| rule.name()))]
+        let fields = json!({ "name": schema::text(), "flow": schema::number(), "threshold": schema::number(), "carry": schema::words(CARRIES.map(|carry| carry.0)) });
+        vec![
+            schema::words(rules::ALL.iter().map(|rule| rule.name())),
+            schema::table(fields, &["name", "flow"]),
+        ]
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<ProtocolSpec>, Problem> {
-        let named = rules::ALL.iter().map(|&rule| (rule.name(), rule));
-        Ok(vec![ProtocolSpec(node.choice(named)?)])
+        if node.as_text().is_some() {
+            return Ok(vec![ProtocolSpec::BuiltIn(
+                node.choice(rules::ALL.iter().map(|&rule| (rule.name(), rule)))?,
+            )]);
+        }
+        let fields = node.fields(
+            &["name", "flow", "threshold", "carry"],
+            "a name such as \"selfish\", or a table",
+        )?;
+        let (Some(name), Some(flow)) = (fields.get("name"), fields.get("flow")) else {
+            return node.refuse(
+                "a protocol of your own needs a `name` and a `flow`",
+                "write { name = \"mine\", flow = \"gap/(8*d_ij)\" }",
+            );
+        };
+        let threshold = |node: Node| match node
+            .formula_with(&[FormulaRule::ARC_NAMES, FormulaRule::STATE_NAMES].concat())
+        {
+            Ok(number)
+                if FormulaRule::STATE_NAMES
+                    .iter()
+                    .any(|name| number.uses(name)) =>
+            {
+                node.refuse(
+                    "a threshold cannot depend on the state",
+                    "put that into the flow, as in if(gap > W_j/10, …, 0)",
+                )
+            }
+            _ => node.formula_with(FormulaRule::ARC_NAMES),
+        };
+        Ok(vec![ProtocolSpec::Table(Box::new(Table {
+            name: inert(&questions::name(
+                name,
+                rules::ALL.iter().map(|rule| rule.name()),
+            )?),
+            flow: flow
+                .formula_with(&[FormulaRule::STATE_NAMES, FormulaRule::ARC_NAMES].concat())?,
+            threshold: fields.get("threshold").map(threshold).transpose()?,
+            motion: fields
+                .get("carry")
+                .map_or(Ok(Motion::Independent), |carry| carry.choice(CARRIES))?,
+        }))])
     }
 
-    fn resolve(spec: &ProtocolSpec, _: &Draft) -> Result<Setting<Self::Value>, Problem> {
-        Ok(Setting::named(spec.0, spec.0.name()))
+    fn resolve(spec: &ProtocolSpec, draft: &Draft) -> Result<Setting<Chosen>, Problem> {
+        let Table {
+            name,
+            flow,
+            threshold,
+            motion,
+        } = match spec {
+            ProtocolSpec::BuiltIn(rule) => {
+                return Ok(Setting::named(Chosen::BuiltIn(*rule), rule.name()));
+            }
+            ProtocolSpec::Table(table) => &**table,
+        };
+        let written = FormulaRule::new(
+            name,
+            flow.formula.clone(),
+            threshold.as_ref().map(|number| number.formula.clone()),
+            *motion,
+        )
+        .meaning();
+        if draft.cached(format!("protocol {name}"), || Ok(written.clone()))? != written {
+            return refuse(
+                &flow.span,
+                format!("two different protocols are called {}", quoted(name)),
+                "rename one, or let a parameter tell them apart",
+            );
+        }
+        let threshold = threshold
+            .as_ref()
+            .map(|number| draft.substituted(number))
+            .transpose()?;
+        let rule = Arc::new(FormulaRule::new(
+            name,
+            draft.substituted(flow)?,
+            threshold,
+            *motion,
+        ));
+        Ok(Setting::named(Chosen::Formula(rule.clone()), name).meaning(rule.meaning()))
     }
 
-    fn set_up(rule: &Self::Value, setup: &mut Setup) {
-        setup.rule = *rule;
+    fn set_up(chosen: &Chosen, setup: &mut Setup) {
+        match chosen {
+            Chosen::BuiltIn(rule) => setup.rule = *rule,
+            Chosen::Formula(rule) => setup.owned_rule = Some(rule.clone()),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use nashlab_formula::Value;
-use nashlab_formula::number::whole;
+use nashlab_formula::number::{show, whole};
 use nashlab_protocols::Setup;
 use num_rational::BigRational;
 use num_traits::Signed;
@@ -12,8 +12,8 @@ use serde_json::json;
 use super::{About, Axis, Graph, Key, Setting, Stream, Variable};
 use crate::input::files::Files;
 use crate::input::number::are_doubles;
-use crate::input::problem::{Blame, Problem};
-use crate::points::{Draft, Machines, SpeedsLaw};
+use crate::input::problem::{Blame, Problem, refuse};
+use crate::points::{Draft, Machines, NODE_NAMES, SpeedsLaw};
 use crate::schema;
 use crate::spec::values::{Shares, values_in_file};
 use crate::spec::{Node, Number, digest};
@@ -24,6 +24,7 @@ pub(crate) enum SpeedsSpec {
     Equal,
     Cycle(Vec<Number>),
     Choose(Vec<Number>, Shares),
+    Formula(Number),
     /// With whether its values look like computed doubles.
     File(Arc<SpeedsLaw>, bool),
 }
@@ -42,18 +43,11 @@ impl Key for Speeds {
             Axis::new("granularity", "g", "granularity g"),
         ],
         variables: &[
-            Variable {
-                name: "S",
-                value: |draft| fact(draft, |machines| &machines.sum),
-            },
-            Variable {
-                name: "s_max",
-                value: |draft| fact(draft, |machines| &machines.max),
-            },
-            Variable {
-                name: "granularity",
-                value: |draft| fact(draft, |machines| &machines.granularity),
-            },
+            Variable::new("S", |draft| fact(draft, |machines| &machines.sum)),
+            Variable::new("s_max", |draft| fact(draft, |machines| &machines.max)),
+            Variable::new("granularity", |draft| {
+                fact(draft, |machines| &machines.granularity)
+            }),
         ],
         ..About::new("speeds", Stream::Speeds, "The speeds of the nodes.")
     };
@@ -66,6 +60,7 @@ impl Key for Speeds {
             schema::words(["equal"]),
             schema::table(json!({ "cycle": numbers }), &["cycle"]),
             schema::table(json!({ "choose": numbers, "shares": numbers }), &["choose"]),
+            schema::table(json!({ "formula": schema::number() }), &["formula"]),
             schema::table(json!({ "file": schema::text() }), &["file"]),
         ]
     }
@@ -74,7 +69,7 @@ impl Key for Speeds {
         if node.as_text().is_some() {
             return Ok(vec![node.choice([("equal", SpeedsSpec::Equal)])?]);
         }
-        let forms: [&[&str]; _] = [&["cycle"], &["choose", "shares"], &["file"]];
+        let forms: [&[&str]; _] = [&["cycle"], &["choose", "shares"], &["formula"], &["file"]];
         let fields = node.fields(
             &forms.concat(),
             "\"equal\", or a table such as { cycle = [1, 2] }",
@@ -85,6 +80,7 @@ impl Key for Speeds {
             "choose" => {
                 SpeedsSpec::Choose(leader.each(Node::formula)?, Shares::read(leader, &fields)?)
             }
+            "formula" => SpeedsSpec::Formula(leader.formula_with(&NODE_NAMES[..3])?),
             _ => in_file(leader, files)?,
         }])
     }
@@ -93,6 +89,7 @@ impl Key for Speeds {
         let topology = draft.get::<Graph>()?;
         let (name, numbers): (_, Vec<&Number>) = match spec {
             SpeedsSpec::Equal | SpeedsSpec::File(..) => ("", Vec::new()),
+            SpeedsSpec::Formula(formula) => ("formula", vec![formula]),
             SpeedsSpec::Cycle(speeds) => ("cycle", speeds.iter().collect()),
             SpeedsSpec::Choose(speeds, shares) => {
                 ("choose", speeds.iter().chain(shares.numbers()).collect())
@@ -112,7 +109,7 @@ impl Key for Speeds {
                     Arc::new(Machines::new(topology.clone(), &law).blame(&draft.span::<Self>())?);
                 let mut setting = Setting::named(machines.clone(), &machines.label)
                     .written(label, meaning)
-                    .or_as_formulas(name, numbers.iter().copied())
+                    .or_as_formulas(name, numbers.iter().copied().filter(|_| name != "formula"))
                     .cell("s_max", &machines.max)
                     .cell("s_sum", &machines.sum)
                     .cell("granularity", &machines.granularity);
@@ -138,6 +135,22 @@ fn law(spec: &SpeedsSpec, draft: &Draft) -> Result<(Arc<SpeedsLaw>, bool), Probl
     };
     Ok(match spec {
         SpeedsSpec::Equal => (SpeedsLaw::Cycle(vec![whole(1)]).into(), false),
+        SpeedsSpec::Formula(number) => {
+            let speeds = draft.by_node(number, true)?;
+            if let Some((node, speed)) = speeds.find(|speed| !speed.is_positive()) {
+                let problem = format!(
+                    "node {} would have the speed {}",
+                    draft.get::<Graph>()?.name(node),
+                    show(speed)
+                );
+                return refuse(&number.span, problem, "keep every speed above 0");
+            }
+            let are_doubles = are_doubles(&speeds.values);
+            (
+                SpeedsLaw::Formula(number.text().to_owned(), speeds).into(),
+                are_doubles,
+            )
+        }
         SpeedsSpec::File(law, are_doubles) => (law.clone(), *are_doubles),
         SpeedsSpec::Cycle(numbers) => {
             let speeds = values(numbers)?;

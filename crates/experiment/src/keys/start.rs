@@ -1,16 +1,27 @@
 //! The key `start`.
 
-use nashlab_protocols::{Setup, Start as Placement};
+use std::cmp::Reverse;
+
+use nashlab_formula::Value;
+use nashlab_formula::number::{show, whole};
+use nashlab_protocols::{Instance, MAX_TASKS, Setup, Start as Placement, State};
 use nashlab_records::text::printable;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
 use serde_json::json;
 
-use super::{About, Graph, Key, Setting, Speeds, Stream};
+use super::tasks::Tasks;
+use super::{About, Graph, Key, Setting, Speeds, Stream, Variable, Weights};
 use crate::input::files::Files;
-use crate::input::problem::{Blame, Problem, Span};
+use crate::input::problem::{Blame, Problem, Span, refuse};
 use crate::input::text::composed;
-use crate::points::{Draft, Names};
+use crate::points::{ByNode, Draft, NODE_NAMES, Names};
 use crate::schema;
 use crate::spec::{Node, Number, call, digest};
+
+/// Of the common denominator of all shares.
+const MAX_SHARE_BITS: u64 = 20_000;
 
 type Named = (&'static str, fn(&Draft) -> Result<Placement, Problem>);
 
@@ -28,14 +39,17 @@ pub(crate) struct Start;
 pub(crate) enum StartSpec {
     Named(Named),
     Node(u64),
-    /// The node that the graph's file calls this.
-    Called(String, Span),
+    /// The node that the graph's file calls this, or else a formula for its number.
+    Called(String, Span, Option<Number>),
     Counts(Vec<Number>),
+    /// Formulas for each node.
+    CountsBy(Number),
+    Shares(Number),
 }
 
 impl StartSpec {
     pub fn fixes_tasks(&self) -> bool {
-        matches!(self, Self::Counts(_))
+        matches!(self, Self::Counts(_) | Self::CountsBy(_))
     }
 
     /// Whether counts are the same at every point.
@@ -49,6 +63,20 @@ impl Key for Start {
         default: Some("\"one-node\""),
         prefix: "start ",
         told: 8,
+        variables: &[
+            Variable {
+                of_trial: Some(Instance::psi0),
+                ..Variable::new("start_psi0", |draft| {
+                    in_round_0("start_psi0", Instance::psi0, draft)
+                })
+            },
+            Variable {
+                of_trial: Some(Instance::discrepancy),
+                ..Variable::new("start_discrepancy", |draft| {
+                    in_round_0("start_discrepancy", Instance::discrepancy, draft)
+                })
+            },
+        ],
         ..About::new("start", Stream::Tasks, "Where the tasks are in round 0.")
     };
     type Spec = StartSpec;
@@ -59,9 +87,10 @@ impl Key for Start {
             schema::words(NAMED.iter().map(|start| start.0)),
             schema::table(json!({ "node": schema::number() }), &["node"]),
             schema::table(
-                json!({ "counts": schema::list(schema::number()) }),
+                json!({ "counts": schema::swept(vec![schema::number()]) }),
                 &["counts"],
             ),
+            schema::table(json!({ "shares": schema::number() }), &["shares"]),
         ]
     }
 
@@ -71,12 +100,20 @@ impl Key for Start {
             return Ok(vec![StartSpec::Named(named)]);
         }
         let wanted = "a word such as \"random\", or a table such as { node = 3 }";
-        let fields = node.fields(&["node", "counts"], wanted)?;
-        let leader = fields.form(node, &[&["node"], &["counts"]])?;
+        let fields = node.fields(&["node", "counts", "shares"], wanted)?;
+        let leader = fields.form(node, &[&["node"], &["counts"], &["shares"]])?;
         Ok(vec![match (leader.key, leader.as_text()) {
-            ("node", Some(name)) => StartSpec::Called(composed(name.to_owned()), node.span()),
+            ("node", Some(name)) => {
+                let formula = leader
+                    .formula()
+                    .ok()
+                    .filter(|formula| !formula.is_constant());
+                StartSpec::Called(composed(name.to_owned()), node.span(), formula)
+            }
             ("node", None) => StartSpec::Node(leader.count()?),
-            _ => StartSpec::Counts(leader.each(Node::whole_formula)?),
+            ("shares", _) => StartSpec::Shares(leader.formula_with(NODE_NAMES)?),
+            (_, Some(_)) => StartSpec::CountsBy(leader.formula_with(NODE_NAMES)?),
+            (_, None) => StartSpec::Counts(leader.each(Node::whole_formula)?),
         }])
     }
 
@@ -84,11 +121,24 @@ impl Key for Start {
         Ok(match spec {
             StartSpec::Named((name, placement)) => named(placement(draft)?, name),
             StartSpec::Node(node) => on_node(usize::try_from(*node).unwrap_or(usize::MAX)),
-            StartSpec::Called(name, span) => {
-                let (names, _) =
-                    Names::best_for(&*draft.get::<Graph>()?, [name.as_str()].into_iter());
+            StartSpec::Called(name, span, formula) => {
+                let topology = draft.get::<Graph>()?;
+                let names = || Names::best_for(&topology, [name.as_str()].into_iter()).0;
+                // In a file, a lone `n` is more likely a misspelt name than a formula.
+                let is_formula = || {
+                    topology.file().is_none()
+                        || name.contains(['+', '-', '*', '/', '(']) && !names().knows(name)
+                };
                 let written = call("node", [printable(name)]);
-                on_node(names.find(name).blame(span)?).written(&written, &written)
+                let node = match formula.as_ref().filter(|_| is_formula()) {
+                    Some(number) => usize::try_from(draft.count(number)?).unwrap_or(usize::MAX),
+                    None => names().find(name).blame(span)?,
+                };
+                on_node(node).written(&written, &written)
+            }
+            StartSpec::CountsBy(number) => by_formula(spec, number, None, draft)?,
+            StartSpec::Shares(number) => {
+                by_formula(spec, number, Some(draft.get::<Tasks>()?), draft)?
             }
             StartSpec::Counts(numbers) => draft.shared(spec, "", numbers, || {
                 let setting = with_counts(
@@ -127,4 +177,135 @@ fn with_counts(counts: Vec<u64>) -> Setting<Placement> {
     Setting::named(Placement::Counts(counts.into()), &label)
         .meaning(meaning.as_str())
         .written(label, meaning)
+}
+
+/// Counts, or with a number of `tasks` their shares.
+fn by_formula(
+    spec: &StartSpec,
+    number: &Number,
+    tasks: Option<u64>,
+    draft: &Draft,
+) -> Result<Setting<Placement>, Problem> {
+    let topology = draft.get::<Graph>()?;
+    let speeds = number
+        .uses("speed")
+        .then(|| draft.get::<Speeds>())
+        .transpose()?;
+    let context = format!(
+        "{topology:p} {:?} {tasks:?}",
+        speeds.as_ref().map(std::sync::Arc::as_ptr)
+    );
+    draft.shared(spec, &context, [number], || {
+        let found = draft.by_node(number, false)?;
+        let is_too_many = |count: &BigRational| tasks.is_none() && *count > whole(MAX_TASKS);
+        if let Some((node, value)) = found.find(|value| value.is_negative() || is_too_many(value)) {
+            let problem = format!(
+                "`{}` is {} at node {}",
+                number.key,
+                show(value),
+                topology.name(node)
+            );
+            return refuse(
+                &number.span,
+                problem,
+                "keep it between 0 and 2^53, for example with max(0, …)",
+            );
+        }
+        let counts = match tasks {
+            Some(tasks) => by_largest_remainder(&found, tasks, &number.span)?,
+            None => {
+                let rounded: Vec<u64> = found
+                    .values
+                    .iter()
+                    .filter_map(|count| count.ceil().to_u64())
+                    .collect();
+                found
+                    .places
+                    .iter()
+                    .map(|&place| rounded[place as usize])
+                    .collect()
+            }
+        };
+        let label = format!("{}({})", number.key, number.text());
+        let mut setting = with_counts(counts).written(&label, &label);
+        setting.naming.cell = label;
+        Ok(setting)
+    })
+}
+
+/// Ties go to the lower node.
+fn by_largest_remainder(shares: &ByNode, tasks: u64, span: &Span) -> Result<Vec<u64>, Problem> {
+    let mut nodes = vec![0u64; shares.values.len()];
+    shares
+        .places
+        .iter()
+        .for_each(|&place| nodes[place as usize] += 1);
+    let mut denominator = BigInt::from(1);
+    for share in &shares.values {
+        denominator *=
+            BigRational::new(&denominator % share.denom(), share.denom().clone()).denom();
+        if denominator.bits() > MAX_SHARE_BITS {
+            return refuse(
+                span,
+                format!(
+                    "the common denominator of the shares is past the limit of {MAX_SHARE_BITS} bits"
+                ),
+                "round them, as in floor(10^9 * …)",
+            );
+        }
+    }
+    let units: Vec<BigInt> = shares
+        .values
+        .iter()
+        .map(|share| &denominator / share.denom() * share.numer())
+        .collect();
+    let total: BigInt = units
+        .iter()
+        .zip(nodes)
+        .map(|(share, nodes)| share * nodes)
+        .sum();
+    if total.is_zero() {
+        return refuse(
+            span,
+            "the shares are all 0",
+            "give some node a positive share",
+        );
+    }
+    let quotas: Vec<(u64, BigInt)> = units
+        .iter()
+        .map(|share| {
+            (
+                (share * tasks / &total).to_u64().unwrap_or(0),
+                share * tasks % &total,
+            )
+        })
+        .collect();
+    let quota = |node: usize| &quotas[shares.places[node] as usize];
+    let mut order: Vec<usize> = (0..shares.places.len()).collect();
+    let mut counts: Vec<u64> = order.iter().map(|&node| quota(node).0).collect();
+    order.sort_by_key(|&node| Reverse(&quota(node).1));
+    let left = tasks - counts.iter().sum::<u64>();
+    order
+        .iter()
+        .take(left as usize)
+        .for_each(|&node| counts[node] += 1);
+    Ok(counts)
+}
+
+/// A measure of the start, if all trials have the same.
+fn in_round_0(
+    name: &str,
+    measure: fn(&Instance, &State) -> BigRational,
+    draft: &Draft,
+) -> Result<Value, Problem> {
+    let mut setup = Setup::new(draft.get::<Graph>()?.graph(), draft.get::<Weights>()?);
+    (setup.speeds, setup.start) = (draft.get::<Speeds>()?.speeds(), draft.get::<Start>()?);
+    if setup.start.is_drawn(&setup.weights) {
+        return Variable::differs_by_trial(name);
+    }
+    let instance = draft.blame(Instance::new(setup))?;
+    Ok(Value::exact(measure(
+        &instance,
+        &instance.start(nashlab_sampling::Key::new(0)),
+    )))
 }

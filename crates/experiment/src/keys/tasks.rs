@@ -19,10 +19,9 @@ impl Key for Tasks {
         prefix: "m = ",
         told: 2,
         axes: &[Axis::new("tasks", "m", "tasks m")],
-        variables: &[Variable {
-            name: "m",
-            value: |draft| draft.get::<Tasks>().map(Value::whole),
-        }],
+        variables: &[Variable::new("m", |draft| {
+            draft.get::<Tasks>().map(Value::whole)
+        })],
         ..About::new(
             "tasks",
             Stream::Tasks,

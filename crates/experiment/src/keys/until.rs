@@ -1,14 +1,17 @@
 //! The key `until`.
 
-use nashlab_protocols::Goal;
-use num_traits::ToPrimitive;
+use nashlab_formula::number::{float, show, whole};
+use nashlab_protocols::{Goal, Level};
+use num_traits::{Signed, ToPrimitive};
+use serde_json::json;
 
 use super::{About, Key, Setting, Stream};
 use crate::input::files::Files;
-use crate::input::problem::Problem;
+use crate::input::problem::{Problem, refuse};
 use crate::points::Draft;
 use crate::schema;
-use crate::spec::Node;
+use crate::spec::numbers::{self, Kind};
+use crate::spec::{Node, Number};
 
 type Named = (&'static str, fn(&Draft) -> Result<Goal, Problem>);
 
@@ -26,7 +29,23 @@ const NAMED: &[Named] = &[
     ("potential", |_| Ok(Goal::Potential(f64::NAN))),
 ];
 
+type Levelled = (&'static str, fn(Level) -> Goal);
+
+/// The goals that are a table with a level.
+const LEVELLED: &[Levelled] = &[("discrepancy", Goal::Discrepancy), ("psi0", Goal::Psi0)];
+const ROUND: &str = "round";
+
 pub(crate) struct Until;
+
+pub(crate) enum UntilSpec {
+    Named(Named),
+    Levelled(Levelled, Number),
+    Round(Number),
+}
+
+fn table_keys() -> Vec<&'static str> {
+    LEVELLED.iter().map(|goal| goal.0).chain([ROUND]).collect()
+}
 
 impl Key for Until {
     const ABOUT: About = About {
@@ -35,18 +54,95 @@ impl Key for Until {
         told: 3,
         ..About::new("until", Stream::IdOnly, "When a trial ends.")
     };
-    type Spec = Named;
+    type Spec = UntilSpec;
     type Value = Goal;
 
     fn forms() -> Vec<serde_json::Value> {
-        vec![schema::words(NAMED.iter().map(|goal| goal.0))]
+        let table =
+            |key: &str| schema::table(json!({ key: schema::swept(schema::numbers()) }), &[key]);
+        [schema::words(NAMED.iter().map(|goal| goal.0))]
+            .into_iter()
+            .chain(table_keys().into_iter().map(table))
+            .collect()
     }
 
-    fn read(node: Node, _: &mut Files) -> Result<Vec<Named>, Problem> {
-        Ok(vec![node.choice(NAMED.iter().map(|&goal| (goal.0, goal)))?])
+    fn read(node: Node, _: &mut Files) -> Result<Vec<UntilSpec>, Problem> {
+        let keys = table_keys();
+        match node.as_text() {
+            Some(word) if keys.contains(&word) => {
+                return node.refuse(
+                    format!("`{word}` needs a number"),
+                    format!("write until = {{ {word} = 10 }}"),
+                );
+            }
+            Some(_) => {
+                return Ok(vec![UntilSpec::Named(
+                    node.choice(NAMED.iter().map(|&goal| (goal.0, goal)))?,
+                )]);
+            }
+            None => {}
+        }
+        let fields = node.fields(
+            &keys,
+            "a word such as \"nash\", or a table such as { discrepancy = 2 }",
+        )?;
+        let leader = fields.form(node, &Vec::from_iter(keys.chunks(1)))?;
+        let levelled = LEVELLED.iter().find(|goal| goal.0 == leader.key);
+        let kind = if levelled.is_some() {
+            Kind::Real
+        } else {
+            Kind::Whole
+        };
+        let spec = |number| match levelled {
+            Some(&goal) => UntilSpec::Levelled(goal, number),
+            None => UntilSpec::Round(number),
+        };
+        Ok(leader
+            .each(|item| numbers::read(item, kind))?
+            .into_iter()
+            .flatten()
+            .map(spec)
+            .collect())
     }
 
-    fn resolve((name, goal): &Named, draft: &Draft) -> Result<Setting<Goal>, Problem> {
-        Ok(Setting::named(goal(draft)?, *name))
+    fn resolve(spec: &UntilSpec, draft: &Draft) -> Result<Setting<Goal>, Problem> {
+        let (goal, name, number, value) = match spec {
+            UntilSpec::Named((name, goal)) => return Ok(Setting::named(goal(draft)?, *name)),
+            UntilSpec::Round(number) => {
+                let round = draft.count(number)?;
+                (Goal::Round(round), ROUND, number, whole(round))
+            }
+            UntilSpec::Levelled((name, goal), number) => match draft.rational(number)? {
+                value if let Some(level) = Level::new(&value) => {
+                    (goal(level), *name, number, value)
+                }
+                value if value.is_negative() => {
+                    return refuse(
+                        &number.span,
+                        format!("the level {} is negative", show(&value)),
+                        "use at least 0",
+                    );
+                }
+                _ => {
+                    return refuse(
+                        &number.span,
+                        "the level is past the limit of 38 digits",
+                        "round it, for example with floor(…)",
+                    );
+                }
+            },
+        };
+        let exactly = Some(show(&value)).filter(|text| text.len() <= 20);
+        let mut setting = Setting::named(
+            goal,
+            format!(
+                "{name}({})",
+                exactly.unwrap_or_else(|| float(&value).to_string())
+            ),
+        );
+        setting.naming.order = float(&value).to_bits();
+        Ok(setting
+            .meaning(format!("{name} {value}"))
+            .written(format!("{name}({})", number.text()), ""))
     }
 }

@@ -1,12 +1,13 @@
 //! The key `weights`.
 
+use nashlab_formula::Value;
 use nashlab_formula::number::{float, on_grid, show, whole};
-use nashlab_protocols::{ModelError, Weights as Tasks};
+use nashlab_protocols::{Instance, ModelError, State, Weights as Tasks};
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 use serde_json::json;
 
-use super::{About, Key, Setting, Stream, tasks};
+use super::{About, Key, Setting, Stream, Variable, tasks};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note};
 use crate::input::problem::{Blame, Problem, quoted, refuse};
@@ -46,6 +47,10 @@ impl Key for Weights {
         default: Some("\"unit\""),
         prefix: "weights ",
         told: 7,
+        variables: &[Variable {
+            of_trial: Some(weight_of_trial),
+            ..Variable::new("total_weight", total_weight)
+        }],
         ..About::new(
             "weights",
             Stream::Tasks,
@@ -168,6 +173,24 @@ impl Key for Weights {
             }),
         }
     }
+}
+
+fn total_weight(draft: &Draft) -> Result<Value, Problem> {
+    let weights = draft.get::<Weights>()?;
+    match weights.total_range() {
+        (least, most) if least == most => {
+            Ok(Value::exact(whole(least) / whole(weights.denominator())))
+        }
+        _ => Variable::differs_by_trial("total_weight"),
+    }
+}
+
+fn weight_of_trial(instance: &Instance, state: &State) -> BigRational {
+    whole(
+        (0..instance.nodes())
+            .map(|node| state.weight(node))
+            .sum::<i128>(),
+    ) / whole(instance.setup().weights.denominator())
 }
 
 fn is_weight(value: &BigRational) -> bool {

@@ -8,26 +8,33 @@ use std::collections::{BTreeSet, HashMap};
 
 use nashlab_protocols::ModelError;
 
+use super::parameters::Parameter;
+
 use crate::input::number::grid_note;
 use crate::input::problem::{Blame, Problem, Span, refuse};
 use crate::keys::{AnyValue, Graph, KEYS, Key, Naming, Setting, Stream, place_of};
 use crate::spec::{Block, Item, Spec};
 
+/// A value, and whether it could be put on the grid.
+type Cached = (Box<dyn Any>, bool);
+
 /// What the drafts of an experiment have in common.
 #[derive(Default)]
 pub(super) struct Shared {
-    /// Each with whether it could be put on the grid.
-    values: RefCell<HashMap<String, (Box<dyn Any>, bool)>>,
+    values: RefCell<HashMap<String, Cached>>,
     pub notes: RefCell<BTreeSet<String>>,
 }
 
 pub(crate) struct Draft<'a> {
-    pub(super) experiment: &'a Spec,
+    pub experiment: &'a Spec,
     pub block: &'a Block,
     shared: &'a Shared,
     /// In the order of [`KEYS`].
     items: Vec<Option<&'a Item>>,
     settings: Vec<OnceCell<Setting<AnyValue>>>,
+    pub(super) parameters: Vec<Parameter<'a>>,
+    /// The variables that formulas have asked for.
+    pub(super) asked: RefCell<BTreeSet<&'static str>>,
     /// The keys and variables that are being worked out, each for the one before.
     waiting: RefCell<Vec<Step>>,
     /// Whether numbers with very many digits are put on the grid, and whether there are any.
@@ -39,6 +46,7 @@ pub(crate) struct Draft<'a> {
 pub(super) enum Step {
     Key(usize),
     Variable(&'static str),
+    Parameter(usize),
 }
 
 impl<'a> Draft<'a> {
@@ -64,6 +72,12 @@ impl<'a> Draft<'a> {
                 .iter()
                 .map(|list| list.get(digit(list.len())))
                 .collect(),
+            parameters: block
+                .parameters
+                .iter()
+                .map(|list| Parameter::new(list.get(digit(list.len()))))
+                .collect(),
+            asked: RefCell::default(),
             settings: vec![OnceCell::new(); KEYS.len()],
             waiting: RefCell::default(),
             on_grid,
@@ -89,12 +103,19 @@ impl<'a> Draft<'a> {
         Ok(value.expect("it is this key's value").clone())
     }
 
+    /// Of the key at this place in [`KEYS`], if it can be worked out.
+    pub fn naming(&self, place: usize) -> Option<&Naming> {
+        Some(&self.setting(place).ok()?.naming)
+    }
+
     pub(super) fn setting(&self, place: usize) -> Result<&Setting<AnyValue>, Problem> {
         if let Some(setting) = self.settings[place].get() {
             return Ok(setting);
         }
         let spec = self.items[place].map(|item| &*item.spec);
-        let setting = self.step(Step::Key(place), || (KEYS[place].resolve)(spec, self))?;
+        let setting = self
+            .step(Step::Key(place), || (KEYS[place].resolve)(spec, self))
+            .map_err(|problem| problem.or_at(&self.span::<Graph>()))?;
         Ok(self.settings[place].get_or_init(|| setting))
     }
 
@@ -115,13 +136,14 @@ impl<'a> Draft<'a> {
         self.waiting.borrow_mut().push(step);
         let result = work();
         self.waiting.borrow_mut().pop();
-        result.map_err(|problem| problem.or_at(&self.span::<Graph>()))
+        result
     }
 
     fn refuse_circle<T>(&self, circle: &[Step]) -> Result<T, Problem> {
         let name = |step: &Step| match *step {
             Step::Key(place) => KEYS[place].about.name,
             Step::Variable(name) => name,
+            Step::Parameter(place) => self.experiment.parameters[place].as_str(),
         };
         let mut names: Vec<&str> = circle.iter().map(name).collect();
         let spans = names.iter().map(|name| self.span_of(name));

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use nashlab_records::{KeyLabel, Outline};
 
 use super::draft::{Draft, Shared};
+use super::facts::add_questions;
 use super::finish::Order;
 use super::point::Point;
 use super::series::{self, Spelling};
@@ -18,6 +19,8 @@ struct Found<'a> {
     point: Point,
     order: Order,
     draft: Draft<'a>,
+    /// The parameters in which the ways differ.
+    unsure: BTreeSet<usize>,
 }
 
 /// The cheap checks come first, so that a refusal comes before any graph is built.
@@ -60,9 +63,19 @@ pub(crate) fn expand(
     let mut outline = spec.outline.clone();
     // The last instance keeps its graph and speeds alive for the next point.
     let mut _last = None;
-    for Found { point, draft, .. } in &mut all {
-        _last = Some(draft.complete(point)?);
-        outline.facts.insert(point.row.point.clone(), point.facts());
+    for Found {
+        point,
+        draft,
+        unsure,
+        ..
+    } in &mut all
+    {
+        let instance = draft.complete(point)?;
+        outline.facts.insert(
+            point.row.point.clone(),
+            draft.facts(point, &instance, unsure)?,
+        );
+        _last = Some(instance);
         for key in KEYS.iter().filter(|key| !columns.contains(key.about.name)) {
             assert!(
                 point.row.set(key.about.name, ""),
@@ -70,9 +83,24 @@ pub(crate) fn expand(
             );
         }
     }
+    let pairs: Vec<_> = all
+        .iter()
+        .map(|found| (&found.point, &found.draft))
+        .collect();
+    add_questions(spec, &pairs, &mut outline, notes)?;
+    for (place, name) in spec.parameters.iter().enumerate() {
+        let is_idle = |found: &Found| {
+            found.unsure.contains(&place) && found.draft.used_parameter(place).is_none()
+        };
+        notes.extend(all.iter().all(is_idle).then(|| {
+            format!("no key uses the parameter `{name}`, so its values give the same points")
+        }));
+    }
     let points: Vec<Point> = all.into_iter().map(|found| found.point).collect();
     outline.keys = labels(&columns);
-    (outline.axes, outline.series) = series::find(&spellings, &points, &columns);
+    let label = |name: &String| KeyLabel::new(name, &format!("{name} = "), "");
+    outline.keys.extend(spec.parameters.iter().map(label));
+    (outline.axes, outline.series) = series::find(&spellings, &points, &columns, &spec.parameters);
     notes.extend(shared.notes.take());
     Ok((points, outline))
 }
@@ -95,6 +123,7 @@ fn find<'a>(
         point: point?,
         order: draft.order()?,
         draft,
+        unsure: BTreeSet::new(),
     })
 }
 
@@ -105,6 +134,14 @@ impl Found<'_> {
         if other.order < self.order {
             std::mem::swap(self, &mut other);
         }
+        let written = |draft: &Draft, place: usize| {
+            draft.parameters[place]
+                .number
+                .map(|number| number.formula.meaning())
+        };
+        let differ = (0..self.draft.parameters.len())
+            .filter(|&place| written(&self.draft, place) != written(&other.draft, place));
+        self.unsure.extend(differ.chain(other.unsure));
         let (point, other) = (&mut self.point, other.point);
         point.trials = point.trials.max(other.trials);
         point.trace |= other.trace;

@@ -8,12 +8,12 @@ use nashlab_records::PointRow;
 use super::draft::Draft;
 use super::point::Point;
 use crate::input::problem::Problem;
-use crate::keys::{Graph, KEYS, Speeds, Stream, Until, Weights};
+use crate::keys::{Graph, KEYS, Speeds, Start, Stream, Until, Weights};
 
 /// Rows are sorted by this.
 pub(super) type Order = Vec<(u64, String)>;
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
     /// The point, but for what only its graph can tell: see [`Self::complete`].
     pub(super) fn point(&self) -> Result<Point, Problem> {
         let (mut row, mut values) = (PointRow::default(), Vec::new());
@@ -34,7 +34,14 @@ impl Draft<'_> {
         }
         let tasks_key = self.stream(Stream::Tasks, None)?;
         let moves = self.meanings(Stream::Moves, None)?.join(&b' ');
-        let goal = self.meanings(Stream::IdOnly, None)?;
+        let mut goal = self.meanings(Stream::IdOnly, None)?;
+        for (name, naming) in self.parameter_namings() {
+            assert!(
+                row.set(name, &naming.cell),
+                "a parameter has a column of its own"
+            );
+            goal.extend(naming.meaning);
+        }
         let id = goal
             .iter()
             .fold(tasks_key.with(&moves), |id, meaning| id.with(meaning));
@@ -51,6 +58,7 @@ impl Draft<'_> {
             round_cost: Default::default(),
             machines: self.get::<Speeds>()?,
             weights: self.get::<Weights>()?,
+            placement: self.get::<Start>()?,
             stream: self.experiment.stream,
             values,
             tasks_key,
@@ -68,16 +76,20 @@ impl Draft<'_> {
             self.setting(place)
                 .map(|setting| (setting.naming.order, setting.naming.cell.clone()))
         };
-        places.into_iter().map(naming).collect()
+        let parameters = self
+            .parameter_namings()
+            .map(|(_, naming)| Ok((naming.order, naming.cell)));
+        places.into_iter().map(naming).chain(parameters).collect()
     }
 
-    /// Adds the keys that need a column for this point's sake.
-    pub(super) fn add_columns(&self, columns: &mut BTreeSet<&'static str>) -> Result<(), Problem> {
+    /// Adds the parameters, and the keys that need a column for this point's sake.
+    pub(super) fn add_columns(&self, columns: &mut BTreeSet<&'a str>) -> Result<(), Problem> {
         for (place, key) in KEYS.iter().enumerate() {
             if !self.is_unset(place, &self.setting(place)?.naming)? {
                 columns.insert(key.about.name);
             }
         }
+        columns.extend(self.experiment.parameters.iter().map(String::as_str));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! The values of formulas at a point.
 
-use nashlab_formula::Value;
 use nashlab_formula::number::{on_grid, show};
+use nashlab_formula::{Formula, Value};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
@@ -17,16 +17,50 @@ impl Draft<'_> {
         let variable = variables()
             .find(|variable| variable.name == name)
             .expect("the name is declared");
+        self.asked.borrow_mut().insert(variable.name);
         self.step(Step::Variable(variable.name), || (variable.value)(self))
+    }
+
+    /// Whether a formula has used this variable so far.
+    pub fn was_asked(&self, name: &str) -> bool {
+        self.asked.borrow().contains(name)
     }
 
     /// For each name in a formula its value, unless it belongs to a node or an arc.
     pub fn values_in(&self, number: &Number) -> Result<Vec<Option<Value>>, Problem> {
-        let value = |name: &String| {
-            let is_variable = variables().any(|variable| variable.name == name);
-            is_variable.then(|| self.variable(name)).transpose()
-        };
-        number.formula.names().iter().map(value).collect()
+        number
+            .formula
+            .names()
+            .iter()
+            .map(|name| self.value_named(name, number))
+            .collect()
+    }
+
+    /// Of a name in the formula `asking`, if it is a parameter or a variable of the point.
+    pub(super) fn value_named(
+        &self,
+        name: &str,
+        asking: &Number,
+    ) -> Result<Option<Value>, Problem> {
+        match self
+            .experiment
+            .parameters
+            .iter()
+            .position(|parameter| parameter == name)
+        {
+            Some(place) => self.parameter(place, asking).map(Some),
+            None => variables()
+                .any(|variable| variable.name == name)
+                .then(|| self.variable(name))
+                .transpose(),
+        }
+        .map_err(|problem| problem.or_at(&asking.span))
+    }
+
+    /// The formula with only the names of a node or an arc left in it.
+    pub fn substituted(&self, number: &Number) -> Result<Formula, Problem> {
+        let mut values = self.values_in(number)?.into_iter();
+        Ok(number.formula.with_values(|_| values.next().flatten()))
     }
 
     pub fn value(&self, number: &Number) -> Result<Value, Problem> {

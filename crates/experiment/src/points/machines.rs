@@ -1,8 +1,8 @@
 //! A graph with its speeds.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use nashlab_protocols::{ModelError, Speeds};
+use nashlab_protocols::{ModelError, Relaxation, Speeds};
 use nashlab_sampling::{Key, Stream};
 use num_rational::BigRational;
 
@@ -28,6 +28,8 @@ pub(crate) struct Machines {
     /// With a file: each node's entry in it.
     entries: Vec<usize>,
     speeds: Cache<Speeds>,
+    /// Within the small budget, and within the large one.
+    relaxation: [OnceLock<Option<Relaxation>>; 2],
 }
 
 impl Machines {
@@ -38,7 +40,7 @@ impl Machines {
                 Arc::new(SpeedsLaw::shortest_cycle(cycle, nodes)),
                 Vec::new(),
             ),
-            SpeedsLaw::Choose(..) => (law.clone(), Vec::new()),
+            SpeedsLaw::Choose(..) | SpeedsLaw::Formula(..) => (law.clone(), Vec::new()),
             SpeedsLaw::File {
                 written, entries, ..
             } => (law.clone(), assign(&topology, written, entries)?),
@@ -46,10 +48,10 @@ impl Machines {
         let (label, meaning) = law.names();
         let key = topology.key.with(&meaning);
         let speeds = build(&law, &entries, nodes, key)?;
-        let meaning = if entries.is_empty() {
+        let meaning = if entries.is_empty() && !matches!(*law, SpeedsLaw::Formula(..)) {
             vec![meaning.into()]
         } else {
-            // A file means its numbers, whatever its name and layout.
+            // A file or a formula means its numbers, however it is written.
             let multiples = (0..nodes).flat_map(|node| speeds.multiple(node).to_le_bytes());
             vec!["file".into(), multiples.collect()]
         };
@@ -65,6 +67,23 @@ impl Machines {
             law,
             entries,
             speeds: Cache::new(),
+            relaxation: Default::default(),
+        })
+    }
+
+    /// `budget` is one of those that [`Relaxation`] names.
+    pub fn relaxation(&self, budget: u64) -> Option<Relaxation> {
+        let find = || {
+            Relaxation::of(
+                &self.topology.graph(),
+                &self.speeds(),
+                self.topology.lambda2().ok(),
+                budget,
+            )
+        };
+        let known = self.relaxation.iter().find_map(|known| *known.get()?);
+        known.or_else(|| {
+            *self.relaxation[usize::from(budget > Relaxation::SMALL_BUDGET)].get_or_init(find)
         })
     }
 
@@ -98,6 +117,9 @@ fn build(
                 let mark = stream.below(ends[ends.len() - 1]);
                 ends.partition_point(|&end| end <= mark)
             })
+        }
+        SpeedsLaw::Formula(_, speeds) => {
+            Speeds::new(nodes, &speeds.values, |node| speeds.places[node] as usize)
         }
         SpeedsLaw::File { entries, .. } => {
             let speeds: Vec<_> = entry_of

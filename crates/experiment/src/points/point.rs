@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use nashlab_graphs::Family;
 use nashlab_protocols::rules::Traits;
 use nashlab_protocols::{
-    Goal, Instance, ModelError, RoundCost, Setup, StreamVersion, Trial, Weights,
+    Goal, Instance, ModelError, RoundCost, Setup, Start, State, StreamVersion, Trial, Weights,
 };
-use nashlab_records::{Facts, PointRow};
+use nashlab_records::PointRow;
 use nashlab_sampling::Key;
 
 use super::machines::Machines;
@@ -25,6 +24,8 @@ pub struct Point {
     pub goal: Goal,
     /// The tasks.
     pub weights: Weights,
+    /// Where they start.
+    pub placement: Start,
     /// Those of its rule.
     pub traits: Traits,
     /// That of its kernel.
@@ -91,15 +92,17 @@ impl Point {
         format!("point {point} ({graph}, n = {n}, {tasks} tasks)")
     }
 
-    pub(super) fn facts(&self) -> Facts {
-        let grid = self
-            .machines
-            .topology
-            .shape()
-            .filter(|shape| shape.family() != Family::Hypercube);
-        let mut facts = Facts::default();
-        facts.unit_tasks = self.weights.are_unit();
-        facts.sides = grid.map(|shape| shape.sides().to_vec()).unwrap_or_default();
-        facts
+    /// Points with the same one have the same trials, and differ only in when those end.
+    pub fn trajectory(&self) -> Key {
+        self.tasks_key.with(&self.moves)
+    }
+
+    /// Whether the trials differ in round 0.
+    pub fn has_drawn_start(&self) -> bool {
+        self.placement.is_drawn(&self.weights)
+    }
+
+    pub(super) fn first_state(&self, instance: &Instance, trial: u64) -> State {
+        instance.start(self.tasks_key.with(trial.to_le_bytes()).with("tasks"))
     }
 }

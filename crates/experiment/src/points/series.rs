@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use nashlab_records::{Axis, Series};
 
 use super::draft::Draft;
+use super::parameters::Parameter;
 use super::point::Point;
 use crate::input::problem::Problem;
-use crate::keys::{Graph, Graphs, KEYS, Key, Stream, place_of};
+use crate::keys::{Graph, Graphs, KEYS, Key, Naming, Stream, place_of};
 
 const GRAPH: &str = Graph::ABOUT.name;
 
@@ -18,6 +19,8 @@ type Value = (String, String);
 pub(super) struct Spelling {
     point: String,
     keys: Vec<(&'static str, Value)>,
+    /// Each with the key that uses it, if just one does.
+    parameters: Vec<(String, Value, Option<&'static str>)>,
     /// The graph without its size.
     family: Value,
 }
@@ -40,9 +43,23 @@ impl Spelling {
             keys.push((key.about.name, draft.setting(place)?.naming.written.clone()));
         }
         let family = draft.setting(place_of::<Graph>())?.naming.family.clone();
+        let parameter = |((name, naming), parameter): ((&str, Naming), &Parameter)| {
+            let users = parameter.users.borrow();
+            (
+                name.to_owned(),
+                naming.written,
+                users.first().copied().filter(|_| users.len() == 1),
+            )
+        };
+        let parameters = draft
+            .parameter_namings()
+            .zip(&draft.parameters)
+            .map(parameter)
+            .collect();
         Ok(Self {
             point: point.row.point.clone(),
             keys,
+            parameters,
             family,
         })
     }
@@ -56,7 +73,12 @@ impl Spelling {
                 (GRAPH, Graphs::SeveralFamilies) => None,
                 (key, _) => (key != along.key).then_some((key, value)),
             });
-        held.collect()
+        // With n = "2^k", k has to move along n.
+        let parameters = self.parameters.iter().filter(|(name, value, user)| {
+            name != along.key && *user != Some(along.key) && !value.0.is_empty()
+        });
+        held.chain(parameters.map(|(name, value, _)| (name.as_str(), value)))
+            .collect()
     }
 }
 
@@ -65,6 +87,7 @@ pub(super) fn find(
     spellings: &[Spelling],
     points: &[Point],
     columns: &BTreeSet<&str>,
+    parameters: &[String],
 ) -> (Vec<Axis>, Vec<Series>) {
     let mut directions = Vec::new();
     for about in KEYS
@@ -78,6 +101,11 @@ pub(super) fn find(
             graphs: axis.graphs,
         }));
     }
+    directions.extend(parameters.iter().map(|name| Direction {
+        axis: Axis::new(name, name, name),
+        key: name,
+        graphs: Graphs::Same,
+    }));
     directions.sort_by_key(|along| along.graphs);
     let places: HashMap<&str, usize> = points
         .iter()
@@ -94,7 +122,10 @@ pub(super) fn find(
     let mut found = Vec::new();
     for along in &directions {
         let mut groups: BTreeMap<_, (BTreeSet<usize>, BTreeSet<&Value>)> = BTreeMap::new();
-        for (spelling, place) in &usable {
+        let is_on_the_axis = |place: usize| {
+            along.graphs != Graphs::Same || !points[place].row.cell(&along.axis.name).is_empty()
+        };
+        for (spelling, place) in usable.iter().filter(|(_, place)| is_on_the_axis(*place)) {
             let (members, families) = groups.entry(spelling.fixed(along)).or_default();
             members.insert(*place);
             families.insert(&spelling.family);

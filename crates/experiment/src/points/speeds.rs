@@ -3,6 +3,7 @@
 use nashlab_formula::number::{on_grid, show};
 use num_rational::BigRational;
 
+use super::nodes::ByNode;
 use crate::input::column::Entry;
 use crate::spec::values::{changed, with_shares};
 use crate::spec::{call, digest};
@@ -12,6 +13,8 @@ pub(crate) enum SpeedsLaw {
     Cycle(Vec<BigRational>),
     /// Different speeds, ascending, and their shares in lowest terms.
     Choose(Vec<BigRational>, Vec<u64>),
+    /// Its text, and what it gives on the graph at hand.
+    Formula(String, ByNode),
     File {
         written: String,
         label: String,
@@ -40,6 +43,13 @@ impl SpeedsLaw {
     pub fn rounded(&self) -> Self {
         match self {
             Self::Cycle(cycle) => Self::Cycle(cycle.iter().map(on_grid).collect()),
+            Self::Formula(text, speeds) => Self::Formula(
+                text.clone(),
+                ByNode {
+                    values: scaled(&speeds.values).iter().map(on_grid).collect(),
+                    places: speeds.places.clone(),
+                },
+            ),
             Self::Choose(speeds, shares) => Self::choice_of(changed(speeds, shares, on_grid)),
             Self::File {
                 written,
@@ -86,6 +96,9 @@ impl SpeedsLaw {
             }
             Self::Cycle(cycle) => ("cycle", cycle.iter().map(show).collect()),
             Self::Choose(speeds, shares) => ("choose", with_shares(speeds, shares)),
+            Self::Formula(text, _) => {
+                return (format!("formula({text})"), format!("formula {text}"));
+            }
             Self::File { written, label, .. } => return (label.clone(), format!("file {written}")),
         };
         let meaning = format!("{name} {}", digest(arguments.join(" ")));

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nashlab_graphs::{Graph, GraphError, Shape, lambda2};
+use nashlab_graphs::{Family, Graph, GraphError, Shape, diameter, lambda2};
 use nashlab_sampling::{Key, Stream};
 
 use super::cache::Cache;
@@ -20,6 +20,15 @@ pub(crate) struct Topology {
     pub key: Key,
     graph: Cache<Graph>,
     lambda2: OnceLock<Result<f64, GraphError>>,
+    counts: OnceLock<Counts>,
+    diameter: OnceLock<Option<u64>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Counts {
+    pub edges: u64,
+    pub min_degree: usize,
+    pub max_degree: usize,
 }
 
 impl Source {
@@ -48,14 +57,24 @@ impl Source {
 }
 
 impl Topology {
-    pub fn new(source: Source, key: Key) -> Self {
-        Self {
+    /// A family that may not give a connected graph is drawn once, to see that it does.
+    pub fn new(source: Source, key: Key) -> Result<Self, GraphError> {
+        let topology = Self {
             nodes: source.nodes(),
             source,
             key,
             graph: Cache::new(),
             lambda2: OnceLock::new(),
+            counts: OnceLock::new(),
+            diameter: OnceLock::new(),
+        };
+        if matches!(
+            topology.shape().map(Shape::family),
+            Some(Family::ErdosRenyi(_) | Family::RandomGeometric(_))
+        ) {
+            topology.build()?;
         }
+        Ok(topology)
     }
 
     pub fn shape(&self) -> Option<&Shape> {
@@ -70,14 +89,41 @@ impl Topology {
         self.source.file()
     }
 
+    fn build(&self) -> Result<Graph, GraphError> {
+        let mut stream = Stream::new(self.key.with("graph"));
+        match &self.source {
+            Source::Shape(shape) => shape.try_build(|bound| stream.below(bound)),
+            Source::File(file) => Ok(file.network.graph().clone()),
+        }
+    }
+
     pub fn graph(&self) -> Arc<Graph> {
-        self.graph.get(|| match &self.source {
-            Source::Shape(shape) => {
-                let mut stream = Stream::new(self.key.with("graph"));
-                shape.build(|bound| stream.below(bound))
+        self.graph
+            .get(|| self.build().expect("it was built before"))
+    }
+
+    pub fn counts(&self) -> Counts {
+        *self.counts.get_or_init(|| {
+            let graph = self.graph();
+            let (min_degree, max_degree) = graph.degree_range();
+            Counts {
+                edges: graph.edges(),
+                min_degree,
+                max_degree,
             }
-            Source::File(file) => file.network.graph().clone(),
         })
+    }
+
+    /// `None` if it takes too long to find.
+    pub fn diameter(&self) -> Option<u64> {
+        let searched = || {
+            diameter(&self.graph())
+                .filter(|found| found.at_least == found.at_most)
+                .map(|found| found.at_most)
+        };
+        *self
+            .diameter
+            .get_or_init(|| self.shape().and_then(Shape::diameter).or_else(searched))
     }
 
     pub fn lambda2(&self) -> Result<f64, GraphError> {

@@ -4,13 +4,14 @@ use std::any::Any;
 use std::rc::Rc;
 
 use nashlab_protocols::StreamVersion;
-use nashlab_records::Outline;
+use nashlab_records::{Outline, UserBound, UserFigure};
 use toml::de::DeTable;
 
 use super::node::Context;
+use super::questions::{self, Question};
 use super::single::{DEFAULT_TRIALS, Level, SINGLE_KEYS};
 use super::syntax::syntax_error;
-use super::{Fields, MAX_POINTS, Node};
+use super::{Fields, MAX_POINTS, Node, Number, parameters};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, Span, refuse};
 use crate::keys::{AnyKey, Graph, KEYS, Key, place_of};
@@ -32,6 +33,8 @@ pub(crate) struct Block {
     pub trace: bool,
     /// In the order of [`KEYS`]. Only a key without a default can have no value.
     pub lists: Vec<Rc<[Item]>>,
+    /// In the order of [`Spec::parameters`]. One that only other blocks set has no value.
+    pub parameters: Vec<Rc<[Number]>>,
 }
 
 /// An experiment file, checked but not yet crossed.
@@ -43,6 +46,9 @@ pub(crate) struct Spec {
     pub stream: StreamVersion,
     pub defaults: Block,
     pub blocks: Vec<Block>,
+    pub parameters: Vec<String>,
+    pub bounds: Vec<Question<UserBound>>,
+    pub figures: Vec<Question<UserFigure>>,
 }
 
 impl Spec {
@@ -61,16 +67,20 @@ impl Spec {
             .chain(SINGLE_KEYS.iter().map(|key| key.name))
             .collect();
         let table = DeTable::parse(text).or_else(|error| syntax_error(text, &error))?;
-        let context = Context::new(Some(text));
+        let names = parameters::names(table.get_ref())?;
+        let context = Context::new(Some(text), &names);
         let fields = Fields::new(table.get_ref(), &known, &context)?;
         let mut spec = Self {
             defaults: Block::of_defaults(&known, files)?,
+            parameters: names.clone(),
             ..Self::default()
         };
+        spec.defaults.parameters = vec![Rc::default(); names.len()];
         let top = spec
             .defaults
             .clone()
             .overridden(&fields, Level::Top, &mut spec, files)?;
+        questions::read(&fields, &mut spec, files)?;
         let mut points = 0;
         let Some(sweep) = fields.get("sweep") else {
             spec.blocks.push(top.counted(&mut points)?);
@@ -116,7 +126,7 @@ impl Block {
         let text: String = KEYS.iter().filter_map(line).collect();
         let (table, context) = (
             DeTable::parse(&text).expect("the defaults are TOML"),
-            Context::new(None),
+            Context::new(None, &[]),
         );
         let empty = Self {
             trials: DEFAULT_TRIALS,
@@ -176,8 +186,14 @@ impl Block {
 
     /// The number of ways to choose one value from each list.
     pub fn choices(&self) -> usize {
-        let lengths = self.lists.iter().map(|list| list.len().max(1));
-        lengths.fold(1, usize::saturating_mul)
+        let lengths = self
+            .lists
+            .iter()
+            .map(|list| list.len())
+            .chain(self.parameters.iter().map(|list| list.len()));
+        lengths
+            .map(|length| length.max(1))
+            .fold(1, usize::saturating_mul)
     }
 
     /// All the values of a key.

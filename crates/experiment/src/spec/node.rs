@@ -16,7 +16,7 @@ use crate::keys::variables;
 pub(crate) struct Context<'a> {
     /// `None` for the defaults, which have no place in the user's file.
     text: Option<&'a str>,
-    /// What formulas may use of a point.
+    /// What formulas may use of a point. A parameter hides a variable.
     names: Vec<&'a str>,
 }
 
@@ -41,10 +41,15 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(text: Option<&'a str>) -> Self {
+    pub fn new(text: Option<&'a str>, parameters: &'a [String]) -> Self {
+        let variables = variables().map(|variable| variable.name);
         Self {
             text,
-            names: variables().map(|variable| variable.name).collect(),
+            names: parameters
+                .iter()
+                .map(String::as_str)
+                .chain(variables.map(|name| -> &'a str { name }))
+                .collect(),
         }
     }
 }

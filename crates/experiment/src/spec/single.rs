@@ -1,10 +1,10 @@
-//! The keys that take one value, and so tell no points apart.
+//! The keys that are not swept themselves.
 
 use nashlab_formula::number::show;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
-use super::{Block, MAX_TRIALS, Node, Spec};
+use super::{Block, MAX_TRIALS, Node, Spec, parameters, questions};
 use crate::input::problem::Problem;
 use crate::schema;
 
@@ -40,6 +40,13 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         level: Level::Block,
         form: || json!({ "type": "boolean" }),
         read: |node, _, block| node.boolean().map(|trace| block.trace = trace),
+    },
+    SingleKey {
+        name: "parameters",
+        description: "Names of your own for formulas, each with a value, a list or a range.",
+        level: Level::Block,
+        form: parameters::form,
+        read: parameters::read,
     },
     SingleKey {
         name: "title",
@@ -85,6 +92,20 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         level: Level::Top,
         form: || schema::list(schema::level(Level::Block)),
         // The blocks are read once the whole top level is known.
+        read: |_, _, _| Ok(()),
+    },
+    SingleKey {
+        name: "bound",
+        description: "Each block is a conjecture, which gets a verdict at each point.",
+        level: Level::Top,
+        form: questions::bound_form,
+        read: |_, _, _| Ok(()),
+    },
+    SingleKey {
+        name: "figure",
+        description: "Each block is a figure of one formula against another.",
+        level: Level::Top,
+        form: questions::figure_form,
         read: |_, _, _| Ok(()),
     },
 ];

@@ -1,0 +1,156 @@
+//! What a report needs of the points besides their columns.
+
+use std::collections::BTreeSet;
+
+use nashlab_formula::Value;
+use nashlab_graphs::Family;
+use nashlab_protocols::rules::Motion;
+use nashlab_protocols::{Goal, Instance, Relaxation};
+use nashlab_records::{Facts, Outline};
+use num_traits::ToPrimitive;
+
+use super::draft::Draft;
+use super::point::Point;
+use crate::input::problem::Problem;
+use crate::keys::{KEYS, Naming, variables};
+use crate::spec::{Filter, Number, Spec};
+
+impl Draft<'_> {
+    /// `unsure` are the parameters in which the file's ways to write the point differ.
+    pub(super) fn facts(
+        &self,
+        point: &Point,
+        instance: &Instance,
+        unsure: &BTreeSet<usize>,
+    ) -> Result<Facts, Problem> {
+        let (shape, mut facts) = (point.machines.topology.shape(), Facts::default());
+        let bounds = self
+            .experiment
+            .bounds
+            .iter()
+            .map(|bound| (&bound.filter, &bound.numbers));
+        let figures = self
+            .experiment
+            .figures
+            .iter()
+            .map(|figure| (&figure.filter, &figure.numbers));
+        let apply = bounds
+            .chain(figures)
+            .filter(|(filter, _)| filter.as_ref().is_none_or(|filter| filter.admits(self)));
+        for number in apply
+            .flat_map(|(_, numbers)| numbers)
+            .filter(|_| point.failure.is_none())
+        {
+            for name in number.formula.names() {
+                if !facts.variables.contains_key(name)
+                    && let Some(value) = self.reported(name, number, (point, instance), unsure)?
+                {
+                    facts.variables.insert(
+                        name.clone(),
+                        format!("{}{}", if value.is_exact { "" } else { "~" }, value.number),
+                    );
+                }
+            }
+        }
+        let keys = KEYS
+            .iter()
+            .zip(0..)
+            .filter_map(|(key, place)| Some((key.about.name, self.naming(place)?.clone())));
+        for (name, Naming { cell, written, .. }) in keys.chain(self.parameter_namings()) {
+            let is_the_same =
+                written.0 == cell || written.0.parse::<f64>().is_ok() || written.0.is_empty();
+            facts
+                .written
+                .extend((!is_the_same).then(|| (name.to_owned(), written.0)));
+        }
+        facts.unit_tasks = point.weights.are_unit();
+        let grid = shape.filter(|shape| shape.family() != Family::Hypercube);
+        facts.sides = grid.map(|shape| shape.sides().to_vec()).unwrap_or_default();
+        facts.family = shape
+            .map_or(point.row.graph.as_str(), |shape| shape.family().name())
+            .to_owned();
+        facts.trajectory = hex::encode(&point.trajectory().bytes()[..8]);
+        facts.is_deterministic = !point.has_drawn_start()
+            && matches!(
+                point.traits.motion,
+                Motion::RoundedDown | Motion::Continuous
+            );
+        facts.has_horizon = matches!(point.goal, Goal::Round(_));
+        facts.tau = point
+            .machines
+            .relaxation(Relaxation::SMALL_BUDGET)
+            .map(|relaxation| relaxation.time(point.row.alpha));
+        Ok(facts)
+    }
+
+    /// What a name stands for in a bound or a figure. `None` if it has no single value, or is measured.
+    fn reported(
+        &self,
+        name: &str,
+        asking: &Number,
+        (point, instance): (&Point, &Instance),
+        unsure: &BTreeSet<usize>,
+    ) -> Result<Option<Value>, Problem> {
+        if let Some(place) = self
+            .experiment
+            .parameters
+            .iter()
+            .position(|parameter| parameter == name)
+        {
+            let is_known = self.used_parameter(place).is_some()
+                || unsure.is_empty()
+                || !unsure.contains(&place)
+                    && self.parameters[place]
+                        .number
+                        .is_some_and(Number::is_constant);
+            return Ok(self.parameter(place, asking).ok().filter(|_| is_known));
+        }
+        let of_trial = variables()
+            .find(|variable| variable.name == name)
+            .and_then(|variable| variable.of_trial);
+        match (self.value_named(name, asking), of_trial) {
+            (Ok(_), _) if name == "epsilon" && point.row.epsilon.is_none() => Ok(None),
+            (Err(_), Some(of_trial)) => {
+                let values = (0..point.trials).filter_map(|trial| {
+                    of_trial(instance, &point.first_state(instance, trial)).to_f64()
+                });
+                Ok(Value::rounded(values.sum::<f64>() / point.trials as f64).ok())
+            }
+            (value, _) => value,
+        }
+    }
+}
+
+/// Stores the bounds and the figures, each with the points that it is about.
+pub(super) fn add_questions(
+    spec: &Spec,
+    points: &[(&Point, &Draft)],
+    outline: &mut Outline,
+    notes: &mut Vec<String>,
+) -> Result<(), Problem> {
+    let drafts: Vec<&Draft> = points.iter().map(|(_, draft)| *draft).collect();
+    let mut admitted = |filter: &Option<Filter>, name: &str| -> Result<_, Problem> {
+        let Some(filter) = filter else {
+            return Ok(None);
+        };
+        filter.check(&drafts)?;
+        let passing = points.iter().filter(|(_, draft)| filter.admits(draft));
+        let ids: Vec<String> = passing.map(|(point, _)| point.row.point.clone()).collect();
+        notes.extend(
+            ids.is_empty()
+                .then(|| format!("the `where` of `{name}` admits no point")),
+        );
+        Ok(Some(ids))
+    };
+    for bound in &spec.bounds {
+        let mut stored = bound.stored.clone();
+        stored.points = admitted(&bound.filter, &stored.name)?;
+        outline.bounds.push(stored);
+    }
+    for figure in &spec.figures {
+        let mut stored = figure.stored.clone();
+        stored.points = admitted(&figure.filter, &stored.name)?;
+        outline.figures.push(stored);
+    }
+    Ok(())
+}
