@@ -103,6 +103,10 @@ impl Observer for Watch<'_> {
         self.bar.suspend(|| self.terminal.note(note));
     }
 
+    fn warn(&self, warning: &str) {
+        self.bar.suspend(|| self.terminal.warn(warning));
+    }
+
     fn progress(
         &self,
         Progress {

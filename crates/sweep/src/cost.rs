@@ -3,7 +3,7 @@
 //! It orders the trials and splits the shards, so it uses no timing and is the same on every machine.
 
 use nashlab_experiment::Point;
-use nashlab_protocols::Goal;
+use nashlab_protocols::{Goal, Start};
 
 /// Usually right within a factor of 3.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +39,7 @@ impl Cost {
         };
         // The slowest mode of the load shrinks by a factor e in this many rounds.
         let relaxation = 2.0 * alpha * degree / row.lambda2;
-        let spread = if row.start == "random" {
+        let spread = if point.placement == Start::Random {
             (m / n).sqrt()
         } else {
             m / n
@@ -55,6 +55,11 @@ impl Cost {
         let rounds = (relaxation * foldings)
             .min(2.0 * alpha * degree * m)
             .max(1.0);
+        let rounds = if let Goal::Round(round) = point.goal {
+            (round as f64).max(1.0)
+        } else {
+            rounds
+        };
         let single_tasks = if point.weights.as_classes().is_none() {
             m
         } else {

@@ -34,5 +34,9 @@ pub fn simulate(
             "interrupted before all trials were simulated".to_owned(),
         ));
     }
+    inventory
+        .warnings(experiment)
+        .iter()
+        .for_each(|warning| observer.warn(warning));
     Ok(inventory.into_results(experiment, &ended.failures, Vec::new()))
 }

@@ -140,7 +140,9 @@ fn doubt(point: &Point) -> Option<String> {
             protocol, until, ..
         },
     ) = (point.traits, &point.row);
-    let reason = if traits.motion == Motion::RoundedDown {
+    let reason = if matches!(point.goal, Goal::Round(_)) {
+        return None;
+    } else if traits.motion == Motion::RoundedDown {
         "it stalls once every flow is below 1"
     } else if protocol == Printed.name() && point.row.s_max > 1.0 {
         "with unequal speeds it stalls; `selfish` is the rule that the paper analyses"

@@ -205,9 +205,11 @@ fn describes(stored: &Outline, now: &Outline) -> bool {
             description,
             authors,
             license,
+            bounds,
+            figures,
             ..
         } = outline.clone();
-        (title, description, authors, license)
+        (title, description, authors, license, bounds, figures)
     };
     words(stored) == words(now) && comparable(&stored.series) == comparable(&now.series)
 }

@@ -24,6 +24,12 @@ pub struct Arguments {
     /// The degree of a random regular graph [default: 4]
     #[arg(long)]
     degree: Option<u32>,
+    /// The probability of an edge in an Erdős–Rényi graph
+    #[arg(long)]
+    p: Option<f64>,
+    /// The radius of a random geometric graph
+    #[arg(long)]
+    radius: Option<f64>,
     /// edge-list, adjacency-matrix, adjacency-list, metis, matrix-market, dimacs, graphml, gml, gexf,
     /// pajek, sif, dot, json or graph6 [default: by content and ending]
     #[arg(long)]
@@ -51,6 +57,7 @@ impl Arguments {
         (request.family_or_file, request.largest_component) = (&self.graph, self.largest_component);
         (request.n, request.sides, request.degree) = (self.n, &self.sides, self.degree);
         (request.format, request.columns) = (self.format.as_deref(), &self.columns);
+        (request.p, request.radius) = (self.p, self.radius);
         (request.header, request.skip) = (self.header, self.skip);
         let facts = describe(&request)?;
         facts.notes.iter().for_each(|note| terminal.note(note));

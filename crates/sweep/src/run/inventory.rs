@@ -199,6 +199,30 @@ impl Inventory {
         jobs
     }
 
+    /// One for each point at which a flow was cut.
+    pub fn warnings(&self, experiment: &Definition) -> Vec<String> {
+        let warning = |(point, outcomes): (&Point, &BTreeMap<u64, Outcome>)| {
+            let cut = outcomes
+                .values()
+                .filter(|outcome| outcome.cut == Some(true))
+                .count();
+            (cut > 0).then(|| {
+                format!(
+                    "{}: the flow of `{}` was cut to between 0 and W_i/d_i in {cut} of {} trials",
+                    point.describe(),
+                    point.row.protocol,
+                    outcomes.len()
+                )
+            })
+        };
+        experiment
+            .points
+            .iter()
+            .zip(&self.outcomes)
+            .filter_map(warning)
+            .collect()
+    }
+
     /// A point that has failed keeps the rows that it has in `stored`. Its new trials are left out,
     /// since those that happened to end would be a biased sample.
     pub fn into_results(

@@ -108,6 +108,10 @@ pub fn run(
         reused,
         change: None,
     };
+    inventory
+        .warnings(experiment)
+        .iter()
+        .for_each(|warning| observer.warn(warning));
     let stored = if failures.is_empty() {
         Vec::new()
     } else {

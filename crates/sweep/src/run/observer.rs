@@ -17,6 +17,11 @@ pub trait Observer {
     /// Something that the user should know.
     fn note(&self, _note: &str) {}
 
+    /// Something that may make a result mean less than it seems to.
+    fn warn(&self, warning: &str) {
+        self.note(warning);
+    }
+
     /// Called about ten times a second.
     fn progress(&self, _progress: Progress) {}
 

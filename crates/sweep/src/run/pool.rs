@@ -190,10 +190,12 @@ impl SharedState {
             let instance = queued
                 .instance
                 .get_or_init(|| check_memory(point).and_then(|()| point.instance()));
-            instance
-                .as_ref()
-                .map(|instance| self.run(point, instance, queued, checkpoints))
-                .map_err(String::clone)
+            self.run(
+                point,
+                instance.as_ref().map_err(String::clone)?,
+                queued,
+                checkpoints,
+            )
         };
         let has_failed = lock(&self.failures).contains_key(&place);
         if !has_failed {
@@ -213,7 +215,7 @@ impl SharedState {
         instance: &Instance,
         queued: &QueuedTrial,
         checkpoints: Option<&Checkpoints>,
-    ) -> Result<(), Error> {
+    ) -> Result<Result<(), Error>, String> {
         let resumed =
             checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, queued.trial));
         let mut simulation =
@@ -235,9 +237,10 @@ impl SharedState {
         };
         loop {
             if let Some(outcome) = simulation.advance(queued.job.last_round) {
+                simulation.trial.fault().map_or(Ok(()), Err)?;
                 credit(1.0);
                 lock(&self.finished).push((queued.job.point, outcome));
-                return Ok(());
+                return Ok(Ok(()));
             } else if self.tick.load(Relaxed) == seen {
                 continue;
             }
@@ -251,14 +254,17 @@ impl SharedState {
             if let Some(checkpoints) = checkpoints {
                 let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
                 if stop || Instant::now() >= *due {
-                    *due = checkpoints.save(&simulation)?;
+                    match checkpoints.save(&simulation) {
+                        Ok(next) => *due = next,
+                        Err(error) => return Ok(Err(error)),
+                    }
                 }
                 if stop {
                     tell("is saved in", simulation.trial.round());
                 }
             }
             if stop {
-                return Ok(());
+                return Ok(Ok(()));
             }
         }
     }

@@ -82,7 +82,8 @@ impl<'a> Simulation<'a> {
         let mut mark = Mark::default();
         (mark.round, mark.active_arcs, mark.moves) = (round, trial.active_arcs(), trial.moves());
         (mark.psi0, mark.psi1) = (measures.psi0, measures.psi1);
-        mark.max_load_difference = measures.max_load_difference;
+        (mark.max_load_difference, mark.discrepancy) =
+            (measures.max_load_difference, Some(measures.discrepancy));
         trace.marks.push(mark);
         if with_loads && self.number == 0 && nodes <= MAX_SNAPSHOT_NODES {
             let speeds = &self.instance.setup().speeds;
@@ -120,6 +121,11 @@ impl<'a> Simulation<'a> {
             (self.number, self.trial.round(), self.trial.moves());
         (outcome.psi0, outcome.max_load_difference) = (measures.psi0, measures.max_load_difference);
         (outcome.state, outcome.total_weight) = (self.trial.digest(), self.total_weight());
+        (outcome.discrepancy, outcome.min_load, outcome.cut) = (
+            Some(measures.discrepancy),
+            self.trial.lowest_load(),
+            self.trial.was_cut(),
+        );
         outcome.trace = self.trace.take().map(Box::new);
         outcome
     }
