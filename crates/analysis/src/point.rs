@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use nashlab_formula::{Formula, Value};
-use nashlab_records::{Facts, Outcome, PointRow};
+use nashlab_records::{Facts, Measure, Outcome, PointRow};
 
 use crate::settings::Setting;
 use crate::statistics::fit::Sample;
@@ -21,10 +21,11 @@ pub(crate) struct Measured {
     pub summary: Summary,
     /// The mean of Ψ₀ by round, if the trials are traced.
     pub decay: Vec<(f64, Estimate)>,
-    /// In the order of the study's bounds.
+    /// In the order of the study's bounds on the mean.
     pub comparisons: Vec<Comparison>,
     pub claims: Vec<Claim>,
-    sample: OnceLock<Sample>,
+    /// In the order of [`Measure::ALL`].
+    samples: Vec<OnceLock<Sample>>,
 }
 
 impl Measured {
@@ -39,27 +40,49 @@ impl Measured {
             summary,
             comparisons: Vec::new(),
             claims: Vec::new(),
-            sample: OnceLock::new(),
+            samples: Measure::ALL.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
-    /// Seeded by the point's id, so that a fit does not depend on the rest of the experiment.
-    pub fn sample(&self) -> &Sample {
-        self.sample.get_or_init(|| {
-            let rounds: Vec<f64> = self
-                .outcomes
-                .iter()
-                .map(|outcome| outcome.rounds as f64)
-                .collect();
-            Sample::new(
-                &rounds,
-                u64::from_str_radix(self.row.point.trim_start_matches('p'), 16).unwrap_or(0),
-            )
-        })
+    /// Of the trials that have recorded it.
+    pub fn values(&self, measure: Measure) -> Vec<f64> {
+        self.outcomes
+            .iter()
+            .filter_map(|outcome| measure.of(outcome))
+            .collect()
+    }
+
+    /// Seeded by the point's trajectories, so that a fit does not depend on the rest of the experiment.
+    pub fn sample(&self, measure: Measure) -> &Sample {
+        let seed = self.facts.trajectory.bytes().fold(0u64, |seed, byte| {
+            seed.wrapping_mul(0x0100_0000_01b3) ^ u64::from(byte)
+        });
+        self.samples[measure as usize].get_or_init(|| Sample::new(&self.values(measure), seed))
+    }
+
+    /// Whether its mean is final and positive, as a fit on logarithms needs.
+    pub fn can_be_fitted(&self, measure: Measure) -> bool {
+        self.summary.is_final(measure)
+            && self
+                .summary
+                .mean_of(measure)
+                .is_some_and(|mean| mean.value > 0.0)
+    }
+
+    /// Such a point tests no claim about the process.
+    pub fn ends_at_once(&self) -> bool {
+        self.summary.all_reached() && self.summary.rounds.value == 0.0
     }
 
     pub fn variable(&self, name: &str) -> Option<Value> {
-        variables::of_row(&self.row, name)
+        let measure = Measure::ALL.iter().find(|measure| measure.name() == name);
+        match (self.facts.variables.get(name), measure) {
+            (Some(stored), _) => variables::stored(stored),
+            (None, Some(&measure)) => Value::rounded(self.summary.mean_of(measure)?.value).ok(),
+            (None, None) if name == "predicted" => Value::rounded(self.facts.predicted?).ok(),
+            (None, None) if name == "tau" => Value::rounded(self.facts.tau?).ok(),
+            (None, None) => variables::of_row(&self.row, name),
+        }
     }
 
     /// The value of a formula here, or why it has none.

@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use crate::point::Measured;
 use crate::settings::Keys;
 use crate::statistics::summary::summarise;
-use crate::theory::bounds::Bound;
+use crate::theory::bounds::{Bound, Verdict};
 use crate::theory::claims::claims;
 use crate::trend::Trend;
 
 pub(crate) struct Study {
     pub outline: Outline,
     pub keys: Keys,
+    /// Those on the mean come first.
     pub bounds: Vec<Bound>,
     pub points: Vec<Measured>,
     pub trends: Vec<Trend>,
@@ -32,7 +33,9 @@ impl Study {
             ..
         } = results;
         let keys = Keys::new(outline.keys.clone(), points.iter().map(|(row, _)| row));
-        let bounds = Bound::of_the_paper();
+        let mut bounds = Bound::of_the_paper();
+        bounds.extend(outline.bounds.iter().filter_map(Bound::of_the_user));
+        bounds.sort_by_key(|bound| !bound.is_on_the_mean());
         let measure = |(point, summary): ((nashlab_records::PointRow, _), _)| {
             let facts = outline
                 .facts
@@ -41,11 +44,17 @@ impl Study {
                 .unwrap_or_default();
             let mut point = Measured::new(point, summary, facts);
             point.settings = keys.of_point(&point.row);
-            point.comparisons = bounds.iter().map(|bound| bound.compare(&point)).collect();
+            point.comparisons = bounds
+                .iter()
+                .filter(|bound| bound.is_on_the_mean())
+                .map(|bound| bound.compare(&point))
+                .collect();
             point.claims = claims(&point, &bounds);
             point
         };
-        let points = points.into_par_iter().zip(summaries).map(measure).collect();
+        let mut points: Vec<Measured> =
+            points.into_par_iter().zip(summaries).map(measure).collect();
+        correct_verdicts(&mut points);
         let mut study = Self {
             outline,
             keys,
@@ -65,5 +74,35 @@ impl Study {
         };
         study.trends = study.outline.series.par_iter().filter_map(trend).collect();
         study
+    }
+}
+
+/// For the number of points that test each claim.
+fn correct_verdicts(points: &mut [Measured]) {
+    let mut tests: HashMap<String, usize> = HashMap::new();
+    for point in &*points {
+        let bounds = point
+            .comparisons
+            .iter()
+            .map(|comparison| (&comparison.bound, comparison.judgement));
+        for (name, judgement) in bounds.chain(
+            point
+                .claims
+                .iter()
+                .map(|claim| (&claim.subject.name, claim.judgement)),
+        ) {
+            *tests.entry(name.clone()).or_default() +=
+                usize::from(judgement.verdict != Verdict::NotApplicable);
+        }
+    }
+    for point in points {
+        point
+            .comparisons
+            .iter_mut()
+            .for_each(|comparison| comparison.correct(tests[&comparison.bound]));
+        point
+            .claims
+            .iter_mut()
+            .for_each(|claim| claim.judgement = claim.judgement.among(tests[&claim.subject.name]));
     }
 }

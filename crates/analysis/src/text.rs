@@ -117,12 +117,47 @@ pub(crate) fn formula(text: &str) -> String {
     if let Some(count) = text.parse().ok().filter(|&count| is_round(count)) {
         return number(count as f64);
     }
-    let text = text
+    let symbol = |name: &str| {
+        SYMBOLS
+            .iter()
+            .find(|known| known.0 == name)
+            .map_or(name, |known| known.1)
+            .to_owned()
+    };
+    let text = with_names(text, symbol)
         .replace('*', "·")
-        .replace("granularity", "g")
-        .replace("lambda2", "λ₂")
-        .replace("max_degree", "Δ");
+        .replace(',', ", ");
     with_powers(&text, superscript).unwrap_or(text)
+}
+
+/// The variables that have a symbol: in Unicode, and in LaTeX.
+pub(crate) const SYMBOLS: [(&str, &str, &str); 13] = [
+    ("granularity", "g", "g"),
+    ("lambda2", "λ₂", "\\lambda_2"),
+    ("max_degree", "Δ", "\\Delta "),
+    ("s_max", "sₘₐₓ", "s_{\\max}"),
+    ("alpha", "α", "\\alpha "),
+    ("epsilon", "ε", "\\varepsilon "),
+    ("tau", "τ", "\\tau "),
+    ("psi0", "Ψ₀", "\\Psi_0"),
+    ("start_psi0", "Ψ₀(0)", "\\Psi_0(0)"),
+    ("total_weight", "W", "W"),
+    ("log2", "log₂", "\\log_2"),
+    ("ln", "ln", "\\ln"),
+    ("sqrt", "√", "\\surd "),
+];
+
+/// Rewrites each name in a formula.
+pub(crate) fn with_names(formula: &str, rewrite: impl Fn(&str) -> String) -> String {
+    let (mut rest, mut text) = (formula, String::new());
+    while let Some(start) = rest.find(char::is_alphabetic) {
+        let end = rest[start..]
+            .find(|c: char| !c.is_alphanumeric() && c != '_')
+            .map_or(rest.len(), |length| start + length);
+        text += &(rest[..start].to_owned() + &rewrite(&rest[start..end]));
+        rest = &rest[end..];
+    }
+    text + rest
 }
 
 /// For a file name or a column heading.

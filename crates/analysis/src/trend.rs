@@ -1,6 +1,6 @@
 //! A series with its fits.
 
-use nashlab_records::{Axis, Series};
+use nashlab_records::{Axis, Measure, Relation, Series};
 use rayon::prelude::*;
 
 use crate::point::Measured;
@@ -22,18 +22,80 @@ pub(crate) struct Trend {
     pub fitted: Vec<usize>,
     /// `None` with fewer than two sizes.
     pub law: Option<PowerLaw>,
+    /// Whether there are three sizes or more, and the law fits them.
+    pub is_a_power_law: bool,
     /// Between the two largest sizes.
     pub last_slope: Option<Estimate>,
+    /// The paper's, then that of the earlier bound.
     pub shapes: Vec<ShapeFit>,
+    /// The experiment's own.
+    pub own_shapes: Vec<ShapeFit>,
     /// Why the fit deserves caution; empty if it does not.
     pub note: String,
 }
 
 /// `mean = constant · shape`, and how the quotient still grows along the axis.
 pub(crate) struct ShapeFit {
-    pub shape: Shape,
+    pub name: String,
+    /// `paper`, `earlier` or `own`.
+    pub source: &'static str,
+    pub points: usize,
     pub constant: f64,
     pub left_over: Estimate,
+    /// The exponent that a further factor `ln x` would add over these sizes.
+    pub of_a_logarithm: f64,
+}
+
+impl ShapeFit {
+    /// How the measured growth compares with the shape. It is tight only if it is nearer to that than
+    /// to the shape times or over a logarithm.
+    pub fn reading(&self) -> &'static str {
+        let band = self.of_a_logarithm / 2.0;
+        match (self.left_over.low, self.left_over.high) {
+            (_, Some(high)) if high < -band => "loose",
+            (Some(low), _) if low > band => "exceeded",
+            (Some(low), Some(high)) if -band <= low && high <= band => "tight",
+            _ => "unclear",
+        }
+    }
+
+    /// A shape is 0 or negative up to m = n, so it is fitted to the points where it is positive.
+    fn new(
+        (name, source): (&str, &'static str),
+        of: Measure,
+        value: impl Fn(&Measured) -> Result<f64, String>,
+        against: &Axis,
+        points: &[&Measured],
+    ) -> Option<Self> {
+        let usable = points
+            .iter()
+            .filter(|point| point.can_be_fitted(of) && against.of(&point.row) > 0.0);
+        let (members, values): (Vec<&Measured>, Vec<f64>) = usable
+            .filter_map(|&point| Some((point, value(point).ok().filter(|&value| value > 0.0)?)))
+            .unzip();
+        let x: Vec<f64> = members.iter().map(|point| against.of(&point.row)).collect();
+        (x.first()? < x.last()?).then_some(())?;
+        let samples: Vec<_> = members.iter().map(|point| point.sample(of)).collect();
+        let ln_shape: Vec<f64> = values.into_iter().map(libm::log).collect();
+        let ln_mean: Vec<f64> = samples
+            .iter()
+            .map(|sample| libm::log(sample.mean))
+            .collect();
+        let ln_logarithm: Vec<f64> = x
+            .iter()
+            .map(|&x| libm::log(libm::log(x).abs().max(1.0)))
+            .collect();
+        // The shape has no error, so it only shifts the slope and its interval.
+        let (weights, law) = (slope_weights(&x), PowerLaw::fit(&x, &samples));
+        Some(Self {
+            name: name.to_owned(),
+            source,
+            points: members.len(),
+            constant: libm::exp(average(&ln_mean) - average(&ln_shape)),
+            left_over: law.exponent.map(|slope| slope - dot(&weights, &ln_shape)),
+            of_a_logarithm: dot(&weights, &ln_logarithm).abs(),
+        })
+    }
 }
 
 impl Trend {
@@ -47,7 +109,7 @@ impl Trend {
             .clone();
         let all = &study.points;
         let usable = |place: &usize| {
-            all[*place].summary.all_reached() && all[*place].summary.rounds.value > 0.0
+            all[*place].can_be_fitted(Measure::Rounds) && against.of(&all[*place].row) > 0.0
         };
         let fitted: Vec<usize> = points.iter().copied().filter(usable).collect();
         let x: Vec<f64> = fitted
@@ -62,19 +124,48 @@ impl Trend {
                 &x[first..],
                 &fitted[first..]
                     .par_iter()
-                    .map(|&place| all[place].sample())
+                    .map(|&place| all[place].sample(Measure::Rounds))
                     .collect::<Vec<_>>(),
             )
         };
         let second_largest = sizes.len().checked_sub(2).map(|at| sizes[at]);
         let law = second_largest.map(|_| law_from(0.0));
-        let members: Vec<&Measured> = fitted.iter().map(|&place| &all[place]).collect();
+        let members: Vec<&Measured> = points.iter().map(|&place| &all[place]).collect();
+        let of_the_paper = fitted
+            .iter()
+            .take(1)
+            .flat_map(|&first| shapes::of_the_paper(&against, &all[first]));
+        let fit = |shape: Shape| {
+            ShapeFit::new(
+                (&shape.name, shape.source),
+                Measure::Rounds,
+                |point| point.evaluate(&shape.formula),
+                &against,
+                &members,
+            )
+        };
+        let own = study
+            .bounds
+            .iter()
+            .filter(|bound| bound.relation == Relation::Shape);
         Some(Self {
             fixed: study
                 .keys
                 .settings(|key| series.fixed.get(&key.name).cloned().unwrap_or_default()),
             last_slope: second_largest.map(|size| law_from(size).exponent),
-            shapes: fit_shapes(&against, &members),
+            shapes: of_the_paper.filter_map(fit).collect(),
+            own_shapes: own
+                .filter_map(|bound| {
+                    ShapeFit::new(
+                        (&bound.name, "own"),
+                        bound.of,
+                        |point| bound.value(point),
+                        &against,
+                        &members,
+                    )
+                })
+                .collect(),
+            is_a_power_law: sizes.len() > 2 && law.as_ref().is_some_and(|law| !is_bent(law)),
             note: note(law.as_ref(), sizes.len(), points.len() - fitted.len()),
             against,
             law,
@@ -97,48 +188,8 @@ impl Trend {
     }
 }
 
-/// A shape is 0 or negative up to m = n, so it is fitted to the points where it is positive.
-fn fit_shapes(against: &Axis, fitted: &[&Measured]) -> Vec<ShapeFit> {
-    let fit = |shape: Shape| {
-        let positive = |&point: &_| {
-            Some((
-                point,
-                Measured::evaluate(point, &shape.formula)
-                    .ok()
-                    .filter(|&value| value > 0.0)?,
-            ))
-        };
-        let (members, values): (Vec<&Measured>, Vec<f64>) =
-            fitted.iter().filter_map(positive).unzip();
-        let x: Vec<f64> = members.iter().map(|point| against.of(&point.row)).collect();
-        (x.first()? < x.last()?).then_some(())?;
-        let ln_shape: Vec<f64> = values.into_iter().map(libm::log).collect();
-        let ln_mean: Vec<f64> = members
-            .iter()
-            .map(|point| libm::log(point.summary.rounds.value))
-            .collect();
-        let law = PowerLaw::fit(
-            &x,
-            &members
-                .iter()
-                .map(|point| point.sample())
-                .collect::<Vec<_>>(),
-        );
-        // The shape has no error, so it only shifts the slope and its interval.
-        let own = dot(&slope_weights(&x), &ln_shape);
-        let constant = libm::exp(average(&ln_mean) - average(&ln_shape));
-        Some(ShapeFit {
-            shape,
-
-            constant,
-            left_over: law.exponent.map(|slope| slope - own),
-        })
-    };
-    let all = fitted
-        .iter()
-        .take(1)
-        .flat_map(|first| shapes::of_the_paper(against, first));
-    all.filter_map(fit).collect()
+fn is_bent(law: &PowerLaw) -> bool {
+    law.misfit > MISFIT && (!law.within_noise || law.exponent.low.is_none())
 }
 
 fn note(law: Option<&PowerLaw>, sizes: usize, left_out: usize) -> String {
@@ -146,7 +197,7 @@ fn note(law: Option<&PowerLaw>, sizes: usize, left_out: usize) -> String {
     match law {
         None => notes.push("too few sizes for a fit".to_owned()),
         Some(_) if sizes == 2 => notes.push("too few sizes to test the power law".to_owned()),
-        Some(law) if law.misfit > MISFIT && (!law.within_noise || law.exponent.low.is_none()) => {
+        Some(law) if is_bent(law) => {
             notes.push(format!(
                 "no power law: a mean is {:.0}% off the line",
                 100.0 * law.misfit
@@ -158,9 +209,8 @@ fn note(law: Option<&PowerLaw>, sizes: usize, left_out: usize) -> String {
         law.filter(|law| law.exponent.low.is_none())
             .map(|_| "a single trial gives no interval".to_owned()),
     );
-    notes.extend(
-        (left_out > 0)
-            .then(|| format!("{left_out} left out: stalled, censored or done in round 0")),
-    );
+    notes.extend((left_out > 0).then(|| {
+        format!("{left_out} left out: stalled, censored, done in round 0 or not positive")
+    }));
     notes.join("; ")
 }

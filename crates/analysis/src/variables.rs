@@ -2,7 +2,7 @@
 
 use nashlab_formula::number::decimal;
 use nashlab_formula::{Formula, Value};
-use nashlab_records::PointRow;
+use nashlab_records::{FormulaText, PointRow};
 
 /// The variables that are columns, each with its column.
 const COLUMNS: [(&str, &str); 9] = [
@@ -20,6 +20,23 @@ const COLUMNS: [(&str, &str); 9] = [
 /// A formula in the variables that are columns.
 pub(crate) fn in_columns(text: &str) -> Option<Formula> {
     Formula::parse(text, &COLUMNS.map(|known| known.0)).ok()
+}
+
+/// `None` if the index is damaged.
+pub(crate) fn parsed(formula: &FormulaText) -> Option<Formula> {
+    Formula::parse(
+        &formula.text,
+        &Vec::from_iter(formula.names.iter().map(String::as_str)),
+    )
+    .ok()
+}
+
+/// One of [`Facts::variables`](nashlab_records::Facts::variables).
+pub(crate) fn stored(text: &str) -> Option<Value> {
+    Some(Value {
+        number: text.trim_start_matches('~').parse().ok()?,
+        is_exact: !text.starts_with('~'),
+    })
 }
 
 pub(crate) fn of_row(row: &PointRow, name: &str) -> Option<Value> {

@@ -46,7 +46,7 @@ fn not_applicable(study: &Study) -> Markup {
         .iter()
         .flat_map(|point| point.comparisons.iter().enumerate());
     for (place, comparison) in
-        comparisons.filter(|(_, comparison)| comparison.verdict == Verdict::NotApplicable)
+        comparisons.filter(|(_, comparison)| comparison.judgement.verdict == Verdict::NotApplicable)
     {
         *reasons.entry((place, &comparison.reason)).or_default() += 1;
     }
@@ -60,6 +60,14 @@ fn not_applicable(study: &Study) -> Markup {
 
 pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u8> {
     let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
+    let shapes = readable::own_shapes(study);
+    let was_cut = |point: &&crate::point::Measured| {
+        point
+            .outcomes
+            .iter()
+            .any(|outcome| outcome.cut == Some(true))
+    };
+    let cut = study.points.iter().filter(was_cut).count();
     let (first, telling) = (&study.points[0].row, telling_keys(study));
     let shared = study.points[0]
         .settings
@@ -70,6 +78,7 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u
         @for paragraph in study.outline.description.split("\n\n") { p { (paragraph) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }
         @for failure in &study.failed { p { strong { "Failed: " } (failure) } }
+        @if cut > 0 { p { "At " (cut) " of the points, a flow was cut to between 0 and W_i/d_i." } }
         h2 { "Verdicts" }
         (verdicts(&tallies, None))
         (not_applicable(study))
@@ -77,6 +86,11 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool) -> Vec<u
         h2 { "Figures" }
         div.figures { @for item in figures { (figure(item, html! { "figures/" (item.name) ".{svg,png,pdf,csv}" })) } }
         @if too_many { p.quiet { "These are the first " (MAX_FIGURES) " figures. Split the experiment to get the rest." } }
+        @if !shapes.rows.is_empty() {
+            h2 { "Your shapes" }
+            p { "“Left” is the exponent of the measured mean divided by the shape: 0 if both grow alike." }
+            (table(&shapes))
+        }
         @if !study.trends.is_empty() {
             h2 { "Power laws" }
             p { "The intervals cover sampling noise only. Where the last slope differs from the exponent, the exponent depends on the sizes chosen." }

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::figures::Figure;
-use crate::tables::readable::TIGHT;
+
 use crate::tables::table::{Cell, Table};
 use crate::tables::verdicts::Tally;
 use crate::text::number;
@@ -93,7 +93,8 @@ pub(super) fn table_1(rows: &Table) -> Markup {
             p {
                 "The exponent is that of a power law in n, and the last slope is between the two largest sizes. "
                 "“Left” is the exponent of the measured rounds divided by the bound: 0 if both grow alike. "
-                "The paper's bound reads as tight if the interval of that lies within ±" (TIGHT) ", as loose if below, and as exceeded if above. "
+                "The paper's bound reads as tight if the interval of that is nearer to 0 than to what a factor ln n would make of it, "
+                "as loose if it lies below, and as exceeded if above. "
                 "That describes these sizes, and proves nothing about the limit."
             }
             (table(rows))

@@ -13,6 +13,8 @@ const MOST_DRAWN: usize = 1000;
 pub(crate) struct Sample {
     pub mean: f64,
     trials: usize,
+    /// Samples of the same trajectories have the same, and so are resampled alike.
+    seed: u64,
     /// The relative error of the mean in each replicate. Empty for a single trial.
     errors: Vec<f32>,
 }
@@ -31,6 +33,7 @@ impl Sample {
         Self {
             mean,
             trials,
+            seed,
             errors: (0..if trials > 1 { REPLICATES } else { 0 })
                 .map(replicate)
                 .collect(),
@@ -122,6 +125,9 @@ impl PowerLaw {
 
 /// Welch and Satterthwaite's degrees of freedom. Few trials give a poor idea of their own spread.
 fn freedom(weights: &[f64], samples: &[&Sample]) -> f64 {
+    if let Some(shared) = samples.windows(2).find(|pair| pair[0].seed == pair[1].seed) {
+        return (shared[0].trials - 1) as f64;
+    }
     let (mut total, mut squares) = (0.0, 0.0);
     for (weight, sample) in weights.iter().zip(samples) {
         let variance = weight
@@ -176,6 +182,18 @@ mod tests {
                 "{covered} with {trials} trials"
             );
         }
+    }
+
+    /// Each trial is the same at every size, but for a factor. Its slope then has no error at all.
+    #[test]
+    fn sizes_that_share_their_trials_are_resampled_together() {
+        let x = [1.0, 2.0, 4.0];
+        let width = |seed: fn(f64) -> u64| {
+            let samples = x.map(|x| Sample::new(&[x, 2.0 * x, 3.0 * x, 7.0 * x], seed(x)));
+            let exponent = PowerLaw::fit(&x, &samples.each_ref()).exponent;
+            exponent.high.unwrap() - exponent.low.unwrap()
+        };
+        assert!(width(|_| 1) < 1e-6 && width(f64::to_bits) > 1.0);
     }
 
     #[test]

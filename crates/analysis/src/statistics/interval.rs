@@ -45,6 +45,20 @@ impl Estimate {
         }
     }
 
+    /// Trials that all end in one round do not show that none ends in the next. Such an interval
+    /// gets the share of them that could, by Clopper and Pearson.
+    pub(crate) fn allowing_for_ties(self, trials: usize) -> Self {
+        if self.low.is_none() || self.low != self.high || self.value == 0.0 {
+            return self;
+        }
+        let margin = -libm::expm1(libm::log(0.025) / trials as f64);
+        Self {
+            low: Some(self.value - margin),
+            high: Some(self.value + margin),
+            ..self
+        }
+    }
+
     /// Clopper and Pearson's interval. `unknown` trials may have gone either way, and widen it.
     pub(crate) fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
         let least = |hits: usize| {

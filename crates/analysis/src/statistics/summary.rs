@@ -1,6 +1,6 @@
 //! The trials of one point in a few numbers.
 
-use nashlab_records::{Outcome, Results, Status};
+use nashlab_records::{Measure, Outcome, Results, Status};
 use polars::prelude::{
     ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, Float64Chunked, QuantileMethod,
 };
@@ -34,6 +34,12 @@ pub struct Summary {
     pub moves: Estimate,
     /// The mean of the final `L_Δ`.
     pub max_load_difference: Estimate,
+    /// The mean of the final Ψ₀.
+    pub psi0: Estimate,
+    /// The mean of the final discrepancy, if every trial has recorded it.
+    pub discrepancy: Option<Estimate>,
+    /// Under second-order diffusion: the lowest load in any round of any trial.
+    pub min_load: Option<f64>,
 }
 
 /// A summary for each point that has a trial, in the order of [`Results::points`].
@@ -45,14 +51,25 @@ pub fn summarise(results: &Results) -> Vec<Summary> {
     let runs = Columns::of(&trials)
         .count("point", |(place, _)| *place)
         .text("status", |(_, trial)| trial.status.name())
-        .float("rounds", |(_, trial)| Some(trial.rounds as f64))
-        .float("moves", |(_, trial)| Some(trial.moves as f64))
-        .float("max_load_difference", |(_, trial)| {
-            Some(trial.max_load_difference)
-        });
+        .float("min_load", |(_, trial)| trial.min_load);
+    let runs = Measure::ALL.iter().fold(runs, |runs, measure| {
+        runs.float(measure.name(), |(_, trial)| measure.of(trial))
+    });
+    let with_trials = results
+        .points
+        .iter()
+        .filter(|(_, outcomes)| !outcomes.is_empty());
+    let can_vary = with_trials.map(|(row, _)| {
+        results
+            .outline
+            .facts
+            .get(&row.point)
+            .is_none_or(|facts| !facts.is_deterministic && !facts.has_horizon)
+    });
     groups(&runs.frame(), "point")
         .iter()
-        .map(Summary::of)
+        .zip(can_vary)
+        .map(|(trials, can_vary)| Summary::of(trials, can_vary))
         .collect()
 }
 
@@ -87,7 +104,8 @@ fn mean(column: &Float64Chunked) -> Estimate {
 }
 
 impl Summary {
-    fn of(trials: &DataFrame) -> Self {
+    /// `can_vary` says whether the trials could have ended in different rounds.
+    fn of(trials: &DataFrame, can_vary: bool) -> Self {
         let with = |status: Status| rows_with(trials, "status", status.name());
         let (rounds, reached, censored) = (
             floats(trials, "rounds"),
@@ -101,7 +119,11 @@ impl Summary {
                 .flatten()
                 .unwrap_or(0.0)
         };
-        let estimate = mean(rounds);
+        let estimate = if can_vary {
+            mean(rounds).allowing_for_ties(trials.height())
+        } else {
+            mean(rounds)
+        };
         Self {
             trials: trials.height(),
             reached: reached.height(),
@@ -117,6 +139,32 @@ impl Summary {
             mean_reached: floats(&reached, "rounds").mean(),
             moves: mean(floats(trials, "moves")),
             max_load_difference: mean(floats(trials, "max_load_difference")),
+            psi0: mean(floats(trials, "psi0")),
+            discrepancy: Some(floats(trials, "discrepancy"))
+                .filter(|column| column.null_count() == 0)
+                .map(mean),
+            min_load: floats(trials, "min_load").min(),
+        }
+    }
+
+    /// `None` if it was not recorded.
+    pub(crate) fn mean_of(&self, measure: Measure) -> Option<Estimate> {
+        match measure {
+            Measure::Rounds => Some(self.rounds),
+            Measure::Moves => Some(self.moves),
+            Measure::Discrepancy => self.discrepancy,
+            Measure::Psi0 => Some(self.psi0),
+            Measure::MaxLoadDifference => Some(self.max_load_difference),
+            _ => None,
+        }
+    }
+
+    /// Whether every trial has its final value. A stalled one has, but for the rounds to the goal.
+    pub(crate) fn is_final(&self, measure: Measure) -> bool {
+        if measure == Measure::Rounds {
+            self.all_reached()
+        } else {
+            self.censored == 0
         }
     }
 
@@ -174,13 +222,9 @@ pub(crate) mod tests {
         let single = summary(&outcomes(&[(0, Status::Reached)]));
         assert_eq!((single.rounds, single.sd), (Estimate::exact(0.0), None));
         let constant = summary(&outcomes(&[(5, Status::Stalled); 3]));
-        assert_eq!(
-            (
-                constant.rounds.low,
-                constant.rounds.high,
-                constant.mean_reached
-            ),
-            (Some(5.0), Some(5.0), None)
+        assert!(
+            (constant.rounds.high.unwrap() - 5.707_598).abs() < 1e-6
+                && constant.mean_reached.is_none()
         );
         let cut = summary(&outcomes(&[(4, Status::Reached), (10, Status::Censored)]));
         assert_eq!(

@@ -2,7 +2,6 @@
 
 use polars::prelude::DataFrame;
 
-use super::readable::reading;
 use super::verdicts::Tally;
 use crate::frames::{Columns, csv, joined};
 use crate::point::Measured;
@@ -19,7 +18,7 @@ fn with_points(study: &Study, frame: &DataFrame) -> Vec<u8> {
 }
 
 /// What `of` gives of each point, each with its point.
-fn by_point<'a, T>(study: &'a Study, of: fn(&Measured) -> &[T]) -> Vec<(&'a Measured, &'a T)> {
+fn by_point<T>(study: &Study, of: fn(&Measured) -> &[T]) -> Vec<(&Measured, &T)> {
     study
         .points
         .iter()
@@ -45,7 +44,14 @@ pub(crate) fn summary(study: &Study) -> Vec<u8> {
         .rounded("mean_moves", 12, |(_, summary)| Some(summary.moves.value))
         .rounded("mean_max_load_difference", 12, |(_, summary)| {
             Some(summary.max_load_difference.value)
-        });
+        })
+        .rounded("mean_discrepancy", 12, |(_, summary)| {
+            Some(summary.discrepancy?.value)
+        })
+        .rounded("mean_psi0", 12, |(_, summary)| Some(summary.psi0.value))
+        .rounded("min_load", 12, |(_, summary)| summary.min_load)
+        .rounded("tau", 10, |(point, _)| point.facts.tau)
+        .rounded("predicted", 12, |(point, _)| point.facts.predicted);
     with_points(study, &columns.frame())
 }
 
@@ -56,7 +62,9 @@ pub(crate) fn bounds(study: &Study) -> Vec<u8> {
         .text("bound", |(_, comparison)| &comparison.bound)
         .rounded("value", 12, |(_, comparison)| comparison.value)
         .rounded("ratio", 12, |(_, comparison)| comparison.ratio)
-        .text("verdict", |(_, comparison)| comparison.verdict.name())
+        .text("verdict", |(_, comparison)| {
+            comparison.judgement.verdict.name()
+        })
         .text("reason", |(_, comparison)| &comparison.reason);
     with_points(study, &columns.frame())
 }
@@ -66,10 +74,10 @@ pub(crate) fn claims(study: &Study) -> Vec<u8> {
     let columns = Columns::of(&rows)
         .text("point", |(point, _)| &point.row.point)
         .text("claim", |(_, claim)| &claim.subject.name)
-        .rounded("round", 12, |(_, claim)| Some(claim.round))
-        .rounded("claimed", 12, |(_, claim)| Some(claim.claimed))
-        .estimate("measured", 6, |(_, claim)| Some(claim.measured))
-        .text("verdict", |(_, claim)| claim.verdict.name());
+        .rounded("round", 12, |(_, claim)| Some(claim.numbers?.round))
+        .rounded("claimed", 12, |(_, claim)| Some(claim.numbers?.claimed))
+        .estimate("measured", 6, |(_, claim)| Some(claim.numbers?.measured))
+        .text("verdict", |(_, claim)| claim.judgement.verdict.name());
     with_points(study, &columns.frame())
 }
 
@@ -92,7 +100,7 @@ fn fixed<'a, 'b, T>(
 pub(crate) fn fits(study: &Study) -> Vec<u8> {
     let mut rows: Vec<(&Trend, usize, Option<&ShapeFit>)> = Vec::new();
     for (trend, number) in study.trends.iter().zip(1..) {
-        let shapes = trend.shapes.iter().map(Some);
+        let shapes = trend.shapes.iter().chain(&trend.own_shapes).map(Some);
         rows.extend(
             [None]
                 .into_iter()
@@ -104,9 +112,7 @@ pub(crate) fn fits(study: &Study) -> Vec<u8> {
         .text("seed", |_| study.points[0].row.seed)
         .text("series", |(_, number, _)| number)
         .text("against", |(trend, ..)| &trend.against.name)
-        .text("model", |(.., fit)| {
-            fit.map_or("power", |fit| &fit.shape.name)
-        })
+        .text("model", |(.., fit)| fit.map_or("power", |fit| &fit.name))
         .rounded("constant", 7, |(trend, _, fit)| {
             fit.map(|fit| fit.constant)
                 .or_else(|| Some(trend.law.as_ref()?.constant))
@@ -117,8 +123,10 @@ pub(crate) fn fits(study: &Study) -> Vec<u8> {
         .estimate("last_slope", 7, |(trend, _, fit)| {
             trend.last_slope.filter(|_| fit.is_none())
         })
-        .text("points", |(trend, ..)| trend.fitted.len())
-        .text("source", |(.., fit)| fit.map_or("", |fit| fit.shape.source))
+        .text("points", |(trend, _, fit)| {
+            fit.map_or(trend.fitted.len(), |fit| fit.points)
+        })
+        .text("source", |(.., fit)| fit.map_or("", |fit| fit.source))
         .text("note", |(trend, ..)| &trend.note);
     csv(columns.frame(), "")
 }
@@ -147,15 +155,15 @@ pub(crate) fn table_1<'a>(
         .count("n_to", |(study, trend)| n(study, trend.fitted.last()))
         .estimate("exponent", 7, |(_, trend)| trend.exponent())
         .rounded("last_slope", 7, |(_, trend)| Some(trend.last_slope?.value))
-        .text("bound", |(_, trend)| &trend.shapes[0].shape.name)
+        .text("bound", |(_, trend)| &trend.shapes[0].name)
         .rounded("left_over", 7, |(_, trend)| {
             Some(trend.shapes[0].left_over.value)
         })
-        .text("earlier_bound", |(_, trend)| &trend.shapes[1].shape.name)
+        .text("earlier_bound", |(_, trend)| &trend.shapes[1].name)
         .rounded("earlier_left_over", 7, |(_, trend)| {
             Some(trend.shapes[1].left_over.value)
         })
-        .text("reading", |(_, trend)| reading(trend.shapes[0].left_over))
+        .text("reading", |(_, trend)| trend.shapes[0].reading())
         .text("note", |(_, trend)| &trend.note);
     csv(columns.frame(), "")
 }

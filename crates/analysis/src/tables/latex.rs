@@ -1,7 +1,7 @@
 //! A table as a `tabular` that needs only the package booktabs.
 
 use super::table::{Cell, Table};
-use crate::text::{self, digits_and_power, superscript, with_powers};
+use crate::text::{self, SYMBOLS, digits_and_power, superscript, with_names, with_powers};
 
 /// Any text, so that pdfLaTeX prints it and runs none of it.
 fn escape(text: &str) -> String {
@@ -19,6 +19,11 @@ fn escape(text: &str) -> String {
         _ => {
             let symbols = [
                 ('α', "\\alpha"),
+                ('β', "\\beta"),
+                ('τ', "\\tau"),
+                ('Ψ', "\\Psi"),
+                ('₀', "_0"),
+                ('√', "\\surd"),
                 ('ε', "\\varepsilon"),
                 ('Δ', "\\Delta"),
                 ('λ', "\\lambda"),
@@ -42,32 +47,24 @@ fn escape(text: &str) -> String {
             )
         }
     };
-    text.chars().map(escape).collect()
+    let escaped = |part: &str| part.chars().map(escape).collect::<String>();
+    text.split("ₘₐₓ")
+        .map(escaped)
+        .collect::<Vec<_>>()
+        .join("$_{\\max}$")
 }
 
 fn formula(text: &str) -> Option<String> {
     text.chars()
         .all(|c| c.is_ascii_alphanumeric() || "+-*/^()._".contains(c))
         .then_some(())?;
-    let names = [
-        ("*", "\\cdot "),
-        ("s_max", "s_{\\max}"),
-        ("granularity", "g"),
-        ("max_degree", "\\Delta"),
-        ("lambda2", "\\lambda_2"),
-        ("ln", "\\ln"),
-        ("log2", "\\log_2"),
-        ("sqrt", "\\mathrm{sqrt}"),
-        ("floor", "\\mathrm{floor}"),
-        ("ceil", "\\mathrm{ceil}"),
-    ];
-    let math = with_powers(text, |digits| format!("^{{{digits}}}"))?;
-    Some(format!(
-        "${}$",
-        names
-            .iter()
-            .fold(math, |math, (name, command)| math.replace(name, command))
-    ))
+    let name = |name: &str| match SYMBOLS.iter().find(|known| known.0 == name) {
+        Some(known) => known.2.to_owned(),
+        None if name.len() == 1 => name.to_owned(),
+        None => format!("\\mathrm{{{}}}", name.replace('_', "\\_")),
+    };
+    let math = with_powers(&with_names(text, name), |digits| format!("^{{{digits}}}"))?;
+    Some(format!("${}$", math.replace('*', "\\cdot ")))
 }
 
 fn number(value: f64) -> String {

@@ -10,9 +10,6 @@ use crate::study::Study;
 use crate::text::is_round;
 use crate::trend::{ShapeFit, Trend};
 
-/// A left-over exponent within this of 0 reads as tight. It is a convention, and no test.
-pub(crate) const TIGHT: f64 = 0.15;
-
 fn text(text: impl Into<String>) -> Cell {
     Cell::Text(text.into())
 }
@@ -92,7 +89,8 @@ pub(crate) fn summary(study: &Study) -> Table {
             "mean rounds [95%]",
             "median",
             "migrations",
-            "final imbalance",
+            "discrepancy",
+            "lowest load",
         ],
         |point| {
             let summary = &point.summary;
@@ -101,8 +99,12 @@ pub(crate) fn summary(study: &Study) -> Table {
             } else {
                 Cell::AtLeast(summary.median)
             };
-            let means =
-                [summary.moves, summary.max_load_difference].map(|mean| Cell::Number(mean.value));
+            let means = [
+                Some(summary.moves.value),
+                summary.discrepancy.map(|mean| mean.value),
+                summary.min_load,
+            ]
+            .map(|value| value.map_or(Cell::EMPTY, Cell::Number));
             vec![
                 [
                     vec![
@@ -125,22 +127,27 @@ pub(crate) fn bounds(study: &Study) -> Table {
         study,
         &["bound", "value", "mean / value", "verdict"],
         |point| {
-            let rows = point.comparisons.iter().filter_map(|comparison| {
-                let ratio = comparison.ratio.map_or(
-                    Cell::EMPTY,
-                    if point.summary.all_reached() {
-                        Cell::Number
-                    } else {
-                        Cell::AtLeast
-                    },
-                );
-                Some(vec![
-                    text(&comparison.bound),
-                    Cell::Number(comparison.value?),
-                    ratio,
-                    Cell::Verdict(comparison.verdict),
-                ])
-            });
+            let rows =
+                point
+                    .comparisons
+                    .iter()
+                    .zip(&study.bounds)
+                    .filter_map(|(comparison, bound)| {
+                        let ratio = comparison.ratio.map_or(
+                            Cell::EMPTY,
+                            if point.summary.is_final(bound.of) {
+                                Cell::Number
+                            } else {
+                                Cell::AtLeast
+                            },
+                        );
+                        Some(vec![
+                            text(&comparison.bound),
+                            Cell::Number(comparison.value?),
+                            ratio,
+                            Cell::Verdict(comparison.judgement.verdict),
+                        ])
+                    });
             rows.collect()
         },
     )
@@ -181,14 +188,35 @@ pub(crate) fn table_1_trends(study: &Study) -> impl Iterator<Item = &Trend> {
     })
 }
 
-/// How the measured growth compares with the paper's shape.
-pub(crate) fn reading(left_over: Estimate) -> &'static str {
-    match (left_over.low, left_over.high) {
-        (_, Some(high)) if high < -TIGHT => "loose",
-        (Some(low), _) if low > TIGHT => "exceeded",
-        (Some(low), Some(high)) if -TIGHT <= low && high <= TIGHT => "tight",
-        _ => "unclear",
-    }
+/// The experiment's own shapes, along each series.
+pub(crate) fn own_shapes(study: &Study) -> Table {
+    let rows = study.trends.iter().flat_map(|trend| {
+        trend.own_shapes.iter().map(move |fit| {
+            vec![
+                text(&fit.name),
+                text(describe(&trend.fixed)),
+                text(&trend.against.symbol),
+                Cell::Number(fit.constant),
+                Cell::Exponent(fit.left_over),
+                text(if fit.points > 2 {
+                    fit.reading()
+                } else {
+                    "too few sizes"
+                }),
+            ]
+        })
+    });
+    Table::new(
+        &[
+            "shape",
+            "series",
+            "against",
+            "constant",
+            "left [95%]",
+            "reading",
+        ],
+        rows.collect(),
+    )
 }
 
 /// The paper's Table 1, with the measured exponent and what is left of it beside each bound.
@@ -200,7 +228,7 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
             .iter()
             .filter(|setting| !has_a_column(&setting.key));
         let bare = |estimate: Estimate| Cell::Exponent(Estimate::exact(estimate.value));
-        let beside = |fit: &ShapeFit| [Cell::Formula(fit.shape.name.clone()), bare(fit.left_over)];
+        let beside = |fit: &ShapeFit| [Cell::Formula(fit.name.clone()), bare(fit.left_over)];
         let mut cells = vec![
             text(trend.value_of("graph")),
             text(trend.value_of("until")),
@@ -210,7 +238,7 @@ pub(crate) fn table_1<'a>(trends: impl Iterator<Item = &'a Trend>) -> Table {
             trend.last_slope.map_or(Cell::EMPTY, bare),
         ];
         cells.extend(beside(&trend.shapes[0]));
-        cells.push(text(reading(trend.shapes[0].left_over)));
+        cells.push(text(trend.shapes[0].reading()));
         cells.extend(beside(&trend.shapes[1]));
         cells
     };

@@ -1,17 +1,30 @@
 //! A bound on a mean, and the verdict of a point on it.
 
+use std::collections::HashSet;
+
 use nashlab_formula::Formula;
+use nashlab_records::text::inert;
+use nashlab_records::{Measure, Relation, UserBound};
 
 use super::paper::{self, PaperBound};
 use crate::point::Measured;
-use crate::variables::in_columns;
+use crate::statistics::evidence::{against_at_least, against_at_most, refutes};
+use crate::text::formula;
+use crate::variables::{in_columns, parsed};
 
+/// One of the paper's, or of the experiment's own.
 pub(crate) struct Bound {
     pub name: String,
     /// The claim and whose it is.
     pub statement: String,
-    formula: Formula,
-    pub paper: &'static PaperBound,
+    pub of: Measure,
+    pub relation: Relation,
+    pub formula: Formula,
+    /// With it the bound is on a single trial.
+    pub probability: Option<Formula>,
+    /// The ids of the only points that it is about.
+    points: Option<HashSet<String>>,
+    pub paper: Option<&'static PaperBound>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +53,62 @@ pub(crate) struct Comparison {
     /// `None` if a hypothesis is not met.
     pub value: Option<f64>,
     pub ratio: Option<f64>,
-    pub verdict: Verdict,
+    pub judgement: Judgement,
     pub reason: String,
+}
+
+/// A verdict that may still be corrected for the number of points that test the claim.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Judgement {
+    pub verdict: Verdict,
+    p_value: f64,
+}
+
+impl Judgement {
+    pub const NOT_APPLICABLE: Self = Self {
+        verdict: Verdict::NotApplicable,
+        p_value: 1.0,
+    };
+
+    pub fn new(holds: bool, p_value: f64) -> Self {
+        let verdict = if refutes(p_value, 1) {
+            Verdict::Violated
+        } else if holds {
+            Verdict::Holds
+        } else {
+            Verdict::Undecided
+        };
+        Self { verdict, p_value }
+    }
+
+    /// Where all trials are the same.
+    pub fn certain(holds: bool) -> Self {
+        Self::new(holds, f64::from(holds))
+    }
+
+    /// As one of so many tests of the same claim.
+    pub fn among(self, tests: usize) -> Self {
+        let is_chance = self.verdict == Verdict::Violated && !refutes(self.p_value, tests);
+        Self {
+            verdict: if is_chance {
+                Verdict::Undecided
+            } else {
+                self.verdict
+            },
+            ..self
+        }
+    }
+}
+
+const TOO_FEW: &str =
+    "the interval lies beyond the bound, but the trials are too few to rule out chance; add more";
+
+impl Comparison {
+    pub fn correct(&mut self, tests: usize) {
+        if self.judgement.among(tests).verdict != self.judgement.verdict {
+            (self.judgement, self.reason) = (self.judgement.among(tests), TOO_FEW.to_owned());
+        }
+    }
 }
 
 impl Bound {
@@ -49,69 +116,149 @@ impl Bound {
         let bound = |paper: &'static PaperBound| Self {
             name: paper.name.to_owned(),
             statement: paper.statement.to_owned(),
+            of: Measure::Rounds,
+            relation: Relation::AtMost,
             formula: in_columns(paper.at_most)
                 .expect("the paper's bounds are in the formula language"),
-            paper,
+            probability: None,
+            points: None,
+            paper: Some(paper),
         };
         paper::BOUNDS.iter().map(bound).collect()
     }
 
+    /// `None` if the index is damaged.
+    pub fn of_the_user(bound: &UserBound) -> Option<Self> {
+        let relation = match bound.relation {
+            Relation::AtMost => "is at most",
+            Relation::AtLeast => "is at least",
+            _ => "grows like",
+        };
+        let claim = format!(
+            "`{}` {relation} {}",
+            bound.of.name(),
+            formula(&bound.formula.text)
+        );
+        let statement = match &bound.probability {
+            Some(probability) => {
+                format!("With probability {}, {claim}", formula(&probability.text))
+            }
+            None => format!("The mean of {claim}"),
+        };
+        let probability = match &bound.probability {
+            Some(probability) => Some(parsed(probability)?),
+            None => None,
+        };
+        Some(Self {
+            name: inert(&bound.name),
+            statement,
+            of: bound.of,
+            relation: bound.relation,
+            formula: parsed(&bound.formula)?,
+            probability,
+            points: bound
+                .points
+                .as_ref()
+                .map(|ids| ids.iter().cloned().collect()),
+            paper: None,
+        })
+    }
+
+    /// Whether it gets a verdict on the mean, and so rows in `bounds.csv`.
+    pub fn is_on_the_mean(&self) -> bool {
+        self.relation != Relation::Shape && self.probability.is_none()
+    }
+
     /// Its value at a point, or the first reason why it does not apply there.
     pub fn value(&self, point: &Measured) -> Result<f64, String> {
-        match self
-            .paper
-            .hypotheses
-            .iter()
-            .find_map(|hypothesis| hypothesis(point))
+        let mut hypotheses = self.paper.iter().flat_map(|paper| paper.hypotheses);
+        if let Some(reason) = hypotheses.find_map(|hypothesis| hypothesis(point)) {
+            Err(reason.to_owned())
+        } else if self
+            .points
+            .as_ref()
+            .is_some_and(|ids| !ids.contains(&point.row.point))
         {
-            Some(reason) => Err(reason.to_owned()),
-            None => point.evaluate(&self.formula),
+            Err("its where leaves the point out".to_owned())
+        } else {
+            point.evaluate(&self.formula)
         }
     }
 
     pub fn compare(&self, point: &Measured) -> Comparison {
-        let (bound, summary) = (self.name.clone(), &point.summary);
-        let value = match self.value(point) {
-            Ok(value) => value,
-            Err(reason) => {
-                return Comparison {
-                    bound,
-                    value: None,
-                    ratio: None,
-                    verdict: Verdict::NotApplicable,
-                    reason,
-                };
-            }
+        let (value, mean) = (self.value(point), point.summary.mean_of(self.of));
+        let (judgement, reason) = match &value {
+            Ok(value) => self.judge(point, *value),
+            Err(reason) => (Judgement::NOT_APPLICABLE, reason.clone()),
         };
-        let (verdict, reason) = match (summary.rounds.low, summary.rounds.high) {
-            (Some(low), _) if low > value => (
-                Verdict::Violated,
-                "the interval lies above the bound".to_owned(),
-            ),
-            _ if !summary.all_reached() => (
-                Verdict::Undecided,
-                format!(
-                    "with {} the mean is only a lower bound",
-                    summary.shortfall()
-                ),
-            ),
-            (_, Some(high)) if high <= value => (Verdict::Holds, String::new()),
-            (_, Some(_)) => (
-                Verdict::Undecided,
-                "the interval contains the bound".to_owned(),
-            ),
-            (_, None) => (
-                Verdict::Undecided,
-                "a single trial gives no interval".to_owned(),
-            ),
-        };
+        let ratio = value
+            .clone()
+            .ok()
+            .filter(|&value| value > 0.0)
+            .zip(mean)
+            .map(|(value, mean)| mean.value / value);
         Comparison {
-            bound,
-            value: Some(value),
-            ratio: (value > 0.0).then(|| summary.rounds.value / value),
-            verdict,
+            bound: self.name.clone(),
+            value: value.ok(),
+            ratio,
+            judgement,
             reason,
         }
+    }
+
+    fn judge(&self, point: &Measured, value: f64) -> (Judgement, String) {
+        let (summary, undecided) = (&point.summary, |reason: String| {
+            (Judgement::new(false, 1.0), reason)
+        });
+        let Some(mean) = summary.mean_of(self.of) else {
+            return undecided(format!(
+                "some trials were stored without their {}; run --fresh records it",
+                self.of.name()
+            ));
+        };
+        let (is_final, is_upper) = (summary.is_final(self.of), self.relation == Relation::AtMost);
+        if !is_final && !matches!(self.of, Measure::Rounds | Measure::Moves) {
+            return undecided(format!(
+                "{} trials were censored before their end",
+                summary.censored
+            ));
+        }
+        // What only grows is known from below, even in an unfinished trial.
+        let is_certain =
+            point.facts.is_deterministic || point.facts.has_horizon && self.of == Measure::Rounds;
+        let (low, high) = if is_certain {
+            (Some(mean.value), Some(mean.value))
+        } else {
+            (mean.low, mean.high)
+        };
+        let high = high.filter(|_| is_final);
+        let (holds, is_beyond) = if is_upper {
+            (high.is_some_and(|high| high <= value), low > Some(value))
+        } else {
+            (low >= Some(value), high.is_some_and(|high| high < value))
+        };
+        let p_value = match (is_beyond, is_certain, is_upper) {
+            (false, ..) => 1.0,
+            (true, true, _) => 0.0,
+            (true, false, true) => against_at_most(&point.values(self.of), value),
+            (true, false, false) => against_at_least(&point.values(self.of), value),
+        };
+        let judgement = Judgement::new(holds, p_value);
+        let reason = match judgement.verdict {
+            Verdict::Holds => String::new(),
+            Verdict::Violated => format!(
+                "the interval lies {} the bound",
+                if is_upper { "above" } else { "below" }
+            ),
+            _ if is_beyond => TOO_FEW.to_owned(),
+            _ if !is_final => format!(
+                "with {} the mean is only a lower bound",
+                summary.shortfall()
+            ),
+            _ if low.is_none() => "a single trial gives no interval".to_owned(),
+            _ => "the interval contains the bound".to_owned(),
+        };
+        (judgement, reason)
     }
 }
 
@@ -162,18 +309,20 @@ pub(crate) mod tests {
 
     #[test]
     fn the_interval_decides_and_unfinished_trials_never_confirm() {
-        let printed = |endings: &[_]| measured(point(), endings).comparisons[0].verdict;
+        let printed = |endings: &[_]| measured(point(), endings).comparisons[0].judgement.verdict;
         assert_eq!(
             printed(&[(3, Reached), (3, Reached), (4, Reached)]),
             Verdict::Holds
         );
         assert_eq!(
-            printed(&[(11, Reached), (11, Reached), (12, Censored)]),
+            printed(&[[(11, Reached), (12, Censored)]; 4].concat()),
             Verdict::Violated
         );
         for endings in [
             &[(2, Reached), (7, Reached)][..],
             &[(3, Reached)],
+            &[(11, Reached); 3],
+            &[(6, Reached); 3],
             &[(3, Reached), (3, Censored)],
             &[(3, Reached), (3, Stalled)],
         ] {
@@ -182,12 +331,33 @@ pub(crate) mod tests {
     }
 
     #[test]
+    fn experiments_may_name_just_these_bounds() {
+        assert!(
+            paper::BOUNDS
+                .iter()
+                .map(|bound| bound.name)
+                .eq(nashlab_records::PAPER_BOUNDS.iter().copied())
+        );
+    }
+
+    #[test]
+    fn many_points_need_stronger_evidence() {
+        let judgement = measured(point(), &[(11, Reached); 10]).comparisons[0].judgement;
+        assert_eq!(
+            [1, 200].map(|tests| judgement.among(tests).verdict),
+            [Verdict::Violated, Verdict::Undecided]
+        );
+    }
+
+    #[test]
     fn each_hypothesis_counts() {
         let applicable = |change: fn(&mut PointRow)| {
             let mut point = point();
             change(&mut point);
             let comparisons = measured(point, &[(1, Reached)]).comparisons;
-            [0, 1, 2, 3].map(|place| u8::from(comparisons[place].verdict != Verdict::NotApplicable))
+            [0, 1, 2, 3].map(|place| {
+                u8::from(comparisons[place].judgement.verdict != Verdict::NotApplicable)
+            })
         };
         assert_eq!(applicable(|_| ()), [1, 1, 0, 0]);
         assert_eq!(applicable(|point| point.alpha = 5.0), [0, 1, 0, 0]);

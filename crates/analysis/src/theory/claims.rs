@@ -1,9 +1,10 @@
-//! The paper's claims beyond the mean: the tail of the stopping round, and the decay of Ψ₀.
+//! Claims beyond the mean: the tail of a measure, and the decay of Ψ₀.
 
-use nashlab_records::{Outcome, PointRow, Status};
+use nashlab_records::{Measure, Outcome, PointRow, Relation, Status};
 
-use super::bounds::{Bound, Verdict};
+use super::bounds::{Bound, Judgement, Verdict};
 use crate::point::Measured;
+use crate::statistics::evidence::{against_at_most, against_probability};
 use crate::statistics::interval::Estimate;
 
 /// What is claimed.
@@ -19,10 +20,17 @@ pub(crate) struct Subject {
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
     pub subject: Subject,
+    /// `None` if the claim does not apply.
+    pub numbers: Option<Numbers>,
+    pub judgement: Judgement,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Numbers {
+    /// Or the bound's value, if it is on another measure.
     pub round: f64,
     pub claimed: f64,
     pub measured: Estimate,
-    pub verdict: Verdict,
 }
 
 /// `γ = 8·α·Δ·s_max/λ₂`.
@@ -30,25 +38,58 @@ fn gamma(point: &PointRow) -> f64 {
     8.0 * point.alpha * point.max_degree as f64 * point.s_max / point.lambda2
 }
 
-fn verdict(holds: bool, violated: bool) -> Verdict {
-    match (holds, violated) {
-        (true, _) => Verdict::Holds,
-        (_, true) => Verdict::Violated,
-        _ => Verdict::Undecided,
+/// The trials that surely keep to a limit, and those that were cut off before it was known.
+fn keeping_to(outcomes: &[Outcome], of: Measure, relation: Relation, limit: f64) -> (usize, usize) {
+    let (mut sure, mut unknown) = (0, 0);
+    for outcome in outcomes {
+        let (least, most) = match (of.of(outcome), outcome.status, of) {
+            (_, Status::Stalled, Measure::Rounds) => (f64::INFINITY, f64::INFINITY),
+            (Some(value), Status::Reached | Status::Stalled, _) => (value, value),
+            (Some(value), Status::Censored, Measure::Rounds) => (value + 1.0, f64::INFINITY),
+            (Some(value), Status::Censored, Measure::Moves) => (value, f64::INFINITY),
+            _ => (0.0, f64::INFINITY),
+        };
+        let [best, worst] = if relation == Relation::AtMost {
+            [least <= limit, most <= limit]
+        } else {
+            [most >= limit, least >= limit]
+        };
+        sure += usize::from(worst);
+        unknown += usize::from(best && !worst);
     }
+    (sure, unknown)
 }
 
 /// The probability that the goal holds by `round`.
 pub(crate) fn done_by(outcomes: &[Outcome], round: f64) -> Estimate {
-    let ended = |status| {
-        outcomes
-            .iter()
-            .filter(move |outcome| outcome.status == status && outcome.rounds as f64 <= round)
+    let (sure, unknown) = keeping_to(outcomes, Measure::Rounds, Relation::AtMost, round);
+    Estimate::proportion(sure, unknown, outcomes.len())
+}
+
+/// That a single trial keeps to `limit`, as `bound` compares, with the probability `claimed`.
+fn tail(point: &Measured, bound: &Bound, subject: Subject, limit: f64, claimed: f64) -> Claim {
+    let ((sure, unknown), trials) = (
+        keeping_to(&point.outcomes, bound.of, bound.relation, limit),
+        point.outcomes.len(),
+    );
+    let measured = Estimate::proportion(sure, unknown, trials);
+    let judgement = if point.facts.is_deterministic && unknown == 0 {
+        Judgement::certain(measured.value >= claimed)
+    } else {
+        Judgement::new(
+            measured.low >= Some(claimed),
+            against_probability(sure + unknown, trials, claimed),
+        )
     };
-    let unknown = ended(Status::Censored)
-        .filter(|outcome| outcome.rounds as f64 + 1.0 <= round)
-        .count();
-    Estimate::proportion(ended(Status::Reached).count(), unknown, outcomes.len())
+    Claim {
+        subject,
+        numbers: Some(Numbers {
+            round: limit,
+            claimed,
+            measured,
+        }),
+        judgement,
+    }
 }
 
 /// `E[drop] ≥ (2/γ)·Ψ₀ − n/α`, applied `round` times from `start`. `None` if the lemma does not apply.
@@ -62,32 +103,49 @@ pub(crate) fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> 
         .then(|| start * libm::exp(decayed) - floor * libm::expm1(decayed))
 }
 
-/// The claims that apply to a point, which has been compared with `bounds`.
+/// The paper's claims that apply to a point, and all of the experiment's own.
 pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
     let (mut claims, n) = (Vec::new(), point.row.n as f64);
-    for (place, (bound, comparison)) in (1..).zip(bounds.iter().zip(&point.comparisons)) {
-        let Some((block, value)) = bound.paper.block.zip(comparison.value) else {
+    for (place, bound) in (1..).zip(bounds) {
+        if let Some(probability) = &bound.probability {
+            let subject = Subject {
+                order: 0,
+                name: bound.name.clone(),
+                statement: bound.statement.clone(),
+            };
+            claims.push(match (bound.value(point), point.evaluate(probability)) {
+                (Ok(limit), Ok(claimed @ ..=1.0)) => {
+                    tail(point, bound, subject, limit, claimed.max(0.0))
+                }
+                _ => Claim {
+                    subject,
+                    numbers: None,
+                    judgement: Judgement::NOT_APPLICABLE,
+                },
+            });
+        }
+        let Some((block, value)) = bound
+            .paper
+            .and_then(|paper| paper.block.zip(bound.value(point).ok()))
+        else {
             continue;
         };
-        let mut tail = |order, name: &str, statement: &str, blocks: f64, claimed: f64| {
-            let round = blocks * block.share_of_bound * value;
-            let measured = done_by(&point.outcomes, round);
+        let mut add = |order, name: &str, statement: &str, blocks: f64, claimed: f64| {
             let subject = Subject {
                 order,
                 name: format!("{name}/{}", bound.name),
                 statement: format!("{statement}, with {}", block.description),
             };
-            let verdict = verdict(measured.low >= Some(claimed), measured.high < Some(claimed));
-            claims.push(Claim {
+            claims.push(tail(
+                point,
+                bound,
                 subject,
-                round,
+                blocks * block.share_of_bound * value,
                 claimed,
-                measured,
-                verdict,
-            });
+            ));
         };
         if block.share_of_bound < 1.0 {
-            tail(
+            add(
                 place,
                 "three-quarters",
                 "Done by round T with probability at least 3/4",
@@ -106,13 +164,12 @@ pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
             ),
         ] {
             let blocks = (c as f64 * libm::log2(n) / 2.0).ceil();
-            let claimed = 1.0 - libm::pow(n, -(c as f64));
-            tail(
+            add(
                 1000 * place + c,
                 &format!("high-probability-{c}"),
                 statement,
                 blocks,
-                claimed,
+                1.0 - libm::pow(n, -(c as f64)),
             );
         }
     }
@@ -123,34 +180,47 @@ pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
 /// In the round with the worst verdict, and among those in the one nearest to the envelope.
 fn against_the_envelope(point: &Measured) -> Option<Claim> {
     let ((_, start), later) = point.decay.split_first()?;
-    let claim = |&(round, measured): &(f64, Estimate)| {
+    let traces = || {
+        point
+            .outcomes
+            .iter()
+            .filter_map(|outcome| outcome.trace.as_ref())
+    };
+    let claim = |(&(round, measured), mark): (&(f64, Estimate), usize)| {
         let claimed = envelope(&point.row, start.value, round)?;
-        let verdict = verdict(
-            measured.high.is_some_and(|high| high <= claimed),
-            measured.low > Some(claimed),
-        );
+        // Each trial is held against the envelope from its own start.
+        let ratio = |marks: &[nashlab_records::Mark]| {
+            Some(marks.get(mark)?.psi0 / envelope(&point.row, marks[0].psi0, round)?)
+        };
+        let ratios: Vec<f64> = traces().filter_map(|trace| ratio(&trace.marks)).collect();
+        let p_value = against_at_most(&ratios, 1.0) * later.len() as f64;
         let subject = Subject {
             order: u64::MAX,
             name: "envelope".to_owned(),
             statement: "The mean of Ψ₀ stays under the envelope of the one-round lemma".to_owned(),
         };
+        let judgement = Judgement::new(measured.high.is_some_and(|high| high <= claimed), p_value);
         Some(Claim {
             subject,
-            round,
-            claimed,
-            measured,
-            verdict,
+            numbers: Some(Numbers {
+                round,
+                claimed,
+                measured,
+            }),
+            judgement,
         })
     };
-    let badness = |claim: &Claim| {
-        let nearness = (claim.measured.value / claim.claimed).to_bits();
+    let badness = |Claim {
+                       numbers, judgement, ..
+                   }: &Claim| {
+        let nearness = numbers.map(|numbers| (numbers.measured.value / numbers.claimed).to_bits());
         (
-            claim.verdict == Verdict::Violated,
-            claim.verdict != Verdict::Holds,
+            judgement.verdict == Verdict::Violated,
+            judgement.verdict != Verdict::Holds,
             nearness,
         )
     };
-    later.iter().filter_map(claim).max_by_key(badness)
+    later.iter().zip(1..).filter_map(claim).max_by_key(badness)
 }
 
 #[cfg(test)]
@@ -159,7 +229,9 @@ mod tests {
     use crate::theory::bounds::tests::{measured, point};
 
     fn three_quarters(endings: &[(u64, Status)]) -> Verdict {
-        claims(&measured(point(), endings), &Bound::of_the_paper())[0].verdict
+        claims(&measured(point(), endings), &Bound::of_the_paper())[0]
+            .judgement
+            .verdict
     }
 
     /// T is 3.1 here.
