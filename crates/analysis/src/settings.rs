@@ -2,6 +2,7 @@
 
 use nashlab_records::{KeyLabel, PointRow};
 
+use crate::point::Measured;
 use crate::text::{formula, key_value, telling_digits};
 use crate::variables;
 
@@ -68,6 +69,24 @@ impl Keys {
             })
         };
         self.labels.iter().enumerate().filter_map(setting).collect()
+    }
+
+    /// The value of one key as the file writes it, by which a figure groups its points.
+    pub fn as_written(&self, key: &str, point: &Measured) -> Option<Setting> {
+        let written = point.facts.written.get(key);
+        let of_the_key = |label: &KeyLabel| {
+            written
+                .filter(|_| label.name == key)
+                .cloned()
+                .unwrap_or_default()
+        };
+        self.settings(of_the_key).pop().or_else(|| {
+            point
+                .settings
+                .iter()
+                .find(|setting| setting.key == key)
+                .cloned()
+        })
     }
 
     pub fn of_point(&self, row: &PointRow) -> Vec<Setting> {

@@ -8,6 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::chart::Heading;
+use crate::settings::describe;
 
 /// A column of a two-column paper: 3.4 inches.
 pub(super) const WIDTH: i32 = 980;
@@ -88,14 +89,20 @@ pub(super) fn wrap(text: &str, room: i32) -> Vec<String> {
     lines
 }
 
-/// An SVG with `heading` on top. `draw` gets the area below it, `height` units high.
+/// An SVG with `heading` on top, if there is one. `draw` gets the area below it, `height` units high.
 pub(super) fn page(
-    heading: &Heading,
+    heading: Option<&Heading>,
     (width, height): (i32, i32),
     draw: impl FnOnce(&Area) -> Drawn<()>,
 ) -> Drawn<String> {
-    let settings = wrap(&heading.settings, width - 2 * MARGIN);
-    let top = MARGIN + 44 + LINE * settings.len() as i32 + 10;
+    let titles = heading.map_or(Vec::new(), |heading| {
+        wrap(&heading.title, (width - 2 * MARGIN) * 7 / 8)
+    });
+    let settings = heading.map_or(Vec::new(), |heading| {
+        wrap(&describe(&heading.settings), width - 2 * MARGIN)
+    });
+    let below_titles = MARGIN + 44 * titles.len() as i32;
+    let top = below_titles + LINE * settings.len() as i32 + 10;
     let mut svg = String::new();
     {
         let root = SVGBackend::with_string(&mut svg, (width as u32, (top + height) as u32))
@@ -105,12 +112,14 @@ pub(super) fn page(
             font: style(&BLACK, HPos::Left).font.resize(TITLE_SIZE),
             ..style(&BLACK, HPos::Left)
         };
-        root.draw_text(&heading.title, &title, (MARGIN, MARGIN + 20))?;
+        for (line, index) in titles.iter().zip(0..) {
+            root.draw_text(line, &title, (MARGIN, MARGIN + 20 + 44 * index))?;
+        }
         for (line, index) in settings.iter().zip(0..) {
             root.draw_text(
                 line,
                 &style(&GREY, HPos::Left),
-                (MARGIN, MARGIN + 62 + LINE * index),
+                (MARGIN, below_titles + 18 + LINE * index),
             )?;
         }
         draw(&root.split_vertically(top).1)?;

@@ -2,9 +2,12 @@
 
 use super::scale::Spacing;
 use crate::frames::{Columns, csv};
-use crate::settings::{Setting, describe};
+use crate::settings::Setting;
 use crate::statistics::interval::Estimate;
 use crate::text::{slug, telling_digits};
+
+/// The keys whose values stand in the name of every figure that has just one of each.
+const ALWAYS_NAMED: [&str; 3] = ["graph", "until", "protocol"];
 
 pub(super) enum Picture {
     Chart(Chart),
@@ -12,10 +15,10 @@ pub(super) enum Picture {
 }
 
 pub(super) struct Heading {
-    /// The stem of the files.
+    /// How the names of its files begin.
     pub name: String,
     pub title: String,
-    pub settings: String,
+    pub settings: Vec<Setting>,
 }
 
 pub(super) struct Chart {
@@ -54,6 +57,8 @@ pub(super) enum Style {
     Line(usize),
     /// What theory gives, in black and grey.
     Dashes(usize),
+    /// The same for one of several measured curves, in the colour of its look.
+    DashesFor(usize, usize),
 }
 
 #[derive(Clone, Copy)]
@@ -74,25 +79,56 @@ pub(super) struct Heatmaps {
 
 impl Heading {
     pub fn new(kind: &str, title: impl Into<String>, settings: &[Setting]) -> Self {
-        let told = settings
+        let always = settings
             .iter()
-            .filter(|setting| !setting.is_default && setting.key != "epsilon");
-        let word = |Setting {
-                        key, value, told, ..
-                    }: &Setting| match key.as_str() {
-            "tasks" => format!("m{value}"),
-            _ if told.contains(" = ") || value.parse::<f64>().is_ok() => format!("{key}{value}"),
-            _ => value.clone(),
-        };
-        let name = slug(
-            &format!("{kind} {}", told.map(word).collect::<Vec<_>>().join(" ")),
-            "-",
-        );
+            .filter(|setting| ALWAYS_NAMED.contains(&setting.key.as_str()) && !setting.is_default);
+        let words: Vec<&str> = always
+            .filter_map(|setting| match setting.value.split_once('(') {
+                Some(("file", name)) => name.split('.').next(),
+                Some((word, _)) => Some(word),
+                None => Some(&setting.value),
+            })
+            .collect();
         Self {
-            name: name[..name.len().min(90)].trim_end_matches('-').to_owned(),
+            name: slug(&format!("{kind} {}", words.join(" ")), "-"),
             title: title.into(),
-            settings: describe(settings),
+            settings: settings.to_vec(),
         }
+    }
+
+    /// The words of a file's name that tell it from `others` with the same beginning. Formulas would
+    /// make no words, and are left out.
+    pub fn telling_words(&self, others: &[&Self]) -> Vec<String> {
+        let differs = |setting: &&Setting| {
+            others
+                .iter()
+                .any(|other| other.name == self.name && !other.settings.contains(setting))
+        };
+        let word = |Setting {
+                        key,
+                        value,
+                        is_default,
+                        ..
+                    }: &Setting| {
+            let is_word =
+                value.chars().all(|c| c.is_ascii_alphabetic() || c == '-') && value.len() > 2;
+            match key.as_str() {
+                _ if *is_default => None,
+                _ if is_word || value.starts_with("file(") => {
+                    Some(slug(value.trim_start_matches("file("), "-"))
+                }
+                "speeds" | "weights" => Some(format!("with-{key}")),
+                _ => value
+                    .parse::<u32>()
+                    .ok()
+                    .map(|_| slug(&format!("{key} {value}"), "-")),
+            }
+        };
+        self.settings
+            .iter()
+            .filter(differs)
+            .filter_map(word)
+            .collect()
     }
 }
 
@@ -101,6 +137,15 @@ impl Dimension {
         Self {
             label: label.to_owned(),
             spacing: Spacing::MostlyLog,
+        }
+    }
+
+    /// Logarithmic if all these values have a place on such an axis.
+    pub fn suiting(label: &str, mut values: impl Iterator<Item = f64>) -> Self {
+        if values.all(|value| value > 0.0) {
+            Self::log(label)
+        } else {
+            Self::linear(label)
         }
     }
 

@@ -7,7 +7,7 @@ use super::canvas::{Area, Drawn, LINE, MARGIN, PAGE_WIDTH, WIDTH, page, style, w
 use super::chart::{Chart, Datum, Panel, Style};
 use super::legend::Legend;
 use super::scale::Scale;
-use super::style::{COLOURS, line, marker};
+use super::style::{colour, line, marker};
 use crate::statistics::interval::Estimate;
 
 /// The room for the ticks and the label under a plot.
@@ -19,7 +19,7 @@ struct Plot<'a> {
     y: Scale,
 }
 
-pub(super) fn chart(chart: &Chart) -> Drawn<String> {
+pub(super) fn chart(chart: &Chart, with_heading: bool) -> Drawn<String> {
     let plots: Vec<Plot> = chart
         .panels
         .iter()
@@ -60,13 +60,17 @@ pub(super) fn chart(chart: &Chart) -> Drawn<String> {
     );
     let legend = Legend::new(chart.curves(), &notes, width);
 
-    page(&chart.heading, (width, height + legend.height), |area| {
-        let (above, below) = area.split_vertically(height);
-        for (plot, cell) in plots.iter().zip(above.split_evenly((rows, columns))) {
-            plot.draw(chart, &cell, title)?;
-        }
-        legend.draw(&below)
-    })
+    page(
+        with_heading.then_some(&chart.heading),
+        (width, height + legend.height),
+        |area| {
+            let (above, below) = area.split_vertically(height);
+            for (plot, cell) in plots.iter().zip(above.split_evenly((rows, columns))) {
+                plot.draw(chart, &cell, title)?;
+            }
+            legend.draw(&below)
+        },
+    )
 }
 
 impl<'a> Plot<'a> {
@@ -167,7 +171,7 @@ impl<'a> Plot<'a> {
                 let bar = |&&Datum { x, y, .. }: &&Datum| {
                     let (low, high) = (self.y.clamped(y.low?), y.high.unwrap_or(y.value));
                     let [bottom, top] = [low, high].map(|end| plot.backend_coord(&(x, end)).1);
-                    let stroke = COLOURS[index].stroke_width(3);
+                    let stroke = colour(index).stroke_width(3);
                     (bottom - top > 12)
                         .then(|| ErrorBar::new_vertical(x, low, y.value, high, stroke, 14))
                 };

@@ -20,16 +20,23 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-pub(super) fn png_and_pdf(svg: &str) -> Result<(Vec<u8>, Vec<u8>), Box<dyn Error>> {
-    let tree = Tree::from_str(
+fn tree(svg: &str) -> Result<Tree, resvg::usvg::Error> {
+    Tree::from_str(
         svg,
         &Options {
             fontdb: FONTS.clone(),
             dpi: 72.0,
             ..Options::default()
         },
-    )?;
-    Ok((png(&tree)?, pdf(&tree).ok_or("no PDF could be made of it")?))
+    )
+}
+
+/// The PDF is for a paper, which has captions, and so comes from an SVG without the heading.
+pub(super) fn png_and_pdf(svg: &str, bare_svg: &str) -> Result<(Vec<u8>, Vec<u8>), Box<dyn Error>> {
+    Ok((
+        png(&tree(svg)?)?,
+        pdf(&tree(bare_svg)?).ok_or("no PDF could be made of it")?,
+    ))
 }
 
 fn png(tree: &Tree) -> Result<Vec<u8>, Box<dyn Error>> {

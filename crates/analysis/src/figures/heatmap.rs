@@ -18,11 +18,11 @@ fn colour(doublings: f64) -> RGBColor {
     ViridisRGB::get_color((doublings.clamp(-DOUBLINGS, DOUBLINGS) + DOUBLINGS) / (2.0 * DOUBLINGS))
 }
 
-pub(super) fn draw(maps: &Heatmaps) -> Drawn<String> {
+pub(super) fn draw(maps: &Heatmaps, with_heading: bool) -> Drawn<String> {
     let row_height = LINE + SIDE + 14;
     let bar = (maps.panels.len() as i32 + PANELS_PER_ROW - 1) / PANELS_PER_ROW * row_height + 6;
     page(
-        &maps.heading,
+        with_heading.then_some(&maps.heading),
         (WIDTH, bar + 24 + 2 * LINE + 2 * MARGIN),
         |area| {
             for ((round, loads), index) in maps.panels.iter().zip(0..) {

@@ -26,7 +26,7 @@ impl Legend {
     /// The entries stand side by side where they fit. Curves with the same label share one.
     pub fn new<'a>(curves: impl Iterator<Item = &'a Curve>, notes: &[String], width: i32) -> Self {
         let mut shown: Vec<&Curve> = Vec::new();
-        for curve in curves {
+        for curve in curves.filter(|curve| !curve.label.is_empty()) {
             shown.extend(
                 shown
                     .iter()
@@ -55,7 +55,10 @@ impl Legend {
                 );
             }
             entries.push(Entry {
-                style: Some(curve.style),
+                style: Some(match curve.style {
+                    Style::DashesFor(dashes, _) => Style::Dashes(dashes),
+                    style => style,
+                }),
                 lines: wrap(&curve.label, room - SAMPLE),
                 place: (MARGIN + x, y),
             });

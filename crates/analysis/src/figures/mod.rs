@@ -6,18 +6,21 @@ mod draw;
 mod export;
 mod heatmap;
 mod legend;
+mod looks;
 mod of_points;
 mod of_series;
+mod of_users;
 mod scale;
 mod style;
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use nashlab_records::Error;
 use rayon::prelude::*;
 
+use crate::settings::describe;
 use crate::study::Study;
-use chart::Picture;
+use chart::{Heading, Picture};
 
 /// An experiment with more gets the first ones.
 pub(crate) const MAX_FIGURES: usize = 120;
@@ -28,52 +31,103 @@ pub(crate) struct Figure {
     pub name: String,
     pub caption: String,
     pub svg: String,
+    /// Without the heading.
+    pub bare_svg: String,
+    pub is_wide: bool,
     csv: Vec<u8>,
 }
 
-/// The figures of a study, those that compare series first, and whether some were left out.
+/// The figures of a study, and whether some were left out. Its own come first, and take the place of
+/// those of its series.
 pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
-    let mut pictures: Vec<Picture> = of_series::charts(study)
-        .map(Picture::Chart)
+    let own = study
+        .outline
+        .figures
+        .iter()
+        .map(|figure| of_users::chart(study, figure));
+    let of_series = study
+        .outline
+        .figures
+        .is_empty()
+        .then(|| of_series::charts(study));
+    let charts = own
+        .chain(of_series.into_iter().flatten())
+        .map(Picture::Chart);
+    let mut pictures: Vec<Picture> = charts
         .chain(of_points::pictures(study))
         .take(MAX_FIGURES + 1)
         .collect();
     let too_many = pictures.len() > MAX_FIGURES;
     pictures.truncate(MAX_FIGURES);
-    let draw = |picture: &Picture| {
-        let (heading, svg, csv) = match picture {
-            Picture::Chart(chart) => (&chart.heading, draw::chart(chart), chart.csv()),
-            Picture::Heatmaps(maps) => (&maps.heading, heatmap::draw(maps), maps.csv()),
+    Ok((drawn(&pictures)?, too_many))
+}
+
+fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
+    let headings: Vec<&Heading> = pictures
+        .iter()
+        .map(|picture| match picture {
+            Picture::Chart(chart) => &chart.heading,
+            Picture::Heatmaps(maps) => &maps.heading,
+        })
+        .collect();
+    let mut taken = HashSet::new();
+    let name = |heading: &&Heading| {
+        let mut stem = [vec![heading.name.clone()], heading.telling_words(&headings)]
+            .concat()
+            .join("-");
+        stem.truncate(stem.floor_char_boundary(200));
+        let numbered = (1..).map(|number| {
+            if number == 1 {
+                stem.clone()
+            } else {
+                format!("{stem}-{number}")
+            }
+        });
+        numbered
+            .into_iter()
+            .find(|name| taken.insert(name.to_lowercase()))
+            .unwrap_or_default()
+    };
+    let names: Vec<String> = headings.iter().map(name).collect();
+    let draw = |((picture, heading), name): ((&Picture, &Heading), String)| {
+        let svg = |with_heading| {
+            match picture {
+                Picture::Chart(chart) => draw::chart(chart, with_heading),
+                Picture::Heatmaps(maps) => heatmap::draw(maps, with_heading),
+            }
+            .map_err(|error| Error::Failed(format!("cannot draw the figure {name}: {error}")))
         };
-        let svg = svg.map_err(|error| {
-            Error::Failed(format!("cannot draw the figure {}: {error}", heading.name))
-        })?;
+        let (csv, is_wide) = match picture {
+            Picture::Chart(chart) => (chart.csv(), chart.is_wide),
+            Picture::Heatmaps(maps) => (maps.csv(), false),
+        };
+        let settings = describe(&heading.settings);
+        let caption = if settings.is_empty() {
+            heading.title.clone()
+        } else {
+            format!("{} ({settings})", heading.title.trim_end_matches('.'))
+        };
         Ok(Figure {
-            name: heading.name.clone(),
-            caption: format!("{}: {}", heading.title, heading.settings),
-            svg,
+            svg: svg(true)?,
+            bare_svg: svg(false)?,
+            name,
+            caption,
+            is_wide,
             csv,
         })
     };
-    let mut figures: Vec<Figure> = pictures
+    pictures
         .par_iter()
+        .zip(headings)
+        .zip(names)
         .map(draw)
-        .collect::<Result<_, Error>>()?;
-    let mut taken: HashMap<String, usize> = HashMap::new();
-    for figure in &mut figures {
-        let count = taken.entry(figure.name.clone()).or_default();
-        *count += 1;
-        if *count > 1 {
-            figure.name += &format!("--{count}");
-        }
-    }
-    Ok((figures, too_many))
+        .collect()
 }
 
 impl Figure {
     /// Its four files, by their paths in the result folder.
     pub fn files(&self) -> Result<[(String, Vec<u8>); 4], Error> {
-        let (png, pdf) = export::png_and_pdf(&self.svg).map_err(|error| {
+        let (png, pdf) = export::png_and_pdf(&self.svg, &self.bare_svg).map_err(|error| {
             Error::Failed(format!("cannot convert the figure {}: {error}", self.name))
         })?;
         let contents = [

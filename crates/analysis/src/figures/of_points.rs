@@ -25,8 +25,9 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
             .into_iter()
             .chain(snapshots(point))
     });
-    let many_trials = |point: &&Measured| point.summary.trials >= TAIL_TRIALS;
-    // Every point is in some figure.
+    let many_trials =
+        |point: &&Measured| point.summary.trials >= TAIL_TRIALS && !point.ends_at_once();
+    // Unless the experiment chooses its figures, every point is in one.
     let in_series: BTreeSet<usize> = of_series::drawn(study)
         .iter()
         .flat_map(|trend| trend.points.iter().copied())
@@ -38,7 +39,7 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
         .filter(|(place, point)| !in_series.contains(place) && !many_trials(point));
     let alone: Vec<&Measured> = alone
         .map(|(_, point)| point)
-        .filter(|point| point.decay.len() < 2)
+        .filter(|point| point.decay.len() < 2 && study.outline.figures.is_empty())
         .collect();
     let groups: Vec<Vec<&Measured>> = alone.chunks(MAX_CURVES).map(<[_]>::to_vec).collect();
     let tails = study
@@ -238,7 +239,7 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
         {
             let Some((block, value)) = bound
                 .paper
-                .block
+                .and_then(|paper| paper.block)
                 .zip(comparison.value.filter(|&value| value > 0.0))
             else {
                 continue;
@@ -249,7 +250,7 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
                 .collect();
             curves.push(Curve {
                 label: format!("{which} claim: 4⁻ᵏ after k blocks of T rounds"),
-                style: Style::Dashes(index % 2),
+                style: Style::Dashes(index),
                 data,
             });
         }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use nashlab_records::Axis;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
+use super::looks;
 use super::style::MAX_CURVES;
 use crate::point::Measured;
 use crate::settings::Setting;
@@ -160,7 +161,7 @@ fn frame(
 ) -> Chart {
     let (short, long) = (&against.symbol, &against.label);
     let heading = Heading::new(
-        &format!("{} vs {} {kind}", measure.0, against.name),
+        &format!("{} against {} {kind}", measure.0, against.name),
         format!("{} against {short}", measure.1),
         settings,
     );
@@ -175,11 +176,23 @@ fn frame(
     } else {
         Dimension::log(measure.2)
     };
-    Chart::new(heading, Dimension::log(long), y, curves)
+    let x = Dimension::suiting(
+        long,
+        curves
+            .iter()
+            .flat_map(|curve| &curve.data)
+            .map(|datum| datum.x),
+    );
+    Chart::new(heading, x, y, curves)
 }
 
 fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
     let against = &group[0].against;
+    let looks = looks::of_curves(
+        study,
+        key,
+        &Vec::from_iter(group.iter().map(|trend| trend.value_of(key))),
+    );
     let curve = |(index, trend): (usize, &&Trend)| Curve {
         label: if key == "weights" || key == "speeds" {
             trend.value_of(key).to_owned()
@@ -191,7 +204,7 @@ fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> 
                 .map(|setting| setting.told.as_str())
                 .collect()
         },
-        style: Style::JoinedMarkers(index),
+        style: Style::JoinedMarkers(looks[index]),
         data: data(study, against, &trend.points, measure),
     };
     frame(
@@ -224,9 +237,13 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
             rest.into_iter().flat_map(|(_, points)| points).collect(),
         ));
     }
+    let graphs = families
+        .iter()
+        .map(|(_, points)| study.points[points[0]].row.graph.as_str());
+    let looks = looks::of_curves(study, "graph", &Vec::from_iter(graphs));
     let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
         label: label.to_owned(),
-        style: Style::Markers(index),
+        style: Style::Markers(looks[index]),
         data: data(study, &trend.against, &points, &MEASURES[0]),
     };
     families.into_iter().enumerate().map(curve).collect()
@@ -242,17 +259,20 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         .flat_map(|curve| &curve.data)
         .map(|datum| datum.y.value)
         .fold(0.0, f64::max);
-    if let Some(law) = trend.law.as_ref().filter(|_| !close_up) {
+    if let Some(law) = trend
+        .law
+        .as_ref()
+        .filter(|_| trend.is_a_power_law && !close_up)
+    {
         let data = trend.fitted.iter().map(|place| {
             Datum::exact(
                 x(place),
                 law.constant * libm::pow(x(place), law.exponent.value),
             )
         });
-        let style = if trend.is_across_graphs() {
-            Style::Dashes(0)
-        } else {
-            Style::Line(1)
+        let style = match curves[0].style {
+            Style::Markers(look) if !trend.is_across_graphs() => Style::Line(look),
+            _ => Style::Dashes(0),
         };
         curves.push(Curve {
             label: format!("fit: exponent {}", Cell::Exponent(law.exponent).text()),
@@ -261,12 +281,11 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         });
     }
     // Across graphs a bound depends on more than the axis, and would be no curve.
-    for (index, bound) in study
-        .bounds
-        .iter()
-        .enumerate()
-        .filter(|_| !trend.is_across_graphs())
-    {
+    for (index, bound) in study.bounds.iter().enumerate().filter(|(_, bound)| {
+        !trend.is_across_graphs()
+            && bound.is_on_the_mean()
+            && bound.of == nashlab_records::Measure::Rounds
+    }) {
         let values = trend.points.iter().filter_map(|place| {
             Some(Datum::exact(
                 x(place),
@@ -278,7 +297,7 @@ fn single(study: &Study, trend: &Trend) -> Chart {
         {
             curves.push(Curve {
                 label: format!("bound {}", bound.name),
-                style: Style::Dashes(index % 2),
+                style: Style::Dashes(index),
                 data,
             });
         }

@@ -11,6 +11,8 @@ use crate::text::{number, superscript};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Spacing {
     Linear,
+    /// Unless no value is positive, or all are nearly the same.
+    Log,
     /// Unless the data span little, or none is positive.
     MostlyLog,
 }
@@ -71,8 +73,9 @@ impl Scale {
                     }))
                 })
         };
+        let least_ratio = if spacing == Spacing::Log { 1.7 } else { 3.0 };
         let (log, (low, high)) = match range(|value| value > 0.0) {
-            Some((low, high)) if spacing == Spacing::MostlyLog && high >= 3.0 * low => {
+            Some((low, high)) if spacing != Spacing::Linear && high >= least_ratio * low => {
                 (true, (libm::log10(low), libm::log10(high)))
             }
             _ => (false, range(|_| true).unwrap_or((0.0, 1.0))),
@@ -192,7 +195,7 @@ mod tests {
             f64::INFINITY,
         ];
         for (low, high) in ends.iter().flat_map(|&low| ends.map(|high| (low, high))) {
-            for spacing in [Spacing::Linear, Spacing::MostlyLog] {
+            for spacing in [Spacing::Linear, Spacing::Log, Spacing::MostlyLog] {
                 let scale = Scale::new(&[low, high], spacing);
                 let mut labels: Vec<_> = scale.labels().collect();
                 let count = labels.len();
