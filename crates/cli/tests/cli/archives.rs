@@ -34,7 +34,26 @@ fn the_archive_of_format_1_and_stream_1_replays() {
         &[" 0 trials simulated"],
     );
     lab.ok("run unzipped/fixture/experiment.toml --out again --no-report");
-    assert!(lab.read("again/runs.csv") == stored);
+    let [reused, again] =
+        ["unzipped/fixture", "again"].map(|folder| rows(&lab.read(&format!("{folder}/runs.csv"))));
+    assert_eq!([reused.len(), again.len()], [rows(&stored).len(); 2]);
+    for ((old, reused), again) in rows(&stored).iter().zip(reused).zip(again) {
+        assert!(
+            old.iter()
+                .all(|(column, cell)| reused[column] == *cell && again[column] == *cell)
+        );
+        assert!(reused["discrepancy"].is_empty() && !again["discrepancy"].is_empty());
+    }
+    lab.ok("verify --all unzipped/fixture");
+    unzip(
+        &lab,
+        project().join("crates/cli/tests/fixtures/format-1.zip"),
+    );
+    assert_has(
+        &lab.ok("run unzipped/fixture/experiment.toml --no-report --fresh")
+            .stdout,
+        &["equals the stored one"],
+    );
 }
 
 #[test]
@@ -51,7 +70,7 @@ fn an_edited_row_is_caught_even_with_its_checksums_adjusted() {
             .split_inclusive('\n')
             .filter(|line| line.starts_with(&row["point"]))
             .collect();
-        sha256(format!("stream 1\n{lines}").as_bytes())[..32].to_owned()
+        sha256(format!("stream 1\n{}", lines.replace(",,\n", "\n")).as_bytes())[..32].to_owned()
     };
     let old_index = lab.read("out/index.json");
     let new_index = old_index.replace(&of_point(&old), &of_point(&new));

@@ -113,6 +113,28 @@ impl Lab {
         self.ok(&format!("run e.toml --out out --no-report {options}"))
     }
 
+    /// Runs `experiment` with its report.
+    #[track_caller]
+    pub fn report(&self, experiment: &str) -> Said {
+        self.write("e.toml", experiment);
+        self.ok("run e.toml --out out")
+    }
+
+    /// One column of a table in `out`.
+    pub fn column(&self, file: &str, name: &str) -> Vec<String> {
+        rows(&self.read(&format!("out/{file}")))
+            .iter()
+            .map(|row| row[name].clone())
+            .collect()
+    }
+
+    /// The message with which `experiment` is refused.
+    #[track_caller]
+    pub fn refusal(&self, experiment: &str) -> String {
+        self.write("bad.toml", experiment);
+        self.exits(2, "plan bad.toml").stderr
+    }
+
     pub fn runs(&self) -> String {
         self.read("out/runs.csv")
     }

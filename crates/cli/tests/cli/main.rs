@@ -9,6 +9,8 @@ mod files;
 mod growth;
 mod lab;
 mod networks;
+mod parameters;
+mod questions;
 mod reports;
 #[cfg(unix)]
 mod resume;

@@ -36,7 +36,7 @@ fn series_are_found_as_written_and_fitted() {
         .sum();
     assert!((number(&summary[0], "mean") - total / 20.0).abs() < 1e-8);
     let figures =
-        ["csv", "pdf", "png", "svg"].map(|ending| format!("rounds-vs-n-ring-m8n3-nash.{ending}"));
+        ["csv", "pdf", "png", "svg"].map(|ending| format!("rounds-against-n-ring-nash.{ending}"));
     assert_eq!(lab.list("out/figures"), figures);
 
     let first = lab.read("out/report.sha256");
