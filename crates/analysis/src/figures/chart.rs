@@ -113,10 +113,8 @@ impl Heading {
             let is_word =
                 value.chars().all(|c| c.is_ascii_alphabetic() || c == '-') && value.len() > 2;
             match key.as_str() {
-                _ if *is_default => None,
-                _ if is_word || value.starts_with("file(") => {
-                    Some(slug(value.trim_start_matches("file("), "-"))
-                }
+                _ if *is_default || ALWAYS_NAMED.contains(&key.as_str()) => None,
+                _ if is_word => Some(value.clone()),
                 "speeds" | "weights" => Some(format!("with-{key}")),
                 _ => value
                     .parse::<u32>()

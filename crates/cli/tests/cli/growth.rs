@@ -103,7 +103,7 @@ fn foreign_and_newer_folders_are_left_alone() {
     let lab = Lab::new();
     lab.write("e.toml", SMALL);
     lab.write("mine/runs.csv", "precious");
-    lab.write("mine/manifest.json", "{ \"format_version\": 2 }");
+    lab.write("mine/manifest.json", "{ \"format_version\": 1 }");
     assert_has(
         &lab.exits(2, "run e.toml --out mine --fresh").stderr,
         &["left alone"],
@@ -116,7 +116,7 @@ fn foreign_and_newer_folders_are_left_alone() {
     lab.write(
         "out/manifest.json",
         lab.read("out/manifest.json")
-            .replace("\"format_version\": 2", "\"format_version\": 2"),
+            .replace("\"format_version\": 2", "\"format_version\": 3"),
     );
     for command in [
         "run e.toml --out out --fresh",
