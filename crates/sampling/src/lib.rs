@@ -20,6 +20,7 @@ mod key;
 mod lanes;
 mod maths;
 mod proposals;
+mod quantile;
 mod queue;
 mod real;
 mod rejection;
@@ -29,4 +30,6 @@ pub use batch::Sampler;
 pub use instructions::InstructionSet;
 pub use key::Key;
 pub use lanes::{LANES, LaneStream};
+#[doc(hidden)]
+pub use quantile::{BATCH, Quantiles, Words};
 pub use stream::Stream;

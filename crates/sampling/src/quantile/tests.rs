@@ -1,0 +1,232 @@
+//! The sure routine against exact fractions, and the passes against the sure routine.
+
+use fearless_simd::Fallback;
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::sure::Law;
+use super::*;
+use crate::{Key, Stream};
+
+/// The two numbers that lie this share below and above the step of the distribution function at `k`,
+/// whose two tails are given.
+fn around(lower: f64, upper: f64, share: f64) -> [Uniform; 2] {
+    let (is_upper, tail) = (upper < lower, lower.min(upper));
+    [-share, share].map(|share| Uniform {
+        distance: tail * (1.0 + if is_upper { -share } else { share }),
+        is_upper,
+    })
+}
+
+#[test]
+fn the_sure_routine_steps_where_exact_fractions_do() {
+    let mut steps = 0;
+    for n in [1u32, 2, 7, 21, 40, 150, 1200] {
+        for (yes, mass) in [
+            (1u32, 2u32),
+            (3, 8),
+            (1, 16),
+            (5, 512),
+            (1, 1 << 20),
+            (29, 32),
+            (1023, 1024),
+        ] {
+            let (total, no) = (BigInt::from(mass).pow(n), mass - yes);
+            let (mut term, mut sum) = (BigInt::from(no).pow(n), BigInt::ZERO);
+            for k in 0..n {
+                sum += &term;
+                term = term * (n - k) * yes / ((k + 1) * no);
+                let share =
+                    |part: BigInt| BigRational::new_raw(part, total.clone()).to_f64().unwrap();
+                let (lower, upper) = (share(sum.clone()), share(&total - &sum));
+                if lower.min(upper) > 1e-26 {
+                    let found = around(lower, upper, 2e-13)
+                        .map(|u| binomial_quantile(n.into(), yes.into(), mass.into(), u));
+                    assert_eq!(
+                        found,
+                        [k, k + 1].map(f64::from),
+                        "n = {n}, p = {yes}/{mass}"
+                    );
+                    steps += 1;
+                }
+            }
+        }
+    }
+    assert!(steps > 1500);
+}
+
+/// Here the quantile comes from the series alone, and the tails from summing the masses. With a
+/// small mean the law is Poisson's, to a relative 10⁻¹⁴.
+#[test]
+fn the_sure_routine_is_right_up_to_2_to_the_53() {
+    let most = (1u64 << 53) as f64;
+    for (n, p) in [(3e8, 0.5), (1e10, 0.01), (most, 1e-8), (most, 1.234e-6)] {
+        let (law, sigma) = (Law::new(n, p), (n * p * (1.0 - p)).sqrt());
+        for w in [-9.0, -4.7, -3.0, -0.4, 0.0, 1.0, 3.6, 6.0] {
+            let k = (n * p + w * sigma).floor();
+            let tails = if w < 0.0 {
+                (law.up_to(k), 1.0)
+            } else {
+                (1.0, law.above(k))
+            };
+            assert_eq!(
+                around(tails.0, tails.1, 2e-10).map(|u| binomial_quantile(n, p, 1.0, u)),
+                [k, k + 1.0],
+                "{n} {p} {w}"
+            );
+        }
+    }
+    let (mut mass, mut sum) = (libm::exp(-16.0), 0.0);
+    for k in (0..20).map(f64::from) {
+        sum += mass;
+        mass *= 16.0 / (k + 1.0);
+        assert_eq!(
+            around(sum, 1.0 - sum, 1e-12).map(|u| binomial_quantile(most, 16.0, most, u)),
+            [k, k + 1.0]
+        );
+    }
+}
+
+/// A count and a chance whose mean is within a factor 2 of `mean`, where the count allows it.
+fn some_law(mean: f64, stream: &mut Stream) -> (f64, f64) {
+    let p = match stream.below(4) {
+        0 => stream.uniform(),
+        1 => 0.5 * stream.uniform(),
+        2 => 0.1 * stream.uniform(),
+        _ => libm::exp2(-45.0 * stream.uniform()),
+    };
+    (
+        (mean * libm::exp2(2.0 * stream.uniform() - 1.0) / p)
+            .ceil()
+            .min((1u64 << 53) as f64),
+        p,
+    )
+}
+
+/// `number` gives the word and the rest of the uniform number for a law.
+fn assert_passes_agree(
+    batches: usize,
+    largest_mean: f64,
+    number: impl Fn((f64, f64), &mut Stream) -> (u32, u64),
+) {
+    let (mut stream, mut batch) = (Stream::new(Key::new(13)), Quantiles::default());
+    let sets = InstructionSet::available();
+    for _ in 0..batches {
+        let mean = 1e-3 * libm::pow(largest_mean / 1e-3, stream.uniform().powi(2));
+        let (len, mut rests, mut expected) =
+            (BATCH - stream.below(20) as usize, [0; BATCH], Vec::new());
+        for (draw, rest) in rests.iter_mut().enumerate().take(len) {
+            let (n, p) = match stream.below(40) {
+                0 => (0.0, 0.3),
+                1 => (mean.ceil(), 0.0),
+                2 => (mean.ceil(), 1.0),
+                _ => some_law(mean, &mut stream),
+            };
+            (batch.counts[draw], batch.yes[draw], batch.masses[draw]) = (n, p, 1.0);
+            (batch.words[draw], *rest) = number((n, p), &mut stream);
+            expected.push(binomial_quantile(
+                n,
+                p,
+                1.0,
+                Uniform::new(batch.words[draw], *rest),
+            ));
+        }
+        for set in &sets {
+            let (simd, counts, chances) = (Fallback::new(), batch.counts, batch.yes);
+            for (row, (counts, p)) in counts
+                .as_chunks()
+                .0
+                .iter()
+                .zip(chances.as_chunks().0)
+                .enumerate()
+            {
+                batch.set(
+                    row,
+                    f64x8::load_array_ref(simd, counts),
+                    f64x8::load_array_ref(simd, p),
+                    f64x8::splat(simd, 1.0),
+                );
+            }
+            batch.draw_with(*set, len, &|draw| rests[draw]);
+            if let Some(draw) = (0..len).find(|&draw| batch.drawn[draw] != expected[draw]) {
+                let law = (batch.counts[draw], batch.yes[draw], batch.words[draw]);
+                panic!(
+                    "{}: {} for {} with {law:?}",
+                    set.name(),
+                    batch.drawn[draw],
+                    expected[draw]
+                );
+            }
+        }
+    }
+}
+
+fn any_number(_: (f64, f64), stream: &mut Stream) -> (u32, u64) {
+    (stream.below(1 << 32) as u32, stream.below(u64::MAX))
+}
+
+/// At a distance of 10⁻³ to 10⁻¹⁵ from a step, on either side.
+fn near_a_step((n, p): (f64, f64), stream: &mut Stream) -> (u32, u64) {
+    let (word, rest) = any_number((n, p), stream);
+    if n == 0.0 || p == 0.0 || p == 1.0 {
+        return (word, rest);
+    }
+    let step = Law::new(n, p).up_to(binomial_quantile(n, p, 1.0, Uniform::new(word, rest)));
+    let distance = libm::exp10(-3.0 - 12.0 * stream.uniform()).copysign(stream.uniform() - 0.5);
+    let scaled = (step + distance).clamp(0.0, 1.0 - f64::EPSILON) * (1u64 << 32) as f64;
+    (scaled as u32, (scaled.fract() * u64::MAX as f64) as u64)
+}
+
+#[test]
+fn the_passes_agree_with_the_sure_routine_on_every_instruction_set() {
+    assert_passes_agree(4000, 1e15, any_number);
+    assert_passes_agree(2000, 1e6, near_a_step);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_passes_agree_on_a_billion_draws() {
+    assert_passes_agree(4_100_000, 1e15, any_number);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_passes_agree_at_many_steps() {
+    assert_passes_agree(100_000, 1e7, near_a_step);
+}
+
+/// The margins of the passes, and the shortcut of the sure routine, rest on this bound.
+#[test]
+fn the_series_keeps_within_its_margin() {
+    let (mut stream, mut worst) = (Stream::new(Key::new(2)), 0.0f64);
+    for _ in 0..100_000 {
+        let (n, p) = some_law(
+            12.0 * libm::exp2(8.0 * stream.uniform().powi(3)),
+            &mut stream,
+        );
+        let (law, sigma, target) = (
+            Law::new(n, p),
+            (n * p * (1.0 - p)).sqrt(),
+            10.0 * stream.uniform() - 5.0,
+        );
+        let k = (n * p + target * sigma).floor();
+        if p > 0.5 || n * p <= LEAST_MEAN || k < 0.0 || k >= n {
+            continue;
+        }
+        let (lower, upper) = (law.up_to(k), law.above(k));
+        let (t, depth) = (lower.min(upper), normal::depth(lower.min(upper)));
+        let size = if depth <= normal::CENTRE {
+            normal::centre(t, depth)
+        } else {
+            normal::tail(t, depth)
+        };
+        let w = if upper < lower { size } else { -size };
+        if size < 4.5 {
+            worst = worst.max(
+                (n * p + normal::offset(p, sigma, w) - (k + 1.0)).abs() / normal::margin(sigma, w),
+            );
+        }
+    }
+    assert!((0.5..0.9).contains(&worst), "{worst}");
+}
