@@ -6,6 +6,8 @@ use crate::compiled::CUT_TOLERANCE;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Incidents {
     pub was_cut: bool,
+    /// The same among those that are known to have been used. A dense round has none ahead.
+    pub was_cut_before: bool,
     /// The first arc whose flow was not a finite number.
     pub undefined: Option<(usize, usize)>,
 }

@@ -10,6 +10,7 @@ use num_traits::{One, ToPrimitive};
 
 use crate::compiled::{Compiled, Rows};
 use crate::error::{ModelError, refuse};
+use crate::kernels::Matchings;
 use crate::layout::Layout;
 use crate::relaxation::Relaxation;
 use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
@@ -42,6 +43,7 @@ pub struct Instance {
     /// Built by the first trial that needs it.
     layout: OnceLock<Layout>,
     rows: OnceLock<Rows>,
+    matchings: OnceLock<Matchings>,
 }
 
 pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
@@ -78,6 +80,7 @@ impl Instance {
             compiled: None,
             beta: None,
             rows: OnceLock::new(),
+            matchings: OnceLock::new(),
             traits: setup.chosen_rule().traits(),
             closed_form: setup.chosen_rule().closed_form(Private),
             setup,
@@ -254,6 +257,10 @@ impl Instance {
     #[inline(always)]
     pub(crate) fn compiled(&self) -> &Compiled {
         self.compiled.as_ref().expect("the rule is a formula")
+    }
+
+    pub(crate) fn matchings(&self) -> &Matchings {
+        self.matchings.get_or_init(|| Matchings::new(self))
     }
 
     pub(crate) fn rows(&self) -> &Rows {

@@ -49,5 +49,5 @@ pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;
 pub use start::Start;
 pub use state::State;
-pub use trial::{Status, Trial};
+pub use trial::{SideBySide, Status, Trial};
 pub use weights::{MAX_OWN_WEIGHTS, MAX_TASKS, Weights};

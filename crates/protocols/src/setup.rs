@@ -23,6 +23,8 @@ pub enum Method {
     PerArc,
     /// To compare kernels: the complete graph's kernel, even on a small one.
     Complete,
+    /// To compare kernels: dense rounds wherever they are possible, even if they do not pay.
+    Dense,
 }
 
 /// Which numbers a seed gives. Once released, a stream stays replayable: a change to a sampler, a
@@ -33,11 +35,13 @@ pub enum StreamVersion {
     /// That of release 1.
     #[default]
     One = 1,
+    /// The same with dense rounds, which are faster, and two more kinds of idle rounds skipped.
+    Two = 2,
 }
 
 impl StreamVersion {
     /// Every version.
-    pub const ALL: &[Self] = &[Self::One];
+    pub const ALL: &[Self] = &[Self::One, Self::Two];
 
     /// As files give it.
     pub fn number(self) -> u64 {

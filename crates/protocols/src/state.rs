@@ -169,6 +169,14 @@ impl State {
         &mut self.layers[layer]
     }
 
+    /// With the totals unless the only layer says the same. All nodes must be settled afterwards.
+    pub(crate) fn layers_and_totals(&mut self) -> (&mut [Vec<f64>], Option<&[f64]>) {
+        (
+            &mut self.layers,
+            Some(&self.totals[..]).filter(|totals| !totals.is_empty()),
+        )
+    }
+
     pub(crate) fn totals(&self) -> &[f64] {
         if self.totals.is_empty() {
             &self.layers[0]

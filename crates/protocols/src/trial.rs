@@ -1,13 +1,13 @@
 //! One run of the process, from its start to its end.
 
-use nashlab_sampling::Key;
+use nashlab_sampling::{Key, LANES};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::ModelError;
 use crate::goal::{Goal, Watch};
 use crate::instance::Instance;
-use crate::kernels::{Pace, Random};
+use crate::kernels::{DenseLanes, DenseTrial, Pace, Random};
 use crate::potentials::Measures;
 use crate::process::{self, Process};
 use crate::state::State;
@@ -177,7 +177,14 @@ impl<'a> Trial<'a> {
         if busy <= last_round && self.process.pace() != Pace::Frozen && self.process.step(random) {
             self.look();
         }
+        self.clock.was_cut |= self.process.incidents().was_cut_before;
         None
+    }
+
+    /// Whether [`Self::advance`] would make a dense round, which [`SideBySide`] can make in its place.
+    pub fn is_dense(&self, last_round: u64) -> bool {
+        self.process.is_dense()
+            && (0..self.goals.len()).all(|place| self.status(place, last_round).is_none())
     }
 
     /// Why the trial means nothing: the flow of a formula was not a finite number.
@@ -258,5 +265,78 @@ impl<'a> Trial<'a> {
             process::restore(instance, rest)?,
             clock,
         ))
+    }
+}
+
+/// Makes the dense rounds of several trials at once, which is faster. Each trial takes the same
+/// course as it would alone.
+pub struct SideBySide<'a> {
+    instance: &'a Instance,
+    lanes: Option<DenseLanes<'a>>,
+}
+
+impl<'a> SideBySide<'a> {
+    /// For trials of this instance.
+    pub fn new(instance: &'a Instance) -> Self {
+        Self {
+            instance,
+            lanes: None,
+        }
+    }
+
+    /// Advances those of the `trials` that are [dense](Trial::is_dense), each with its last round, by at
+    /// most `rounds`. It stops earlier when one of them is no longer dense.
+    ///
+    /// # Panics
+    /// If a trial is of another instance.
+    pub fn advance(&mut self, trials: &mut [(&mut Trial<'_>, u64)], rounds: u64) {
+        let mut dense = Vec::from_iter(
+            trials
+                .iter_mut()
+                .filter(|(trial, last_round)| trial.is_dense(*last_round)),
+        );
+        for group in dense.chunks_mut(LANES) {
+            let mut parts = Vec::new();
+            for (trial, last_round) in group.iter_mut().map(|member| &mut **member) {
+                assert!(
+                    std::ptr::eq(trial.instance, self.instance),
+                    "the trials are of one instance"
+                );
+                let (
+                    Clock {
+                        round,
+                        random,
+                        was_cut,
+                        ..
+                    },
+                    last_round,
+                ) = (&mut trial.clock, trial.horizon.min(*last_round));
+                let (state, moves) = trial
+                    .process
+                    .tasks_mut()
+                    .expect("dense rounds move whole tasks");
+                parts.push(DenseTrial {
+                    state,
+                    moves,
+                    round,
+                    random,
+                    was_cut,
+                    goals: &mut trial.goals,
+                    last_round,
+                    stays_dense: true,
+                    was_idle: false,
+                });
+            }
+            self.lanes
+                .get_or_insert_with(|| DenseLanes::new(self.instance))
+                .run(&mut parts, rounds);
+            let ends = Vec::from_iter(parts.iter().map(|part| (part.stays_dense, part.was_idle)));
+            for ((trial, _), (stays_dense, was_idle)) in
+                group.iter_mut().map(|member| &mut **member).zip(ends)
+            {
+                trial.process.go_on(stays_dense);
+                trial.clock.round -= u64::from(was_idle && trial.process.pace() == Pace::Frozen);
+            }
+        }
     }
 }

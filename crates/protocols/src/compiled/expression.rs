@@ -18,6 +18,7 @@ const VARYING: usize = FormulaRule::STATE_NAMES.len();
 pub(crate) struct Expression {
     formula: Formula,
     pub program: Program,
+    pub uses_weights: bool,
     /// The lifted parts, kind after kind. One that has no value is NaN.
     floats: Vec<f64>,
     fractions: Vec<Option<Fraction>>,
@@ -35,6 +36,7 @@ impl Expression {
             }
         }
         Self {
+            uses_weights: formula.names().iter().any(|name| name.starts_with("W_")),
             formula,
             program,
             floats,

@@ -40,6 +40,7 @@ pub(crate) struct ArcConstants {
     pub threshold: f64,
     /// The arc is active if its gap in units is larger than this.
     pub idle_gap: i128,
+    pub rounded_idle_gap: f64,
     /// The load that one unit of that gap stands for.
     pub gap_unit: f64,
     /// `1/deg i`.
@@ -140,12 +141,14 @@ impl ArcConstants {
         let units = setup.speeds.exactly(i)
             * whole(setup.speeds.multiple(j))
             * whole(setup.weights.denominator());
+        let idle_gap = (&threshold * &units)
+            .to_integer()
+            .to_i128()
+            .unwrap_or(i128::MAX);
         Ok(Self {
             threshold: float(&threshold),
-            idle_gap: (threshold * &units)
-                .to_integer()
-                .to_i128()
-                .unwrap_or(i128::MAX),
+            idle_gap,
+            rounded_idle_gap: idle_gap as f64,
             gap_unit: float(&units.recip()),
             largest_chance: 1.0 / setup.graph.degree(i) as f64,
         })

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use super::Compiled;
 use crate::layout::{Lanes, Layout};
-use crate::units::float;
 
 /// Rows whose lanes are of the same kinds share their constants.
 #[derive(Debug, Default)]
@@ -36,7 +35,7 @@ impl Rows {
     fn add(&mut self, compiled: &Compiled, kinds: [usize; LANES]) -> usize {
         let (start, arcs) = (self.constants.len(), kinds.map(|kind| &compiled.arcs[kind]));
         self.constants.extend([
-            arcs.map(|arc| float(arc.idle_gap)),
+            arcs.map(|arc| arc.rounded_idle_gap),
             arcs.map(|arc| arc.gap_unit),
             arcs.map(|arc| arc.largest_chance),
         ]);

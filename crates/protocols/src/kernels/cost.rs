@@ -3,6 +3,7 @@
 use super::{Choice, choice};
 use crate::instance::Instance;
 use crate::rules::Motion;
+use crate::setup::StreamVersion;
 
 /// What the kernel of an instance needs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,6 +15,10 @@ pub struct RoundCost {
     pub shared_bytes: f64,
     /// The memory that each running trial adds.
     pub trial_bytes: f64,
+    /// The time of a dense round in stream 2, if the instance can have any there.
+    pub dense_nanoseconds: Option<f64>,
+    /// What [`SideBySide`](crate::SideBySide) adds to the memory, if the instance has dense rounds.
+    pub side_by_side_bytes: Option<f64>,
 }
 
 impl Instance {
@@ -28,10 +33,10 @@ impl Instance {
         let classes = setup.weights.as_classes().map(<[_]>::len);
         let layers = classes.unwrap_or(1) as f64;
         let shared_by_arc = if setup.speeds.are_equal() { 8.0 } else { 20.0 };
-        let (nanoseconds, shared, own) = match choice(self) {
+        let (nanoseconds, shared, own) = match choice(self, setup.stream) {
             Choice::PerTask => (12.0 * m + 10.0 * arcs, 4.0 * arcs, 16.0 * layers * n),
             Choice::Complete => (150.0 * n * layers, 0.0, 150.0 * n),
-            Choice::PerArc => {
+            Choice::PerArc | Choice::Switching => {
                 let busy_arcs = arcs.min(m.sqrt().max(m / 16.0) * degree);
                 (
                     500.0 + 6.0 * busy_arcs * layers,
@@ -45,10 +50,18 @@ impl Instance {
             Choice::Diffusion => (15.0 * arcs, 4.0 * arcs, 20.0 * arcs),
         };
         let single_tasks = if classes.is_none() { m } else { 0.0 };
+        let is_dense_in = |stream| matches!(choice(self, stream), Choice::Switching);
+        let has_dense_rounds = f64::from(is_dense_in(setup.stream));
         RoundCost {
             nanoseconds,
-            shared_bytes: 8.0 * n + shared,
-            trial_bytes: 16.0 * layers * n + 32.0 * single_tasks + own,
+            shared_bytes: 8.0 * n + shared + has_dense_rounds * shared_by_arc * arcs,
+            trial_bytes: 16.0 * layers * n
+                + 32.0 * single_tasks
+                + own
+                + has_dense_rounds * 32.0 * n,
+            dense_nanoseconds: is_dense_in(StreamVersion::Two)
+                .then_some(30.0 + 3.0 * arcs * layers),
+            side_by_side_bytes: is_dense_in(setup.stream).then_some((320.0 + 64.0 * layers) * n),
         }
     }
 }

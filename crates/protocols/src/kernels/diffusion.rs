@@ -1,10 +1,12 @@
 //! Diffusion of unit tasks with rounded flows. A round that moves something is O(edges).
 
+use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Kernel, Pace, Random};
 use crate::flow::SLICE;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::rules::Motion;
+use crate::setup::StreamVersion;
 use crate::state::State;
 
 struct Flow {
@@ -21,6 +23,7 @@ pub(super) struct Diffusion<'a> {
     instance: &'a Instance,
     /// The arcs that may carry something, node by node.
     flows: Vec<Flow>,
+    pace: Pace,
     incidents: Incidents,
 }
 
@@ -29,6 +32,7 @@ impl<'a> Diffusion<'a> {
         let mut kernel = Self {
             instance,
             flows: Vec::new(),
+            pace: Pace::Busy,
             incidents: Incidents::default(),
         };
         kernel.find_flows(state);
@@ -56,24 +60,53 @@ impl<'a> Diffusion<'a> {
                 }
             },
         );
+        let skips_idle_rounds = random && self.instance.setup.stream != StreamVersion::One;
+        self.pace = match self
+            .flows
+            .iter()
+            .map(|flow| flow.whole + flow.fraction)
+            .sum()
+        {
+            0.0 => Pace::Frozen,
+            ..QUIET_MOVERS if skips_idle_rounds => Pace::Quiet {
+                hazard: by_node(&self.flows)
+                    .map(|flows| hazard(1.0, fractions(flows)))
+                    .sum(),
+            },
+            _ => Pace::Busy,
+        };
     }
-}
 
-impl Kernel for Diffusion<'_> {
-    fn pace(&self) -> Pace {
-        if self.flows.is_empty() {
-            Pace::Frozen
-        } else {
-            Pace::Busy
+    /// A round that is known not to be idle. A node sends one task with the sum of its fractions as
+    /// the chance, and then by an arc in proportion to its fraction.
+    fn quiet_round(&self, counts: &mut [f64], random: &mut Random) -> f64 {
+        let (mut next_event, mut moved) = (NextEvent::draw(self.pace, &mut random.single), 0.0);
+        for flows in by_node(&self.flows) {
+            if next_event
+                .among(1, hazard(1.0, fractions(flows)), &mut random.single)
+                .is_some()
+            {
+                let mut mark = random.single.uniform() * fractions(flows);
+                let flow = flows
+                    .iter()
+                    .find(|flow| {
+                        mark -= flow.fraction;
+                        mark < 0.0
+                    })
+                    .unwrap_or(&flows[flows.len() - 1]);
+                counts[flow.from] -= 1.0;
+                counts[flow.to] += 1.0;
+                moved += 1.0;
+            }
         }
+        moved
     }
 
     /// Systematic sampling: a node's fractions are laid end to end after one uniform offset, and an
     /// arc rounds up if its piece covers a whole number. The node sends `Σf` rounded up or down.
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
-        let counts = state.layer_mut(0);
+    fn busy_round(&self, counts: &mut [f64], random: &mut Random) -> f64 {
         let mut moved = 0.0;
-        for flows in self.flows.chunk_by(|a, b| a.from == b.from) {
+        for flows in by_node(&self.flows) {
             let mut position = random.single.uniform();
             // Where every flow is cut, a rounding error must not send a task too many.
             let mut spare = flows[0].held - flows.iter().map(|flow| flow.whole).sum::<f64>();
@@ -87,6 +120,30 @@ impl Kernel for Diffusion<'_> {
                 moved += flow.whole + extra;
             }
         }
+        moved
+    }
+}
+
+fn by_node(flows: &[Flow]) -> impl Iterator<Item = &[Flow]> {
+    flows.chunk_by(|a, b| a.from == b.from)
+}
+
+fn fractions(flows: &[Flow]) -> f64 {
+    flows.iter().map(|flow| flow.fraction).sum()
+}
+
+impl Kernel for Diffusion<'_> {
+    fn pace(&self) -> Pace {
+        self.pace
+    }
+
+    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+        let round = if self.pace == Pace::Busy {
+            Self::busy_round
+        } else {
+            Self::quiet_round
+        };
+        let moved = round(self, state.layer_mut(0), random);
         if moved > 0.0 {
             self.find_flows(state);
         }

@@ -1,6 +1,6 @@
 //! What every kernel offers.
 
-use nashlab_sampling::{Key, LaneStream, Stream};
+use nashlab_sampling::{Key, LaneStream, Stream, Words};
 use serde::{Deserialize, Serialize};
 
 use crate::incidents::Incidents;
@@ -23,6 +23,8 @@ pub(crate) enum Pace {
 pub(crate) struct Random {
     pub single: Stream,
     pub lanes: LaneStream,
+    /// For dense rounds.
+    pub words: Words,
 }
 
 impl Random {
@@ -30,6 +32,7 @@ impl Random {
         Self {
             single: Stream::new(key),
             lanes: LaneStream::new(key),
+            words: Words::new(key.with("dense")),
         }
     }
 }
@@ -48,6 +51,14 @@ pub(crate) trait Kernel {
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
         Box::new(std::iter::empty())
     }
+
+    /// Whether the next round is dense.
+    fn is_dense(&self) -> bool {
+        false
+    }
+
+    /// After dense rounds that were made elsewhere, with whether they still pay.
+    fn go_on(&mut self, _: &State, _is_dense: bool) {}
 
     /// Up to the flows of the next round.
     fn incidents(&self) -> Incidents {

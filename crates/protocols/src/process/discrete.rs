@@ -52,6 +52,18 @@ impl Process for Discrete<'_> {
         moved > 0
     }
 
+    fn is_dense(&self) -> bool {
+        self.kernel.is_dense()
+    }
+
+    fn tasks_mut(&mut self) -> Option<(&mut State, &mut u128)> {
+        Some((&mut self.state, &mut self.moves))
+    }
+
+    fn go_on(&mut self, is_dense: bool) {
+        self.kernel.go_on(&self.state, is_dense);
+    }
+
     fn moves(&self) -> u128 {
         self.moves
     }

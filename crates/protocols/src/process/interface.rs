@@ -16,6 +16,15 @@ pub(crate) trait Process {
     fn pace(&self) -> Pace;
     /// Returns whether the state may have changed.
     fn step(&mut self, random: &mut Random) -> bool;
+    fn is_dense(&self) -> bool {
+        false
+    }
+    /// The state and the moves of whole tasks, for dense rounds that are made elsewhere.
+    fn tasks_mut(&mut self) -> Option<(&mut State, &mut u128)> {
+        None
+    }
+    /// After those, with whether they still pay.
+    fn go_on(&mut self, _is_dense: bool) {}
     fn moves(&self) -> u128;
     fn measures(&self) -> Measures;
     fn active_arcs(&self) -> u64;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use nashlab_graphs::{Family, Graph};
 use nashlab_protocols::rules::{FormulaRule, Motion};
 use nashlab_protocols::{
-    BigRational, Formula, Goal, Instance, Method, Setup, Speeds, Start, Trial, Weights, rules,
+    BigRational, Formula, Goal, Instance, Method, Setup, Speeds, Start, StreamVersion, Trial,
+    Weights, rules,
 };
 use nashlab_sampling::{Key, Stream};
 
@@ -89,17 +90,23 @@ pub fn with_formula(
     setup
 }
 
-/// The instance once for each fast kernel that can run it.
+/// The instance once for each fast kernel that can run it, and as stream 2 runs it.
 pub fn fast_kernels(setup: &Setup) -> Vec<Instance> {
     let built = |method| {
         let mut setup = setup.clone();
         setup.method = method;
         Instance::new(setup).ok()
     };
-    [with_method(setup, Method::PerArc)]
-        .into_iter()
-        .chain(built(Method::Complete))
-        .collect()
+    let mut instances = vec![with_method(setup, Method::PerArc)];
+    instances.extend(built(Method::Complete));
+    let in_stream_2 = |method| with_method(&in_stream_2(setup.clone()), method);
+    instances.extend([Method::Auto, Method::Dense].map(in_stream_2));
+    instances
+}
+
+pub fn in_stream_2(mut setup: Setup) -> Setup {
+    setup.stream = StreamVersion::Two;
+    setup
 }
 
 pub fn with_method(setup: &Setup, method: Method) -> Instance {

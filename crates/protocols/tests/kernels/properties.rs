@@ -32,7 +32,14 @@ fn any_setup() -> impl Strategy<Value = Setup> {
             "diffusion-randomized",
         ][..],
     );
-    let methods = select(&[Method::Auto, Method::PerTask, Method::Complete][..]);
+    let methods = select(
+        &[
+            Method::Auto,
+            Method::PerTask,
+            Method::Complete,
+            Method::Dense,
+        ][..],
+    );
     (
         graphs,
         speeds,

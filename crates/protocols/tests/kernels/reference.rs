@@ -159,21 +159,25 @@ fn weights_speeds_and_starts_follow_the_solver() {
 #[test]
 fn rounded_diffusions_follow_the_solver() {
     for protocol in ["diffusion-rounded", "diffusion-randomized"] {
-        let instance = Instance::new(setup(
+        let first = setup(
             graph("star", 3),
             Weights::unit(70).unwrap(),
             "1 1.5",
             protocol,
-        ))
-        .unwrap();
-        assert!(
-            follows(
-                &instance,
-                Goal::Nash,
-                &solve(&instance, Goal::Nash).unwrap()
-            ),
-            "{protocol}"
         );
+        let mut mostly_idle = in_stream_2(first.clone());
+        mostly_idle.alpha = Some(decimal("300"));
+        for setup in [in_stream_2(first.clone()), first, mostly_idle] {
+            let instance = Instance::new(setup).unwrap();
+            assert!(
+                follows(
+                    &instance,
+                    Goal::Nash,
+                    &solve(&instance, Goal::Nash).unwrap()
+                ),
+                "{protocol}"
+            );
+        }
     }
 }
 

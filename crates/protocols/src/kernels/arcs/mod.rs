@@ -77,6 +77,26 @@ impl<'a> PerArc<'a> {
         self.pace = self.find_senders(state);
     }
 
+    /// Whether at least so many arcs have a flow for the lightest tasks.
+    pub fn has_flowing_arcs(&self, arcs: f64) -> bool {
+        let Flows {
+            arcs: flows, live, ..
+        } = &self.flows[0];
+        let with_hubs = live
+            .iter()
+            .map(|&block| block as usize)
+            .chain(self.layout.blocks..self.layout.all_blocks());
+        let rows = with_hubs.map(|block| &flows[self.layout.rows(block)]);
+        let count = |rows: &[Lanes]| {
+            rows.as_flattened()
+                .iter()
+                .filter(|&&flow| flow > 0.0)
+                .count()
+        };
+        let most: usize = rows.clone().map(<[_]>::len).sum();
+        (most * LANES) as f64 >= arcs && rows.map(count).sum::<usize>() as f64 >= arcs
+    }
+
     /// Lists the senders, and gives up as soon as they make the round busy.
     fn find_senders(&mut self, state: &State) -> Pace {
         self.senders.clear();

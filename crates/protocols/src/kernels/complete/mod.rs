@@ -13,9 +13,10 @@ use super::kernel::{Kernel, Pace, Random};
 use super::transit::Transit;
 use crate::instance::Instance;
 
+use crate::setup::StreamVersion;
 use crate::state::State;
 use crate::units::float;
-use groups::{Groups, Route};
+use groups::{Group, Groups, Route};
 use ranking::Ranking;
 
 /// With fewer leavers than this expected from a node, only the nodes that lose one are visited.
@@ -87,8 +88,11 @@ impl<'a> Complete<'a> {
                     continue;
                 }
                 let most = match class {
-                    Some(task) if group.ranks.len() > LANES => {
-                        float(group.standing.weight / i128::from(task))
+                    Some(task)
+                        if group.ranks.len() > LANES
+                            && let Some(bound) = self.bound(group, task, state.layer(layer)) =>
+                    {
+                        bound
                     }
                     _ => group
                         .ranks
@@ -117,6 +121,17 @@ impl<'a> Complete<'a> {
             },
             _ => Pace::Busy,
         };
+    }
+
+    /// No node of the group has more tasks of this weight. In stream 2 it is `None` if that is so far
+    /// above a sample that looking at every node costs less than the draws that would be thinned.
+    fn bound(&self, group: &Group, task: u64, counts: &[f64]) -> Option<f64> {
+        let (bound, sample) = (
+            float(group.standing.weight / i128::from(task)),
+            counts[self.ranking.node(group.ranks.start)],
+        );
+        let is_loose = bound > (sample + 1.0) * (4 + group.ranks.len() / 64) as f64;
+        (self.instance.setup.stream == StreamVersion::One || !is_loose).then_some(bound)
     }
 
     /// Fills `departures` for one layer, those of each sender together.
