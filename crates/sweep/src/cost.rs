@@ -2,8 +2,10 @@
 //!
 //! It orders the trials and splits the shards, so it uses no timing and is the same on every machine.
 
-use nashlab_experiment::Point;
-use nashlab_protocols::{Goal, Start};
+use nashlab_experiment::{Definition, Point};
+use nashlab_protocols::{Goal, Start, StreamVersion};
+
+use crate::run::pool::Job;
 
 /// Usually right within a factor of 3.
 #[derive(Clone, Copy, Debug)]
@@ -28,8 +30,38 @@ pub(crate) fn check_memory(point: &Point) -> Result<(), String> {
     })
 }
 
+/// One line, if the `jobs` are long and stream 2 would make them much shorter.
+pub(crate) fn stream_hint(experiment: &Definition, jobs: &[Job]) -> Option<String> {
+    let seconds = |stream| {
+        jobs.iter()
+            .map(|job| {
+                job.trials.len() as f64
+                    * Cost::in_stream(&experiment.points[job.point], stream).nanoseconds as f64
+                    / 1e9
+            })
+            .sum::<f64>()
+    };
+    let (now, then) = (seconds(experiment.stream), seconds(StreamVersion::Two));
+    (now > 60.0 && now > 1.3 * then).then(|| format!("{}: with `stream = 2` this run would be about {:.1} times as fast, with the same law and other numbers", experiment.name, now / then))
+}
+
 impl Cost {
+    /// Of one trial for all of these `points`, which have the same trajectory.
+    pub fn of_dearest<'a>(points: impl Iterator<Item = &'a Point>) -> Self {
+        points
+            .map(Self::of)
+            .max_by_key(|cost| cost.nanoseconds)
+            .unwrap_or(Self {
+                rounds: 1.0,
+                nanoseconds: 0,
+            })
+    }
+
     pub fn of(point: &Point) -> Self {
+        Self::in_stream(point, point.stream)
+    }
+
+    fn in_stream(point: &Point, stream: StreamVersion) -> Self {
         let row = &point.row;
         let (n, m, degree) = (row.n as f64, row.tasks as f64, row.max_degree as f64);
         let alpha = if point.traits.ignores_alpha {
@@ -68,7 +100,15 @@ impl Cost {
         let simulated = rounds.min(row.max_rounds as f64);
         let carrying =
             single_tasks * 30.0 * (1.0 + (degree / row.lambda2).sqrt()) * simulated / rounds;
-        let nanoseconds = 5000.0 + 100.0 * n + simulated * point.round_cost.nanoseconds + carrying;
+        let nanoseconds = 5000.0
+            + 100.0 * n
+            + simulated
+                * point
+                    .round_cost
+                    .dense_nanoseconds
+                    .filter(|_| stream == StreamVersion::Two)
+                    .unwrap_or(point.round_cost.nanoseconds)
+            + carrying;
         Self {
             rounds,
             nanoseconds: nanoseconds as u64,

@@ -1,5 +1,6 @@
 //! What a run would do and cost, and what may disappoint.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use nashlab_protocols::Goal;
@@ -7,10 +8,10 @@ use nashlab_protocols::rules::{Motion, Printed, Rule};
 use nashlab_records::internal::Folder;
 use nashlab_records::{Error, PointRow};
 
-use crate::cost::Cost;
+use crate::cost::{Cost, stream_hint};
 use crate::experiment::Experiment;
-use crate::run::RunOptions;
 use crate::run::inventory::Inventory;
+use crate::run::{RunOptions, side_by_side_bytes};
 use nashlab_experiment::Definition;
 use nashlab_experiment::Point;
 
@@ -59,14 +60,21 @@ pub fn plan<'a>(
 ) -> Result<Plan<'a>, Error> {
     let inventory = Inventory::read(experiment, out, options.fresh)?;
     let threads = options.thread_count();
+    let mut by_trajectory = BTreeMap::new();
     let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
     for (place, point) in experiment.points.iter().enumerate() {
         let (cost, done) = (Cost::of(point), inventory.done_of(place));
         let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
+        let dearest = by_trajectory.entry(point.trajectory()).or_insert(0.0);
+        *dearest = f64::max(*dearest, each * left);
         longest = f64::max(longest, each * left.min(1.0));
         bytes = f64::max(
             bytes,
-            point.round_cost.shared_bytes + point.round_cost.trial_bytes * left.min(threads as f64),
+            point.round_cost.shared_bytes
+                + side_by_side_bytes(point)
+                    .filter(|_| left > 1.0)
+                    .unwrap_or(point.round_cost.trial_bytes)
+                    * left.min(threads as f64),
         );
         points.push(PlannedPoint {
             row: &point.row,
@@ -75,8 +83,7 @@ pub fn plan<'a>(
             seconds: each * left,
         });
     }
-    let seconds =
-        (points.iter().map(|point| point.seconds).sum::<f64>() / threads as f64).max(longest);
+    let seconds = (by_trajectory.values().sum::<f64>() / threads as f64).max(longest);
     bytes += 1e7 + OUTCOME_BYTES * points.iter().map(|point| point.trials as f64).sum::<f64>();
 
     let mut warnings = warnings(experiment);
@@ -86,6 +93,7 @@ pub fn plan<'a>(
             seconds / DAY
         ));
     }
+    warnings.extend(stream_hint(experiment, &inventory.jobs(experiment, None)));
     let refusals = [
         Folder::check(out),
         inventory.check_nothing_dropped(experiment, out),
@@ -115,7 +123,7 @@ impl Experiment {
 }
 
 fn warnings(Definition { points: all, .. }: &Definition) -> Vec<String> {
-    let mut doubts = std::collections::BTreeMap::new();
+    let mut doubts = BTreeMap::new();
     all.iter()
         .filter_map(doubt)
         .for_each(|doubt| *doubts.entry(doubt).or_insert(0) += 1);

@@ -11,7 +11,7 @@ use nashlab_records::{Error, Outcome, Outline, PointRow, Results, Series};
 use crate::cost::Cost;
 use crate::reread::read_differently;
 use crate::run::pool::{Job, Pool};
-use crate::run::simulate::Simulation;
+use crate::run::simulate::{Member, Simulation};
 use crate::run::{Observer, RunOptions};
 use nashlab_experiment::Definition;
 use nashlab_experiment::Point;
@@ -356,12 +356,19 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
         point.instance().map_err(Error::Failed)?,
         last_round(point, rows),
     );
-    let mut simulation = Simulation::start(point, &instance, trial);
-    let replayed = loop {
-        if let Some(outcome) = simulation.advance(last_round) {
-            break outcome;
-        }
+    let member = Member {
+        place: 0,
+        point,
+        last_round,
     };
+    let (mut simulation, mut ended) = (
+        Simulation::start(vec![member], &instance, trial),
+        Vec::new(),
+    );
+    while ended.is_empty() {
+        simulation.advance(&mut ended).map_err(Error::Failed)?;
+    }
+    let (_, replayed) = ended.remove(0);
     if let Some(difference) = stored.difference(&replayed) {
         return Err(Error::Failed(format!(
             "{name}: point {}, trial {trial}: {difference}",

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use nashlab_formula::Value;
 use nashlab_graphs::Family;
 use nashlab_protocols::rules::Motion;
-use nashlab_protocols::{Goal, Instance, Relaxation};
+use nashlab_protocols::{Goal, Instance};
 use nashlab_records::{Facts, Outline};
 use num_traits::ToPrimitive;
 
@@ -69,17 +69,14 @@ impl Draft<'_> {
         facts.family = shape
             .map_or(point.row.graph.as_str(), |shape| shape.family().name())
             .to_owned();
-        facts.trajectory = hex::encode(&point.trajectory().bytes()[..8]);
+        facts.trajectory = point.trajectory();
         facts.is_deterministic = !point.has_drawn_start()
             && matches!(
                 point.traits.motion,
                 Motion::RoundedDown | Motion::Continuous
             );
         facts.has_horizon = matches!(point.goal, Goal::Round(_));
-        facts.tau = point
-            .machines
-            .relaxation(Relaxation::SMALL_BUDGET)
-            .map(|relaxation| relaxation.time(point.row.alpha));
+        facts.tau = point.tau;
         Ok(facts)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use nashlab_protocols::{Goal, Instance};
+use nashlab_protocols::{Goal, Instance, Relaxation, StreamVersion};
 use nashlab_records::PointRow;
 
 use super::draft::Draft;
@@ -42,6 +42,9 @@ impl<'a> Draft<'a> {
             );
             goal.extend(naming.meaning);
         }
+        if self.experiment.stream != StreamVersion::One {
+            goal.push(format!("stream {}", self.experiment.stream.number()).into());
+        }
         let id = goal
             .iter()
             .fold(tasks_key.with(&moves), |id, meaning| id.with(meaning));
@@ -54,6 +57,7 @@ impl<'a> Draft<'a> {
             trace: self.block.trace,
             goal: self.get::<Until>()?,
             failure: None,
+            tau: None,
             traits: Default::default(),
             round_cost: Default::default(),
             machines: self.get::<Speeds>()?,
@@ -106,6 +110,8 @@ impl<'a> Draft<'a> {
         }
         let instance = self.blame(point.try_instance())?;
         (point.traits, point.round_cost) = (instance.traits(), instance.round_cost());
+        let relaxation = point.machines.relaxation(Relaxation::SMALL_BUDGET);
+        point.tau = relaxation.map(|relaxation| relaxation.time(point.row.alpha));
         Ok(instance)
     }
 }

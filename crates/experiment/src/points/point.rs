@@ -30,10 +30,13 @@ pub struct Point {
     pub traits: Traits,
     /// That of its kernel.
     pub round_cost: RoundCost,
+    /// The relaxation time, unless it costs too much.
+    pub tau: Option<f64>,
     /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.
     pub failure: Option<String>,
     pub(super) machines: Arc<Machines>,
-    pub(super) stream: StreamVersion,
+    /// Its experiment's.
+    pub stream: StreamVersion,
     /// In the order of [`KEYS`].
     pub(super) values: Vec<AnyValue>,
     /// The name of the stream of the tasks, and what that of the moves adds.
@@ -93,8 +96,8 @@ impl Point {
     }
 
     /// Points with the same one have the same trials, and differ only in when those end.
-    pub fn trajectory(&self) -> Key {
-        self.tasks_key.with(&self.moves)
+    pub fn trajectory(&self) -> String {
+        hex::encode(&self.tasks_key.with(&self.moves).bytes()[..8])
     }
 
     /// Whether the trials differ in round 0.

@@ -1,6 +1,7 @@
 //! The keys that are not swept themselves.
 
-use nashlab_formula::number::show;
+use nashlab_formula::number::{show, whole};
+use nashlab_protocols::StreamVersion;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
@@ -87,6 +88,13 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         read: |node, spec, _| seed(node).map(|seed| spec.seed = seed),
     },
     SingleKey {
+        name: "stream",
+        description: "Which numbers the seed gives. 2 is faster. Default 1.",
+        level: Level::Top,
+        form: || json!({ "enum": Vec::from_iter(StreamVersion::ALL.iter().map(|stream| stream.number())) }),
+        read: |node, spec, _| stream(node).map(|stream| spec.stream = stream),
+    },
+    SingleKey {
         name: "sweep",
         description: "Each block overrides the top-level keys and adds its own points.",
         level: Level::Top,
@@ -132,6 +140,20 @@ fn seed(node: Node) -> Result<i128, Problem> {
         _ => node.refuse(
             format!("`seed` cannot be {}", show(&number)),
             "use a whole number of at most 64 bits",
+        ),
+    }
+}
+
+fn stream(node: Node) -> Result<StreamVersion, Problem> {
+    let number = node.constant()?;
+    match StreamVersion::ALL
+        .iter()
+        .find(|stream| whole(stream.number()) == number)
+    {
+        Some(stream) => Ok(*stream),
+        None => node.refuse(
+            format!("there is no stream {}", show(&number)),
+            "use 2, or 1 for the numbers of release 1",
         ),
     }
 }

@@ -1,5 +1,7 @@
 //! Simulates the trials that a result folder lacks, and stores them.
 
+mod batches;
+mod checkpoints;
 pub(crate) mod inventory;
 mod observer;
 mod options;
@@ -14,7 +16,10 @@ use std::time::{Duration, Instant};
 use nashlab_records::internal::{Access, Contents, Folder, Pending, Reusable};
 use nashlab_records::{Change, Error};
 
+use crate::cost::stream_hint;
 use crate::experiment::Experiment;
+pub(crate) use batches::side_by_side_bytes;
+use checkpoints::Checkpoints;
 use inventory::Inventory;
 use nashlab_experiment::Definition;
 pub use observer::{Observer, Progress, Silent};
@@ -22,7 +27,6 @@ pub use options::RunOptions;
 use pool::{Ended, Failures, Job, Pool};
 pub use shard::Shard;
 pub(crate) use shard::owners;
-use simulate::Checkpoints;
 
 /// Finished trials reach the disk at least this often.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
@@ -76,6 +80,9 @@ pub fn run(
             experiment, &jobs, simulated,
         )));
     } else if simulated > 0 {
+        if let Some(hint) = stream_hint(experiment, &jobs) {
+            observer.note(&hint);
+        }
         let pending = Pending::new(out, options.fresh, stream);
         simulate_jobs(
             experiment,
@@ -182,7 +189,6 @@ fn simulate_jobs(
                 .map(|(place, outcome)| (id(*place), outcome)),
         )?;
         for (place, outcome) in finished {
-            checkpoints.discard(id(place), outcome.trial);
             inventory.add(place, outcome);
         }
         if synced.elapsed() >= SYNC_EVERY {

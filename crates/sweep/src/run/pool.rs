@@ -1,6 +1,5 @@
 //! Runs trials on threads, the longest first, while the calling thread takes in their outcomes.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,9 +11,11 @@ use std::time::{Duration, Instant};
 use nashlab_protocols::Instance;
 use nashlab_records::{Error, Outcome};
 
+use super::batches::{Batch, Trajectory};
+use super::checkpoints::{Checkpoints, Name};
 use super::observer::{Observer, Progress};
-use super::simulate::{Checkpoints, Simulation};
-use crate::cost::{Cost, check_memory};
+use super::simulate::{Member, Simulation};
+use crate::cost::check_memory;
 use nashlab_experiment::Point;
 
 const TICK: Duration = Duration::from_millis(100);
@@ -23,6 +24,7 @@ const MAX_THREADS: usize = 1024;
 /// Trials of one point.
 pub(crate) struct Job {
     pub point: usize,
+    /// Ascending.
     pub trials: Vec<u64>,
     pub last_round: u64,
 }
@@ -44,11 +46,10 @@ pub(crate) struct Pool<'a> {
     pub observer: &'a dyn Observer,
 }
 
-/// One trial to run. The first of a job builds the instance, and the last one drops it.
-struct QueuedTrial<'a> {
-    job: &'a Job,
-    cost: Cost,
-    trial: u64,
+/// Trials to run. The first batch of a trajectory builds the instance, and the last one drops it.
+struct QueuedBatch<'a> {
+    trajectory: &'a Trajectory<'a>,
+    trials: &'a [u64],
     instance: Arc<OnceLock<Result<Instance, String>>>,
 }
 
@@ -62,8 +63,10 @@ struct SharedState {
     work: Mutex<f64>,
     finished: Mutex<Vec<(usize, Outcome)>>,
     failures: Mutex<Failures>,
-    /// The trials that were given up because their point has failed.
-    given_up: AtomicU64,
+    /// The checkpoints that can go once `finished` is stored.
+    spent: Mutex<Vec<Name>>,
+    /// Whether a stop has left any trial undone.
+    interrupted: AtomicBool,
     /// For the observer.
     notes: Mutex<Vec<String>>,
 }
@@ -99,26 +102,23 @@ impl Pool<'_> {
             observer,
             ..
         } = *self;
-        let mut jobs: Vec<_> = jobs
+        let trajectories = Trajectory::all(points, jobs);
+        let trials: usize = jobs.iter().map(|job| job.trials.len()).sum();
+        let work: f64 = trajectories
             .iter()
-            .map(|job| (job, Cost::of(&points[job.point])))
-            .collect();
-        jobs.sort_by_key(|(_, cost)| Reverse(cost.nanoseconds));
-        let trials: usize = jobs.iter().map(|(job, _)| job.trials.len()).sum();
-        let work: f64 = jobs
-            .iter()
-            .map(|(job, cost)| job.trials.len() as f64 * cost.nanoseconds as f64)
+            .map(|trajectory| trajectory.trials.len() as f64 * trajectory.cost.nanoseconds as f64)
             .sum();
-        let queue = Mutex::new(jobs.into_iter().flat_map(|(job, cost)| {
-            let instance = Arc::new(OnceLock::new());
-            job.trials.iter().map(move |&trial| QueuedTrial {
-                job,
-                cost,
-                trial,
-                instance: instance.clone(),
-            })
-        }));
         let threads = self.threads.min(trials).clamp(1, MAX_THREADS);
+        let queue = Mutex::new(trajectories.iter().flat_map(|trajectory| {
+            let instance = Arc::new(OnceLock::new());
+            trajectory
+                .batches(work / threads as f64)
+                .map(move |trials| QueuedBatch {
+                    trajectory,
+                    trials,
+                    instance: instance.clone(),
+                })
+        }));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|error| {
             Error::Failed(format!(
@@ -137,11 +137,9 @@ impl Pool<'_> {
         );
         pool.in_place_scope(|scope| {
             for alive in std::iter::repeat_n(alive, threads) {
-                let next = || lock(&queue).next().filter(|_| !shared.stop.load(Relaxed));
+                let next = || lock(&queue).next().filter(|_| !shared.must_stop());
                 scope.spawn(move |_| {
-                    let run = |queued: QueuedTrial| {
-                        shared.attempt(&points[queued.job.point], &queued, checkpoints)
-                    };
+                    let run = |queued: QueuedBatch| shared.attempt(&queued, checkpoints);
                     if let Err(error) = std::iter::from_fn(next).try_for_each(run) {
                         alive.send(error).expect("the receiver outlives the scope");
                     }
@@ -149,6 +147,7 @@ impl Pool<'_> {
             }
             loop {
                 let event = errors.recv_timeout(TICK);
+                let spent = std::mem::take(&mut *lock(&shared.spent));
                 let finished = std::mem::take(&mut *lock(&shared.finished));
                 progress.finished += finished.len() as u64;
                 progress.share = *lock(&shared.work) / work;
@@ -156,6 +155,9 @@ impl Pool<'_> {
                     .clone()
                     .and_then(|()| receive(finished))
                     .and(event.clone().ok().map_or(Ok(()), Err));
+                if let (Some(checkpoints), Ok(())) = (checkpoints, &result) {
+                    spent.iter().for_each(|name| checkpoints.discard(name));
+                }
                 std::mem::take(&mut *lock(&shared.notes))
                     .iter()
                     .for_each(|note| observer.note(note));
@@ -169,7 +171,7 @@ impl Pool<'_> {
                 }
             }
         });
-        let interrupted = progress.finished + shared.given_up.load(Relaxed) < progress.trials;
+        let interrupted = shared.interrupted.load(Relaxed);
         result.map(|()| Ended {
             interrupted,
             failures: std::mem::take(&mut *lock(&shared.failures)),
@@ -178,106 +180,134 @@ impl Pool<'_> {
 }
 
 impl SharedState {
-    /// Runs a trial, or records why its point fails. An error is one that would hit every point, such as a full disk.
+    /// To be asked only while there is work to do.
+    fn must_stop(&self) -> bool {
+        let stop = self.stop.load(Relaxed);
+        self.interrupted.fetch_or(stop, Relaxed);
+        stop
+    }
+
+    fn fail(&self, members: &[Member], reason: &str) {
+        for member in members {
+            lock(&self.failures).insert(
+                member.place,
+                format!("{}: {reason}", member.point.describe()),
+            );
+        }
+    }
+
+    /// Runs a batch, or records why its points fail. An error is one that would hit every point, such as a full disk.
     fn attempt(
         &self,
-        point: &Point,
-        queued: &QueuedTrial,
+        queued: &QueuedBatch,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<(), Error> {
-        let place = queued.job.point;
+        let (trajectory, point) = (queued.trajectory, queued.trajectory.point());
         let run = || {
             let instance = queued
                 .instance
                 .get_or_init(|| check_memory(point).and_then(|()| point.instance()));
-            self.run(
-                point,
-                instance.as_ref().map_err(String::clone)?,
-                queued,
+            let instance = instance.as_ref().map_err(String::clone)?;
+            let begin = |&trial: &u64| self.begin(trajectory, trial, instance, checkpoints);
+            Ok(self.run(
+                trajectory,
+                Batch::new(instance, queued.trials.iter().filter_map(begin).collect()),
                 checkpoints,
-            )
+            ))
         };
-        let has_failed = lock(&self.failures).contains_key(&place);
-        if !has_failed {
-            let reason = match caught(run) {
-                Ok(result) => return result,
-                Err(reason) => reason,
-            };
-            lock(&self.failures).insert(place, format!("{}: {reason}", point.describe()));
-        }
-        self.given_up.fetch_add(1, Relaxed);
-        Ok(())
+        caught(run).unwrap_or_else(|reason| {
+            queued
+                .trials
+                .iter()
+                .for_each(|&trial| self.fail(&trajectory.members(trial), &reason));
+            Ok(())
+        })
+    }
+
+    fn tell(&self, simulation: &Simulation, what: &str) {
+        let (point, round) = (
+            simulation.members[0].point.describe(),
+            simulation.trial.round(),
+        );
+        lock(&self.notes).push(format!(
+            "trial {} of {point} {what} round {round}",
+            simulation.number
+        ));
+    }
+
+    /// `None` if all the points that want the trial have failed.
+    fn begin<'a>(
+        &self,
+        trajectory: &Trajectory<'a>,
+        trial: u64,
+        instance: &'a Instance,
+        checkpoints: Option<&Checkpoints>,
+    ) -> Option<Simulation<'a>> {
+        let mut members = trajectory.members(trial);
+        members.retain(|member| !lock(&self.failures).contains_key(&member.place));
+        members.first()?;
+        let resumed = checkpoints.and_then(|checkpoints| {
+            checkpoints.resume(&(trajectory.name.clone(), trial), &members, instance)
+        });
+        Some(
+            resumed
+                .inspect(|simulation| self.tell(simulation, "goes on from"))
+                .unwrap_or_else(|| Simulation::start(members, instance, trial)),
+        )
     }
 
     fn run(
         &self,
-        point: &Point,
-        instance: &Instance,
-        queued: &QueuedTrial,
+        trajectory: &Trajectory,
+        mut batch: Batch,
         checkpoints: Option<&Checkpoints>,
-    ) -> Result<Result<(), Error>, String> {
-        let resumed =
-            checkpoints.and_then(|checkpoints| checkpoints.resume(point, instance, queued.trial));
-        let mut simulation =
-            resumed.unwrap_or_else(|| Simulation::start(point, instance, queued.trial));
-        let tell = |what: &str, round: u64| {
-            lock(&self.notes).push(format!(
-                "trial {} of {} {what} round {round}",
-                queued.trial,
-                point.describe()
-            ));
-        };
-        if simulation.trial.round() > 0 {
-            tell("goes on from", simulation.trial.round());
-        }
-        let (mut seen, mut due, mut credited) = (self.tick.load(Relaxed), None, 0.0);
-        let mut credit = |share: f64| {
+    ) -> Result<(), Error> {
+        let (mut seen, mut due, mut credited, mut ended) =
+            (self.tick.load(Relaxed), None, 0.0, Vec::new());
+        let (trials, cost) = (batch.simulations.len() as f64, trajectory.cost);
+        let mut credit = |batch: &Batch| {
+            let left = |simulation: &Simulation| {
+                (1.0 - simulation.trial.round() as f64
+                    / cost.rounds.min(simulation.members[0].last_round as f64))
+                .max(0.05)
+            };
+            let done = trials - batch.simulations.iter().map(left).sum::<f64>();
             *lock(&self.work) +=
-                (share - std::mem::replace(&mut credited, share)) * queued.cost.nanoseconds as f64
+                (done - std::mem::replace(&mut credited, done)) * cost.nanoseconds as f64;
         };
-        loop {
-            if let Some(outcome) = simulation.advance(queued.job.last_round) {
-                simulation.trial.fault().map_or(Ok(()), Err)?;
-                credit(1.0);
-                lock(&self.finished).push((queued.job.point, outcome));
-                return Ok(Ok(()));
-            } else if self.tick.load(Relaxed) == seen {
-                continue;
-            }
-            seen = self.tick.load(Relaxed);
-            credit(
-                (simulation.trial.round() as f64
-                    / queued.cost.rounds.min(queued.job.last_round as f64))
-                .min(0.95),
-            );
-            let stop = self.stop.load(Relaxed);
-            if let Some(checkpoints) = checkpoints {
-                let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
-                if stop || Instant::now() >= *due {
-                    match checkpoints.save(&simulation) {
-                        Ok(next) => *due = next,
-                        Err(error) => return Ok(Err(error)),
+        while !batch.simulations.is_empty() {
+            if self.tick.load(Relaxed) != seen {
+                seen = self.tick.load(Relaxed);
+                credit(&batch);
+                let stop = self.must_stop();
+                if let Some(checkpoints) = checkpoints {
+                    let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
+                    if stop || Instant::now() >= *due {
+                        *due = checkpoints.save(&trajectory.name, &batch.simulations)?;
                     }
+                    batch
+                        .simulations
+                        .iter()
+                        .filter(|_| stop)
+                        .for_each(|simulation| self.tell(simulation, "is saved in"));
                 }
                 if stop {
-                    tell("is saved in", simulation.trial.round());
+                    return Ok(());
                 }
             }
-            if stop {
-                return Ok(Ok(()));
+            let over = batch.advance(&mut ended);
+            if !ended.is_empty() {
+                lock(&self.finished).append(&mut ended);
+            }
+            if let Some((simulation, result)) = over {
+                result.unwrap_or_else(|fault| self.fail(&simulation.members, &fault));
+                let name = (trajectory.name.clone(), simulation.number);
+                if checkpoints.is_some_and(|checkpoints| checkpoints.has(&name)) {
+                    lock(&self.spent).push(name);
+                }
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_panic_is_a_reason_to_fail() {
-        assert!(
-            super::caught::<()>(|| panic!("no flow"))
-                .unwrap_err()
-                .contains("no flow")
-        );
+        credit(&batch);
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Splits all the trials of an experiment into shares of about equal cost.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::rc::Rc;
 use std::str::FromStr;
 
 use crate::cost::Cost;
@@ -37,21 +38,41 @@ impl FromStr for Shard {
 /// Each trial as its point, its number and its shard, the longest trials first.
 ///
 /// Each goes to the shard with the least work so far. What is finished plays no part, so shards
-/// that start at different times agree.
+/// that start at different times agree. Points with one trajectory have the same shards.
 pub(crate) fn owners(points: &[Point], count: u32) -> impl Iterator<Item = (usize, u64, u32)> + '_ {
-    let mut costs: Vec<_> = points
-        .iter()
-        .map(|point| Cost::of(point).nanoseconds)
-        .zip(0..)
-        .collect();
-    costs.sort_by_key(|&(cost, place)| (Reverse(cost), place));
+    let mut by_trajectory: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (place, point) in points.iter().enumerate() {
+        by_trajectory
+            .entry(point.trajectory())
+            .or_default()
+            .push(place);
+    }
+    let with_cost = |places: Vec<usize>| {
+        (
+            Reverse(Cost::of_dearest(places.iter().map(|&place| &points[place])).nanoseconds),
+            places,
+        )
+    };
+    let mut trajectories = Vec::from_iter(by_trajectory.into_values().map(with_cost));
+    trajectories.sort();
     let mut loads: BinaryHeap<_> = (1..=count).map(|number| Reverse((0u128, number))).collect();
-    let trials = costs.into_iter().flat_map(|(cost, place): (u64, usize)| {
-        (0..points[place].trials).map(move |trial| (cost, place, trial))
-    });
-    trials.filter_map(move |(cost, place, trial)| {
-        let Reverse((load, number)) = &mut *loads.peek_mut()?;
-        *load += u128::from(cost);
-        Some((place, trial, *number))
-    })
+    trajectories
+        .into_iter()
+        .flat_map(move |(Reverse(cost), places)| {
+            let trials = places
+                .iter()
+                .map(|&place| points[place].trials)
+                .max()
+                .unwrap_or(0);
+            let next = |_| {
+                let Reverse((load, number)) = &mut *loads.peek_mut()?;
+                *load += u128::from(cost);
+                Some(*number)
+            };
+            let shards: Rc<[u32]> = (0..trials).filter_map(next).collect();
+            places.into_iter().flat_map(move |place| {
+                let shards = shards.clone();
+                (0..points[place].trials).map(move |trial| (place, trial, shards[trial as usize]))
+            })
+        })
 }

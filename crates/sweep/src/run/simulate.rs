@@ -1,15 +1,9 @@
-//! One trial, with its trace and its checkpoints. Neither changes its course.
-
-use std::collections::HashSet;
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
-
-use nashlab_protocols::{BigRational, Instance, Status, Trial};
-use nashlab_records::internal::Pending;
-use nashlab_records::{self as records, Error, Mark, Outcome, Snapshot, Trace};
+//! One trial of all the points that share its trajectory, with its trace.
 
 use nashlab_experiment::Point;
 use nashlab_formula::number::float;
+use nashlab_protocols::{BigRational, Instance, Status, Trial};
+use nashlab_records::{self as records, Mark, Outcome, Snapshot, Trace};
 
 /// The rounds of a decade at which a trace looks, in tenths: the R10 series of preferred numbers.
 const MARKS: [u64; 10] = [10, 13, 16, 20, 25, 32, 40, 50, 63, 79];
@@ -29,54 +23,82 @@ fn marks() -> impl Iterator<Item = (u64, bool)> {
     [(0, true)].into_iter().chain((0..19).flat_map(decade))
 }
 
-/// A trial under way.
+/// A point that waits for a trial to end.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a> {
+    /// Among the experiment's points.
+    pub place: usize,
+    pub point: &'a Point,
+    pub last_round: u64,
+}
+
+/// A trial under way. Neither its members nor its trace change its course.
 pub(crate) struct Simulation<'a> {
-    point: &'a Point,
+    /// In the order of the trial's goals. Those for which it has ended are gone.
+    pub members: Vec<Member<'a>>,
     instance: &'a Instance,
-    number: u64,
+    pub number: u64,
     pub trial: Trial<'a>,
-    trace: Option<Trace>,
+    pub trace: Option<Trace>,
     next_mark: (u64, bool),
+    /// The next round in which a mark is due, or a member is censored.
+    pub pause: u64,
 }
 
 impl<'a> Simulation<'a> {
-    pub fn start(point: &'a Point, instance: &'a Instance, number: u64) -> Self {
-        Self::new(
-            point,
-            instance,
-            number,
-            point.start(instance, number),
-            point.trace.then(Trace::default),
-        )
+    pub fn start(members: Vec<Member<'a>>, instance: &'a Instance, number: u64) -> Self {
+        let trial = members[0].point.start(instance, number);
+        Self::new(members, instance, number, trial, Some(Trace::default()))
     }
 
-    fn new(
-        point: &'a Point,
+    /// `trial` has the goal of the first member.
+    pub fn new(
+        members: Vec<Member<'a>>,
         instance: &'a Instance,
         number: u64,
         trial: Trial<'a>,
         trace: Option<Trace>,
     ) -> Self {
         let mut simulation = Self {
-            point,
+            members,
             instance,
             number,
             trial,
             trace,
             next_mark: (u64::MAX, false),
+            pause: 0,
         };
-        simulation.find_next_mark();
+        if simulation.members.len() > 1 {
+            simulation.set_goals();
+        }
+        simulation.find_pause();
         simulation
     }
 
-    fn find_next_mark(&mut self) {
-        let Some(trace) = &self.trace else { return };
-        let is_new = |mark: &(u64, bool)| trace.marks.last().is_none_or(|last| last.round < mark.0);
-        self.next_mark = marks().find(is_new).unwrap_or((u64::MAX, false));
+    fn set_goals(&mut self) {
+        let goals = Vec::from_iter(self.members.iter().map(|member| member.point.goal));
+        self.trial
+            .set_goals(&goals)
+            .expect("the goals were checked");
     }
 
-    fn mark(&mut self, with_loads: bool) {
-        let Some(trace) = &mut self.trace else { return };
+    fn find_pause(&mut self) {
+        self.trace
+            .take_if(|_| !self.members.iter().any(|member| member.point.trace));
+        let after_last = |trace: &Trace| {
+            marks().find(|mark| trace.marks.last().is_none_or(|last| last.round < mark.0))
+        };
+        self.next_mark = self
+            .trace
+            .as_ref()
+            .and_then(after_last)
+            .unwrap_or((u64::MAX, false));
+        let last_rounds = self.members.iter().map(|member| member.last_round);
+        self.pause = last_rounds.fold(self.next_mark.0, u64::min);
+    }
+
+    /// Adds the present round to `trace`.
+    fn mark(&self, mut trace: Trace, with_loads: bool) -> Trace {
         let (trial, nodes) = (&self.trial, self.instance.nodes());
         let (round, measures) = (trial.round(), trial.measures());
         let mut mark = Mark::default();
@@ -94,23 +116,61 @@ impl<'a> Simulation<'a> {
                     .collect(),
             });
         }
-        self.find_next_mark();
+        trace
     }
 
-    /// Makes one step, and returns the outcome if the trial has ended.
+    /// Makes one step, and adds an outcome to `ended` for each member that it ends.
+    ///
+    /// # Errors
+    /// The trial's fault. The members that are left get no outcome.
     #[inline]
-    pub fn advance(&mut self, last_round: u64) -> Option<Outcome> {
-        match self.trial.advance(last_round.min(self.next_mark.0))? {
-            Status::Censored if self.trial.round() < last_round => {
-                self.mark(self.next_mark.1);
-                None
-            }
-            status => Some(self.outcome(status)),
+    pub fn advance(&mut self, ended: &mut Vec<(usize, Outcome)>) -> Result<(), String> {
+        if self.trial.advance(self.pause).is_some() {
+            self.at_pause(ended)
+        } else {
+            Ok(())
         }
     }
 
-    fn outcome(&mut self, status: Status) -> Outcome {
-        self.mark(true);
+    fn at_pause(&mut self, ended: &mut Vec<(usize, Outcome)>) -> Result<(), String> {
+        self.trial.fault().map_or(Ok(()), Err)?;
+        self.end_members(ended, |status| status != Status::Stalled);
+        // A stall depends on the flows of this round, which the other endings must not look at.
+        if (0..self.members.len())
+            .any(|goal| self.trial.status(goal, u64::MAX) == Some(Status::Stalled))
+        {
+            self.trial.advance(u64::MAX);
+            self.trial.fault().map_or(Ok(()), Err)?;
+            self.end_members(ended, |_| true);
+        }
+        if !self.members.is_empty() && self.trial.round() == self.next_mark.0 {
+            self.trace = self
+                .trace
+                .take()
+                .map(|trace| self.mark(trace, self.next_mark.1));
+        }
+        self.find_pause();
+        Ok(())
+    }
+
+    fn end_members(&mut self, ended: &mut Vec<(usize, Outcome)>, wanted: impl Fn(Status) -> bool) {
+        let (mut members, mut goal, before) = (std::mem::take(&mut self.members), 0, ended.len());
+        members.retain(|member| {
+            let status = self
+                .trial
+                .status(goal, member.last_round)
+                .filter(|&status| wanted(status));
+            goal += 1;
+            ended.extend(status.map(|status| (member.place, self.outcome(member.point, status))));
+            status.is_none()
+        });
+        self.members = members;
+        if ended.len() > before && !self.members.is_empty() {
+            self.set_goals();
+        }
+    }
+
+    fn outcome(&self, point: &Point, status: Status) -> Outcome {
         let (mut outcome, measures) = (Outcome::default(), self.trial.measures());
         outcome.status = match status {
             Status::Reached => records::Status::Reached,
@@ -126,13 +186,14 @@ impl<'a> Simulation<'a> {
             self.trial.lowest_load(),
             self.trial.was_cut(),
         );
-        outcome.trace = self.trace.take().map(Box::new);
+        let trace = self.trace.as_ref().filter(|_| point.trace);
+        outcome.trace = trace.map(|trace| Box::new(self.mark(trace.clone(), true)));
         outcome
     }
 
     /// Counted in the final state, so that a lost task would show.
     fn total_weight(&self) -> f64 {
-        let (weights, nodes) = (&self.point.weights, 0..self.instance.nodes());
+        let (weights, nodes) = (&self.instance.setup().weights, 0..self.instance.nodes());
         let exact = |units: u128| {
             float(&BigRational::new_raw(
                 units.into(),
@@ -159,70 +220,6 @@ impl<'a> Simulation<'a> {
             exact(least)
         } else {
             counted
-        }
-    }
-}
-
-/// The checkpoints of a run.
-pub(crate) struct Checkpoints {
-    pending: Pending,
-    pub every: Duration,
-    /// Known from one listing, so that a million short trials do not each look for a file.
-    on_disk: Mutex<HashSet<(String, u64)>>,
-}
-
-impl Checkpoints {
-    pub fn new(pending: Pending, every: Duration) -> Self {
-        Self {
-            on_disk: Mutex::new(pending.checkpoints().into_iter().collect()),
-            pending,
-            every,
-        }
-    }
-
-    fn on_disk(&self) -> std::sync::MutexGuard<'_, HashSet<(String, u64)>> {
-        self.on_disk.lock().expect("no holder panics")
-    }
-
-    /// `None` if the trial has no checkpoint that still suits its point.
-    pub fn resume<'a>(
-        &self,
-        point: &'a Point,
-        instance: &'a Instance,
-        number: u64,
-    ) -> Option<Simulation<'a>> {
-        self.on_disk()
-            .contains(&(point.row.point.clone(), number))
-            .then_some(())?;
-        let bytes = self.pending.load_checkpoint(&point.row.point, number)?;
-        let (trace, rest): (Option<Trace>, _) = postcard::take_from_bytes(&bytes).ok()?;
-        let trial = Trial::resume(instance, point.goal, rest)?;
-        let suits = trial.round() < point.row.max_rounds && (trace.is_some() || !point.trace);
-        suits.then(|| {
-            Simulation::new(
-                point,
-                instance,
-                number,
-                trial,
-                trace.filter(|_| point.trace),
-            )
-        })
-    }
-
-    /// Returns when the next is due: so late that checkpoints take at most a twentieth of the time.
-    pub fn save(&self, simulation: &Simulation) -> Result<Instant, Error> {
-        let (began, point) = (Instant::now(), &simulation.point.row.point);
-        let mut bytes = postcard::to_stdvec(&simulation.trace).expect("numbers and vectors encode");
-        bytes.extend(simulation.trial.checkpoint());
-        self.pending
-            .save_checkpoint(point, simulation.number, bytes)?;
-        self.on_disk().insert((point.clone(), simulation.number));
-        Ok(Instant::now() + self.every.max(20 * began.elapsed()))
-    }
-
-    pub fn discard(&self, point: &str, number: u64) {
-        if self.on_disk().remove(&(point.to_owned(), number)) {
-            self.pending.remove_checkpoint(point, number);
         }
     }
 }
