@@ -34,4 +34,4 @@ pub use graph::{Graph, MAX_EDGES, MAX_NODES};
 pub use network::Network;
 pub use random::Density;
 pub use shape::Shape;
-pub use spectrum::{WeightedLaplacian, lambda2};
+pub use spectrum::{Diffusion, WeightedLaplacian, lambda2};

@@ -43,7 +43,7 @@ pub use kernels::RoundCost;
 pub use nashlab_formula::Formula;
 pub use num_rational::BigRational;
 pub use potentials::Measures;
-pub use relaxation::Relaxation;
+pub use relaxation::{Relaxation, worst_node};
 pub use rules::Rule;
 pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;

@@ -18,12 +18,6 @@ pub struct Speeds {
     sum: u128,
 }
 
-/// The nodes of one speed.
-pub(crate) struct SpeedClass {
-    pub speed: f64,
-    pub size: f64,
-}
-
 impl Speeds {
     /// All 1.
     pub fn equal(nodes: usize) -> Self {
@@ -140,17 +134,6 @@ impl Speeds {
     #[inline]
     pub(crate) fn level(&self, node: usize) -> usize {
         self.level_of.get(node).map_or(0, |&level| level as usize)
-    }
-
-    /// By level.
-    pub(crate) fn classes(&self) -> Vec<SpeedClass> {
-        let class = |&level: &u64| SpeedClass {
-            speed: level as f64 / self.levels[0] as f64,
-            size: 0.0,
-        };
-        let mut classes: Vec<SpeedClass> = self.levels.iter().map(class).collect();
-        (0..self.nodes).for_each(|node| classes[self.level(node)].size += 1.0);
-        classes
     }
 
     pub(crate) fn top(&self) -> u64 {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use nashlab_formula::Value;
 use nashlab_formula::number::{show, whole};
-use nashlab_protocols::{Instance, MAX_TASKS, Setup, Start as Placement, State};
+use nashlab_protocols::{Instance, MAX_TASKS, Setup, Start as Placement, State, worst_node};
 use nashlab_records::text::printable;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -32,6 +32,20 @@ const NAMED: &[Named] = &[
         Ok(Placement::Node(draft.get::<Speeds>()?.slowest_node))
     }),
     ("random", |_| Ok(Placement::Random)),
+    ("worst-node", |draft| {
+        let machines = draft.get::<Speeds>()?;
+        draft
+            .cached(format!("worst-node {machines:p}"), || {
+                let (topology, speeds) = (&machines.topology, machines.speeds());
+                let family = topology.shape().map(nashlab_graphs::Shape::family);
+                // Held, so that no other graph gets this address.
+                Ok((
+                    machines.clone(),
+                    draft.blame(worst_node(&topology.graph(), family, &speeds))?,
+                ))
+            })
+            .map(|(_, node)| Placement::Node(node))
+    }),
 ];
 
 pub(crate) struct Start;

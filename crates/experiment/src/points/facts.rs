@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use nashlab_formula::Value;
 use nashlab_graphs::Family;
 use nashlab_protocols::rules::Motion;
-use nashlab_protocols::{Goal, Instance};
+use nashlab_protocols::{Goal, Instance, Relaxation};
 use nashlab_records::{Facts, Outline};
 use num_traits::ToPrimitive;
 
@@ -77,6 +77,7 @@ impl Draft<'_> {
             );
         facts.has_horizon = matches!(point.goal, Goal::Round(_));
         facts.tau = point.tau;
+        facts.predicted = predicted(point, instance);
         Ok(facts)
     }
 
@@ -116,6 +117,28 @@ impl Draft<'_> {
             (value, _) => value,
         }
     }
+}
+
+/// For `selfish` and a goal on Ψ₀. If the start is drawn, it is the mean over the trials.
+fn predicted(point: &Point, instance: &Instance) -> Option<f64> {
+    let applies =
+        point.row.protocol == "selfish" && matches!(point.goal, Goal::Potential(_) | Goal::Psi0(_));
+    (applies && point.failure.is_none()).then_some(())?;
+    let starts = if point.has_drawn_start() {
+        point.trials
+    } else {
+        1
+    };
+    let single_tasks = if point.weights.as_classes().is_some() {
+        0
+    } else {
+        point.row.tasks
+    };
+    let drawing = 100 * (single_tasks + point.row.n) + 20_000;
+    let budget = (Relaxation::SMALL_BUDGET / starts).checked_sub(drawing)?;
+    let rounds = (0..starts)
+        .map(|trial| instance.predicted(point.goal, &point.first_state(instance, trial), budget));
+    Some(rounds.sum::<Option<f64>>()? / starts as f64)
 }
 
 /// Stores the bounds and the figures, each with the points that it is about.

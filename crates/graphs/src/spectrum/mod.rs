@@ -4,6 +4,7 @@
 //! choose their instructions at run time and differ in the last bits; this code does not.
 
 mod davidson;
+mod decay;
 mod elimination;
 mod jacobi;
 mod lanczos;
@@ -13,6 +14,7 @@ mod weighted;
 use crate::distance::{components, eccentricity};
 use crate::error::GraphError;
 use crate::graph::Graph;
+pub use decay::Diffusion;
 use elimination::Factors;
 use lanczos::Lanczos;
 pub use weighted::WeightedLaplacian;

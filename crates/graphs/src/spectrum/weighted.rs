@@ -2,7 +2,7 @@
 
 use super::davidson::{add_multiple, dot, lowest_eigenvector};
 use super::elimination::Factors;
-use super::lanczos::start_vector;
+use super::lanczos::{scrambled, start_vector};
 use crate::graph::Graph;
 
 /// With room for fewer steps, Davidson's method is not begun.
@@ -89,11 +89,43 @@ impl WeightedLaplacian {
 
     /// The smallest eigenvalue above 0, to 10 digits. `None` if it does not converge within the budget.
     pub fn second_eigenvalue(&self) -> Option<f64> {
+        let (value, _) = self.lowest_beside(&[], start_vector(self.roots.len()))?;
+        Some(super::significant(value, super::DIGITS))
+    }
+
+    /// The eigenvalues above 0 with orthonormal vectors, ascending. An item is `None` if it does not
+    /// converge within the budget.
+    pub fn modes(&self) -> impl Iterator<Item = Option<(f64, Vec<f64>)>> + '_ {
+        let (n, mut found) = (self.roots.len() as u64, Vec::new());
+        (1..n).map(move |mode| {
+            // One start has only one direction in an eigenspace, so each mode gets another.
+            let mut start: Vec<f64> = (0..n)
+                .map(|node| scrambled(mode * n + node) as f64)
+                .collect();
+            super::lanczos::centre_and_normalise(&mut start);
+            let (value, mut vector) = self.lowest_beside(&found, start)?;
+            found.push(vector.clone());
+            self.reflect(&mut vector);
+            Some((value, vector))
+        })
+    }
+
+    /// The lowest eigenpair orthogonal to the `known` vectors. All vectors are reflected ones.
+    fn lowest_beside(&self, known: &[Vec<f64>], start: Vec<f64>) -> Option<(f64, Vec<f64>)> {
+        let project = |x: &mut [f64]| {
+            known
+                .iter()
+                .for_each(|known| add_multiple(x, -dot(known, x), known))
+        };
         let operator = |x: &[f64], product: &mut [f64]| {
-            let mut x = x.to_vec();
-            self.reflect(&mut x);
-            self.multiply(&x, product);
+            let mut reflected = x.to_vec();
+            self.reflect(&mut reflected);
+            self.multiply(&reflected, product);
             self.reflect(product);
+            // This raises their eigenvalues, so that rounding cannot lead back to them.
+            known
+                .iter()
+                .for_each(|known| add_multiple(product, dot(known, x), known));
         };
         let precondition = |x: &mut [f64]| {
             let scale = |x: &mut [f64]| {
@@ -101,6 +133,7 @@ impl WeightedLaplacian {
                     .zip(&self.roots)
                     .for_each(|(x, root)| *x *= root)
             };
+            project(x);
             self.reflect(x);
             scale(x);
             self.factors.solve(x);
@@ -108,17 +141,11 @@ impl WeightedLaplacian {
             self.reflect(x);
             let mean = x.iter().sum::<f64>() / x.len() as f64;
             x.iter_mut().for_each(|x| *x -= mean);
+            project(x);
         };
-        let mut vector = lowest_eigenvector(
-            start_vector(self.roots.len()),
-            operator,
-            precondition,
-            self.steps,
-        )?;
-        self.reflect(&mut vector);
-        Some(super::significant(
-            self.rayleigh_quotient(&vector),
-            super::DIGITS,
-        ))
+        let vector = lowest_eigenvector(start, operator, precondition, self.steps)?;
+        let mut reflected = vector.clone();
+        self.reflect(&mut reflected);
+        Some((self.rayleigh_quotient(&reflected), vector))
     }
 }

@@ -12,4 +12,5 @@ mod own_rules;
 mod properties;
 mod reference;
 mod relaxation;
+mod slowest_mode;
 mod streams;

@@ -4,9 +4,15 @@
 //! diagonal of the speeds. While all arcs are active, the slowest mode of the expected deviations
 //! loses the share μ₂ in a round, the second smallest eigenvalue of `D^(−½)·L·D^(−½)`.
 
-use nashlab_graphs::{Family, Graph, WeightedLaplacian};
+mod predicted;
+mod twins;
+mod worst_node;
+
+use nashlab_graphs::{Graph, WeightedLaplacian};
 
 use crate::speeds::Speeds;
+use twins::Twins;
+pub use worst_node::worst_node;
 
 /// μ₂ of a graph with its speeds, for every α. It is the same on every CPU.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +39,7 @@ impl Relaxation {
         let has_largest_degree =
             |(i, j): (usize, usize)| graph.degree(i).max(graph.degree(j)) == degree;
         let rate = match lambda2 {
-            _ if graph.is_complete() => on_complete_graph(speeds, budget)?,
+            _ if graph.is_complete() => Twins::of(graph, speeds)?.least_rate(budget)?,
             Some(lambda2) if speeds.are_equal() && graph.edge_list().all(has_largest_degree) => {
                 lambda2 / (2.0 * degree as f64)
             }
@@ -61,40 +67,10 @@ impl Relaxation {
     }
 }
 
-pub(crate) fn laplacian(graph: &Graph, speeds: &Speeds, budget: u64) -> Option<WeightedLaplacian> {
+fn laplacian(graph: &Graph, speeds: &Speeds, budget: u64) -> Option<WeightedLaplacian> {
     let masses: Vec<f64> = (0..graph.nodes()).map(|node| speeds.of(node)).collect();
     let of_edge = |i: usize, j: usize| {
         conductance(graph.degree(i).max(graph.degree(j)), [masses[i], masses[j]])
     };
     WeightedLaplacian::new(graph, &masses, of_edge, budget)
-}
-
-/// A mode either lies within the nodes of one speed, or is constant on each such class.
-fn on_complete_graph(speeds: &Speeds, budget: u64) -> Option<f64> {
-    let (classes, degree) = (speeds.classes(), speeds.nodes() - 1);
-    let between = |k: usize, l: usize| conductance(degree, [classes[k].speed, classes[l].speed]);
-    let mut least = f64::INFINITY;
-    if classes.len() > 1 {
-        let quotient = Family::Complete
-            .with_nodes(classes.len() as u64)
-            .ok()?
-            .build(|_| 0);
-        let masses: Vec<f64> = classes
-            .iter()
-            .map(|class| class.size * class.speed)
-            .collect();
-        let of_edge = |k: usize, l: usize| classes[k].size * classes[l].size * between(k, l);
-        least = WeightedLaplacian::new(&quotient, &masses, of_edge, budget)?.second_eigenvalue()?;
-    }
-    for (k, class) in classes
-        .iter()
-        .enumerate()
-        .filter(|(_, class)| class.size > 1.0)
-    {
-        let total: f64 = (0..classes.len())
-            .map(|l| classes[l].size * between(k, l))
-            .sum();
-        least = least.min(total / class.speed);
-    }
-    Some(least)
 }
