@@ -1,5 +1,7 @@
 //! The law of the round in which a trial ends, from the absorbing Markov chain.
 
+use std::collections::BTreeMap;
+
 use nashlab_protocols::{Goal, Instance, Measures};
 
 use crate::space::{Space, Unsolvable};
@@ -32,24 +34,77 @@ struct Transient {
     escape: f64,
 }
 
+/// What is known of each state that can follow the starts.
+struct Solution {
+    reached: Vec<f64>,
+    means: Vec<f64>,
+    variances: Vec<f64>,
+}
+
 /// Solves the chain. `goal` must have passed [`Goal::check`].
 ///
 /// # Errors
 /// At once, unless [`count_states`](crate::count_states) accepts the instance.
 pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
     let space = Space::new(instance)?;
+    let starts = space.starts(&instance.setup().start);
+    Ok(solve_from(
+        instance,
+        goal,
+        &space,
+        starts.iter().map(|start| start.0).collect(),
+    )?
+    .law(&starts))
+}
+
+/// Of all ways to put so many tasks on each node, the one with the largest mean, and its law. Tasks of
+/// different weights are dealt at random. Of equal means, the most tasks on the first nodes win.
+///
+/// # Errors
+/// As for [`solve`].
+pub fn worst_start(instance: &Instance, goal: Goal) -> Result<(Vec<u64>, Law), Unsolvable> {
+    let space = Space::new(instance)?;
+    let solution = solve_from(instance, goal, &space, (0..space.len()).collect())?;
+    let mut by_counts: BTreeMap<Vec<u64>, Vec<usize>> = BTreeMap::new();
+    for number in 0..space.len() {
+        by_counts
+            .entry(space.tasks_by_node(number))
+            .or_default()
+            .push(number);
+    }
+    let laws = by_counts.into_iter().rev().map(|(counts, numbers)| {
+        let law =
+            solution.law(&space.with_chances(numbers.into_iter().map(|number| (number, 1.0))));
+        (counts, law)
+    });
+    let worst = laws.reduce(|worst, next| {
+        if next.1.mean > worst.1.mean * (1.0 + 1e-10) {
+            next
+        } else {
+            worst
+        }
+    });
+    Ok(worst.expect("there is a state"))
+}
+
+fn solve_from(
+    instance: &Instance,
+    goal: Goal,
+    space: &Space,
+    mut pending: Vec<usize>,
+) -> Result<Solution, Unsolvable> {
     if let Goal::Round(round) = goal {
-        return Ok(Law {
-            p_reached: 1.0,
-            mean: round as f64,
-            sd: 0.0,
-            states: space.len(),
+        let [reached, means, variances] =
+            [1.0, round as f64, 0.0].map(|value| vec![value; space.len()]);
+        return Ok(Solution {
+            reached,
+            means,
+            variances,
         });
     }
-    let starts = space.starts(&instance.setup().start);
     let (mut transients, mut reached) = (Vec::new(), vec![0.0; space.len()]);
     let mut seen = vec![false; space.len()];
-    let mut pending: Vec<usize> = starts.iter().map(|start| start.0).collect();
+
     pending.iter().for_each(|&number| seen[number] = true);
     while let Some(number) = pending.pop() {
         let state = space.state(number);
@@ -60,7 +115,7 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         if instance.undefined_flow(&state).is_some() {
             return Err(Unsolvable::UndefinedFlow);
         }
-        let mut onward = successors(instance, &space, number, &state);
+        let mut onward = successors(instance, space, number, &state);
         onward.retain(|next| next.0 != number);
         pending.extend(
             onward
@@ -94,20 +149,38 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         };
         state.onward.iter().map(surprise).sum::<f64>() + (1.0 - state.escape).max(0.0)
     })?;
-    let expect = |value: &dyn Fn(usize) -> f64| {
-        starts
-            .iter()
-            .map(|&(number, chance)| chance * value(number))
-            .sum::<f64>()
-    };
-    let mean = expect(&|number| means[number]);
-    let variance = expect(&|number| variances[number] + (means[number] - mean).powi(2));
-    Ok(Law {
-        p_reached: expect(&|number| reached[number]).min(1.0),
-        mean,
-        sd: variance.sqrt(),
-        states: space.len(),
+    Ok(Solution {
+        reached,
+        means,
+        variances,
     })
+}
+
+impl Solution {
+    /// From these states with their probabilities.
+    fn law(&self, starts: &[(usize, f64)]) -> Law {
+        let expect = |value: &dyn Fn(usize) -> f64| {
+            starts
+                .iter()
+                .map(|&(number, chance)| chance * value(number))
+                .sum::<f64>()
+        };
+        let states = self.means.len();
+        // Where all starts agree, the rounding of their probabilities must not show.
+        let mean_of = |values: &[f64]| match values[starts[0].0] {
+            first if starts.iter().all(|start| values[start.0] == first) => first,
+            _ => expect(&|number| values[number]),
+        };
+        let mean = mean_of(&self.means);
+        let variance =
+            expect(&|number| self.variances[number] + (self.means[number] - mean).powi(2));
+        Law {
+            p_reached: mean_of(&self.reached).min(1.0),
+            mean,
+            sd: variance.sqrt(),
+            states,
+        }
+    }
 }
 
 /// Whether a final state can be reached from every transient one.

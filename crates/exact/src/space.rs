@@ -131,23 +131,36 @@ impl Space {
         })
     }
 
-    /// The states of round 0 with their probabilities. A state stands for `1 / Π count!` of the
-    /// assignments of the single tasks, up to a factor.
+    pub fn tasks_by_node(&self, number: usize) -> Vec<u64> {
+        let on = |node| {
+            (0..self.classes.len())
+                .map(|class| u64::from(self.count(number, class, node)))
+                .sum()
+        };
+        (0..self.nodes).map(on).collect()
+    }
+
+    /// The states of round 0 with their probabilities.
     pub fn starts(&self, start: &Start) -> Vec<(usize, f64)> {
-        let ln_weight = |number: usize| {
-            let on = |node| {
-                (0..self.classes.len())
-                    .map(|class| u64::from(self.count(number, class, node)))
-                    .sum()
-            };
-            let likelihood = start.likelihood(&(0..self.nodes).map(on).collect::<Vec<u64>>());
+        let likelihoods =
+            (0..self.len()).map(|number| (number, start.likelihood(&self.tasks_by_node(number))));
+        self.with_chances(likelihoods.filter(|state| state.1 > 0.0))
+    }
+
+    /// From the likelihood of one assignment of the single tasks to that of its state, which stands
+    /// for `1 / Π count!` of them, up to a factor.
+    pub fn with_chances(
+        &self,
+        likelihoods: impl Iterator<Item = (usize, f64)>,
+    ) -> Vec<(usize, f64)> {
+        let ln_weight = |(number, likelihood): (usize, f64)| {
             let ln_factorials: f64 = self.counts[number]
                 .iter()
                 .map(|&count| ln_factorial(count))
                 .sum();
-            (likelihood > 0.0).then(|| (number, libm::log(likelihood) - ln_factorials))
+            (number, libm::log(likelihood) - ln_factorials)
         };
-        let weighted: Vec<_> = (0..self.len()).filter_map(ln_weight).collect();
+        let weighted: Vec<_> = likelihoods.map(ln_weight).collect();
         let top = weighted
             .iter()
             .map(|state| state.1)

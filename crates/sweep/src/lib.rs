@@ -25,7 +25,7 @@ mod slurm;
 mod verify;
 
 pub use audit::{Finding, audit};
-pub use exact::exact_laws;
+pub use exact::{exact_laws, worst_starts};
 pub use experiment::Experiment;
 pub use in_memory::simulate;
 pub use nashlab_records::Error;

@@ -283,7 +283,8 @@ fn no_parameter_can_take_the_name_of_a_column() {
     lab.report(&format!("{RING}tasks = 9"));
     let files = ["runs", "summary", "bounds", "claims", "fits"]
         .map(|name| lab.read(&format!("out/{name}.csv")));
-    let printed = ["exact e.toml", "audit e.toml"].map(|command| lab.ok(command).stdout);
+    let printed =
+        ["exact e.toml --worst-start", "audit e.toml"].map(|command| lab.ok(command).stdout);
     let headers = files
         .iter()
         .chain(&printed)
