@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures nashlab beside the NumPy baseline and the per-task kernel, and prints Markdown tables.
 
-Usage: bench.py NASHLAB [speed | scale | arcs | threads]...
+Usage: bench.py NASHLAB [speed | streams | extras | scale | arcs | threads]...
 
 Every figure comes from the real binary. A time is the least CPU time of a few repeats, for the
 baseline too, because other load on a machine only ever adds time.
@@ -22,6 +22,7 @@ from pathlib import Path
 
 REPEATS = 3
 BASELINE = Path(__file__).with_name("numpy_baseline.py")
+TORUS = 'graph = "torus"\nn = 1024\ntasks = "8*n^3"\n'
 
 Rows = list[dict[str, str]]
 
@@ -105,35 +106,57 @@ def start_table(*headings: str) -> None:
     show(*["---"] * len(headings))
 
 
+def in_both_streams(program: str, experiment: str, repeats: int = REPEATS) -> list[Usage]:
+    """In turns, so that a slow spell of the machine hits both."""
+    tries = [[run(program, f"stream = {stream}\n{experiment}", 1) for stream in (1, 2)] for _ in range(repeats)]
+    return [min(usages, key=lambda usage: usage.cpu_seconds) for usages in zip(*tries, strict=True)]
+
+
 def speed(program: str) -> None:
-    start_table("To `nash`", "nashlab, s a trial", "NumPy", "Ratio", "Target", "ns an active arc")
-    workloads = [
-        ("ring", 64, "8n³", 32, 15),
-        ("torus", 1024, "8n³", 4, 15),
-        ("hypercube", 4096, "8n³", 4, 15),
-        ("hypercube", 16384, "64n", 4, 15),
-        ("complete", 512, "8n³", 4, 200),
-    ]
-    for family, n, formula, trials, target in workloads:
+    start_table("To `nash`, ms a trial", "NumPy", "Stream 1", "Stream 2", "NumPy / stream 2")
+    for family, n, formula, trials in [
+        ("ring", 64, "8n³", 64),
+        ("torus", 1024, "8n³", 16),
+        ("hypercube", 4096, "8n³", 16),
+        ("hypercube", 16384, "64n", 16),
+        ("complete", 512, "8n³", 16),
+    ]:
         tasks = 64 * n if formula == "64n" else 8 * n**3
-        experiment = f'graph = "{family}"\nn = {n}\ntasks = {tasks}\ntrials = {trials}'
-        theirs, ours = numpy_seconds(family, n, tasks, trials), run(program, experiment)
-        arc = nanoseconds_per_arc(program, experiment, ours)
-        name = f"{family}, n = {n}, m = {formula}, {trials} trials"
-        show(
-            name,
-            f"{ours.per_trial:.3g}",
-            f"{theirs:.3g}",
-            f"{theirs / ours.per_trial:.1f}×",
-            f"{target}×",
-            f"{arc:.2g}",
-        )
+        theirs = numpy_seconds(family, n, tasks, trials)
+        ours = in_both_streams(program, f'graph = "{family}"\nn = {n}\ntasks = {tasks}\ntrials = {trials}')
+        times = [f"{1e3 * seconds:.1f}" for seconds in (theirs, ours[0].per_trial, ours[1].per_trial)]
+        show(f"{family}, n = {n}, m = {formula}, {trials} trials", *times, f"{theirs / ours[1].per_trial:.0f}×")
+
+
+def streams(program: str) -> None:
+    start_table("Where dense rounds pay less, ms a trial", "Stream 1", "Stream 2", "Ratio")
+    for name, experiment in [
+        ("a lone trial: torus, n = 1024, m = 8n³", TORUS + "trials = 1"),
+        ("a lone trial: ring, n = 256, m = 8n³", 'graph = "ring"\nn = 256\ntasks = "8*n^3"\ntrials = 1'),
+        ("star, n = 256, m = 100n", 'graph = "star"\nn = 256\ntasks = "100*n"\ntrials = 256'),
+        ("barbell, n = 64, m = 100n", 'graph = "barbell"\nn = 64\ntasks = "100*n"\ntrials = 32'),
+        ("ring, n = 256, m = 64n", 'graph = "ring"\nn = 256\ntasks = "64*n"\ntrials = 16'),
+    ]:
+        one, two = (1e3 * usage.per_trial for usage in in_both_streams(program, experiment))
+        show(name, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}×")
+
+
+def extras(program: str) -> None:
+    start_table("Torus, n = 1024, m = 8n³, against the plain run", "Stream 1", "Stream 2")
+    plain = in_both_streams(program, TORUS + "trials = 16")
+    for name, keys in [
+        ("`selfish` as a formula", 'protocol = { name = "own", flow = "gap/(alpha*d_ij*(1/s_i + 1/s_j))" }'),
+        ("a flow that is not linear", 'protocol = { name = "own", flow = "min(W_i/8, gap/(alpha*d_ij*2))" }'),
+        ("five goals", 'until = ["nash", "potential", "approx-nash", { discrepancy = 99 }, { psi0 = 1e9 }]'),
+    ]:
+        usages = in_both_streams(program, TORUS + "trials = 16\n" + keys)
+        show(name, *(f"{a.cpu_seconds / b.cpu_seconds:.2f}×" for a, b in zip(usages, plain, strict=True)))
 
     start_table("Against the per-task kernel", "µs a round", "Per-task", "Ratio")
     for name, experiment in [
         ("hypercube, n = 16384, m = 64n", 'graph = "hypercube"\nn = 16384\ntasks = "64*n"'),
         (
-            "torus 32×32, 10⁶ weights of their own, to `threshold` (target 30×)",
+            "torus 32×32, 10⁶ weights of their own, to `threshold`",
             'graph = "torus"\nn = 1024\ntasks = 1e6\nweights = { uniform = [0.1, 1] }\nuntil = "threshold"',
         ),
     ]:
@@ -143,28 +166,26 @@ def speed(program: str) -> None:
 
 
 def scale(program: str) -> None:
-    start_table("One run", "CPU s", "Peak MB", "Target")
-    for name, target, experiment in [
-        ("ring, n = 64, m = 10¹⁵, to `nash`", "1 s", 'graph = "ring"\nn = 64\ntasks = 1e15\ntrials = 1'),
+    start_table("One run", "Stream 1: CPU s", "Peak MB", "Stream 2: CPU s", "Peak MB")
+    for name, experiment in [
+        ("ring, n = 64, m = 10¹⁵, to `nash`", 'graph = "ring"\nn = 64\ntasks = 1e15\ntrials = 1'),
         (
             "complete, n = 2²⁰, m = 64n, to `nash`",
-            "30 s, 300 MB",
             'graph = "complete"\nn = "2^20"\ntasks = "64*n"\ntrials = 1',
         ),
-        ("ring, n = 10⁶, m = 10⁴, to `nash`", "2 s", 'graph = "ring"\nn = 1e6\ntasks = 1e4\ntrials = 1'),
+        ("ring, n = 10⁶, m = 10⁴, to `nash`", 'graph = "ring"\nn = 1e6\ntasks = 1e4\ntrials = 1'),
         (
             "hypercube, n = 2²⁰, m = 64n, to `potential`",
-            "1000 MB",
             'graph = "hypercube"\nn = "2^20"\ntasks = "64*n"\nuntil = "potential"\ntrials = 1',
         ),
-        ("10⁶ trials of 4 tasks on a path of 2", "seconds", 'graph = "path"\nn = 2\ntasks = 4\ntrials = 1e6'),
+        ("10⁶ trials of 4 tasks on a path of 2", 'graph = "path"\nn = 2\ntasks = 4\ntrials = 1e6'),
     ]:
-        usage = run(program, experiment, 1)
-        show(name, f"{usage.cpu_seconds:.2f}", f"{usage.megabytes:.0f}", target)
+        usages = in_both_streams(program, experiment, 1)
+        show(name, *(cell for usage in usages for cell in (f"{usage.cpu_seconds:.2f}", f"{usage.megabytes:.0f}")))
 
 
 def arcs(program: str) -> None:
-    start_table("The first 2000 rounds, m = 10¹², target 2×", "ns an active arc", "Against the first")
+    start_table("The first 2000 rounds, m = 10¹², ns an active arc", "Stream 1", "Stream 2", "Against the first")
     with tempfile.TemporaryDirectory() as name:
         # The torus again, with node 0 joined to 1000 of the others.
         hub = Path(name) / "hub.csv"
@@ -177,14 +198,18 @@ def arcs(program: str) -> None:
             ("with a hub of degree 1000", f"graph = {{ file = {json.dumps(str(hub))} }}"),
             ("star, n = 1001", 'graph = "star"\nn = 1001'),
         ]:
-            experiment = f"{keys}\ntasks = 1e12\nmax_rounds = 2000\ntrials = 8"
-            costs.append(nanoseconds_per_arc(program, experiment, run(program, experiment)))
-            show(label, f"{costs[-1]:.1f}", f"{costs[-1] / costs[0]:.2f}×")
+            experiment = f"{keys}\ntasks = 1e12\nmax_rounds = 2000\ntrials = 16"
+            one, two = (
+                nanoseconds_per_arc(program, f"stream = {stream}\n{experiment}", usage)
+                for stream, usage in enumerate(in_both_streams(program, experiment), 1)
+            )
+            costs.append(two)
+            show(label, f"{one:.1f}", f"{two:.1f}", f"{two / costs[0]:.2f}×")
 
 
 def threads(program: str) -> None:
-    start_table("Wall seconds, target 1.10×", "Two threads", "Two processes", "Ratio")
-    even = 'tasks = "8*n^3"\n[[sweep]]\ngraph = "ring"\nn = [16, 32, 64]\ntrials = 200\n'
+    start_table("Wall seconds", "Two threads", "Two processes", "Ratio")
+    even = 'stream = 2\ntasks = "8*n^3"\n[[sweep]]\ngraph = "ring"\nn = [16, 32, 64]\ntrials = 200\n'
     for name, experiment in [
         ("600 short trials", even),
         ("the same and one far longer", even + '[[sweep]]\ngraph = "torus"\nn = 2304\ntrials = 1'),
@@ -196,7 +221,9 @@ def threads(program: str) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[str], None]] = {"speed": speed, "scale": scale, "arcs": arcs, "threads": threads}
+    parts: dict[str, Callable[[str], None]] = {
+        part.__name__: part for part in (speed, streams, extras, scale, arcs, threads)
+    }
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         raise SystemExit(__doc__)
     for part in sys.argv[2:] or parts:

@@ -70,7 +70,14 @@ impl Cost {
             row.alpha
         };
         // The slowest mode of the load shrinks by a factor e in this many rounds.
-        let relaxation = 2.0 * alpha * degree / row.lambda2;
+        let tau = point.tau.filter(|_| !point.traits.ignores_alpha);
+        let tau = tau.unwrap_or(2.0 * alpha * degree / row.lambda2).max(0.5);
+        // Second-order diffusion takes about its root.
+        let relaxation = if row.number("beta").is_some() {
+            tau.sqrt()
+        } else {
+            tau
+        };
         let spread = if point.placement == Start::Random {
             (m / n).sqrt()
         } else {
@@ -100,15 +107,26 @@ impl Cost {
         let simulated = rounds.min(row.max_rounds as f64);
         let carrying =
             single_tasks * 30.0 * (1.0 + (degree / row.lambda2).sqrt()) * simulated / rounds;
-        let nanoseconds = 5000.0
-            + 100.0 * n
-            + simulated
-                * point
-                    .round_cost
-                    .dense_nanoseconds
-                    .filter(|_| stream == StreamVersion::Two)
-                    .unwrap_or(point.round_cost.nanoseconds)
-            + carrying;
+        let dense = point
+            .round_cost
+            .dense_nanoseconds
+            .filter(|_| stream == StreamVersion::Two);
+        let busy_round = dense.unwrap_or(point.round_cost.nanoseconds);
+        // The moves of a round shrink like the slowest mode. Once they are few, each is paid for singly.
+        let mean_degree = 2.0 * row.edges as f64 / n;
+        let hops = (1.0 + (mean_degree / row.lambda2).sqrt()).min(1.5 * n / (mean_degree + 1.0));
+        let by_moves = point
+            .round_cost
+            .move_nanoseconds
+            .map_or(f64::INFINITY, |each| {
+                let (singly, while_busy) = (spread * n * hops * each, relaxation * busy_round);
+                if singly <= while_busy {
+                    singly
+                } else {
+                    while_busy * (1.0 + libm::log(singly / while_busy))
+                }
+            });
+        let nanoseconds = 5000.0 + 100.0 * n + by_moves.min(simulated * busy_round) + carrying;
         Self {
             rounds,
             nanoseconds: nanoseconds as u64,

@@ -61,21 +61,13 @@ pub fn plan<'a>(
     let inventory = Inventory::read(experiment, out, options.fresh)?;
     let threads = options.thread_count();
     let mut by_trajectory = BTreeMap::new();
-    let (mut points, mut longest, mut bytes) = (Vec::new(), 0.0, 0.0);
+    let (mut points, mut longest) = (Vec::new(), 0.0);
     for (place, point) in experiment.points.iter().enumerate() {
         let (cost, done) = (Cost::of(point), inventory.done_of(place));
         let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
         let dearest = by_trajectory.entry(point.trajectory()).or_insert(0.0);
         *dearest = f64::max(*dearest, each * left);
         longest = f64::max(longest, each * left.min(1.0));
-        bytes = f64::max(
-            bytes,
-            point.round_cost.shared_bytes
-                + side_by_side_bytes(point)
-                    .filter(|_| left > 1.0)
-                    .unwrap_or(point.round_cost.trial_bytes)
-                    * left.min(threads as f64),
-        );
         points.push(PlannedPoint {
             row: &point.row,
             trials: point.trials,
@@ -84,8 +76,7 @@ pub fn plan<'a>(
         });
     }
     let seconds = (by_trajectory.values().sum::<f64>() / threads as f64).max(longest);
-    bytes += 1e7 + OUTCOME_BYTES * points.iter().map(|point| point.trials as f64).sum::<f64>();
-
+    let bytes = peak_bytes(&experiment.points, threads);
     let mut warnings = warnings(experiment);
     if seconds > DAY {
         warnings.push(format!(
@@ -113,6 +104,17 @@ pub fn plan<'a>(
         readings: &experiment.readings,
         warnings,
     })
+}
+
+/// The memory of a run of these points.
+pub(crate) fn peak_bytes(points: &[Point], threads: usize) -> f64 {
+    let running = |point: &Point| {
+        let side_by_side = side_by_side_bytes(point).filter(|_| point.trials > 1);
+        let each = side_by_side.unwrap_or(point.round_cost.trial_bytes);
+        point.round_cost.shared_bytes + each * point.trials.min(threads as u64) as f64
+    };
+    let trials: f64 = points.iter().map(|point| point.trials as f64).sum();
+    1e7 + OUTCOME_BYTES * trials + points.iter().map(running).fold(0.0, f64::max)
 }
 
 impl Experiment {

@@ -11,6 +11,8 @@ use crate::setup::StreamVersion;
 pub struct RoundCost {
     /// The time of a typical round.
     pub nanoseconds: f64,
+    /// The time of a move in a round with few, unless every round costs the same.
+    pub move_nanoseconds: Option<f64>,
     /// The memory that all trials share.
     pub shared_bytes: f64,
     /// The memory that each running trial adds.
@@ -52,8 +54,14 @@ impl Instance {
         let single_tasks = if classes.is_none() { m } else { 0.0 };
         let is_dense_in = |stream| matches!(choice(self, stream), Choice::Switching);
         let has_dense_rounds = f64::from(is_dense_in(setup.stream));
+        let move_nanoseconds = match choice(self, setup.stream) {
+            Choice::Complete => Some(250.0),
+            Choice::PerArc | Choice::Switching => Some(100.0 + 15.0 * arcs / n),
+            Choice::PerTask | Choice::Diffusion => None,
+        };
         RoundCost {
             nanoseconds,
+            move_nanoseconds,
             shared_bytes: 8.0 * n + shared + has_dense_rounds * shared_by_arc * arcs,
             trial_bytes: 16.0 * layers * n
                 + 32.0 * single_tasks
