@@ -227,3 +227,20 @@ fn few_equal_trials_at_many_points_refute_no_true_bound() {
         ["violated"; 2]
     );
 }
+
+#[test]
+fn where_compares_n_and_tasks_also_if_another_key_fixes_them() {
+    let lab = Lab::new();
+    lab.report(
+        "graph = ['ring', { family = 'torus', sides = [3, 3] }]\nn = 4\ntasks = 20\ntrials = 2\n\
+         start = ['one-node', { counts = 'i' }]\n[[bound]]\nname = 'b'\nat_most = 9999\nwhere = { n = 4, tasks = 20 }",
+    );
+    let applies = |row: &Row| row["bound"] == "b" && row["verdict"] != "not-applicable";
+    assert_eq!(
+        rows(&lab.read("out/bounds.csv"))
+            .into_iter()
+            .filter(applies)
+            .count(),
+        1
+    );
+}

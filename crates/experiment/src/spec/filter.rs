@@ -174,6 +174,12 @@ impl Wanted {
             }
         }
         let has_the_meaning = |spec: &dyn Any| {
+            // Where another key fixes n or m, these keys would pass over the wanted value.
+            if let ("n" | "tasks", Some(number)) = (KEYS[place].about.name, spec.downcast_ref()) {
+                return draft
+                    .count(number)
+                    .is_ok_and(|count| count.to_string() == *cell);
+            }
             (KEYS[place].resolve)(Some(spec), draft)
                 .is_ok_and(|other| other.naming.meaning == *meaning)
         };
