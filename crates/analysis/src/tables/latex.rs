@@ -1,5 +1,6 @@
 //! A table as a `tabular` that needs only the package booktabs.
 
+use super::layout::{self, Part};
 use super::table::{Cell, Table};
 use crate::text::{self, SYMBOLS, digits_and_power, superscript, with_names, with_powers};
 
@@ -21,6 +22,10 @@ fn escape(text: &str) -> String {
                 ('α', "\\alpha"),
                 ('β', "\\beta"),
                 ('τ', "\\tau"),
+                ('γ', "\\gamma"),
+                ('≥', "\\ge"),
+                ('≤', "\\le"),
+                ('…', "\\ldots"),
                 ('Ψ', "\\Psi"),
                 ('₀', "_0"),
                 ('√', "\\surd"),
@@ -86,28 +91,60 @@ fn cell(cell: &Cell) -> String {
     }
 }
 
-pub(crate) fn tabular(table: &Table) -> Vec<u8> {
-    let is_prose = |column: usize| table.rows.iter().any(|row| row[column].is_prose());
-    let align = |column| match (table.is_numeric(column), is_prose(column)) {
-        (true, _) => "r",
-        (_, true) => "p{14em}",
-        _ => "l",
-    };
-    let alignment: String = (0..table.headings.len()).map(align).collect();
-    let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-    let headings = line(
-        table
-            .headings
-            .iter()
-            .map(|heading| escape(heading))
+/// A cell on the lines that its column has room for. `anchor` is the line that stands in the row.
+fn wrapped(content: &Cell, width: f64, (anchor, align): (char, char)) -> String {
+    let lines: Vec<String> = match (layout::lines(content, width), content) {
+        (lines, _) if lines.len() <= 1 => return cell(content),
+        (_, Cell::Interval(_) | Cell::Exponent(_)) => cell(content)
+            .splitn(2, ' ')
+            .map(|part| format!("{{{part}}}"))
             .collect(),
-    );
-    let rows: String = table
-        .rows
-        .iter()
-        .map(|row| line(row.iter().map(cell).collect()))
+        (lines, _) => lines.iter().map(|line| escape(line)).collect(),
+    };
+    format!(
+        "\\begin{{tabular}}[{anchor}]{{@{{}}{align}@{{}}}}{}\\end{{tabular}}",
+        lines.join("\\\\ ")
+    )
+}
+
+fn tabular(Part { table, widths }: &Part) -> Vec<u8> {
+    let aligns: Vec<char> = (0..widths.len())
+        .map(|column| if table.is_numeric(column) { 'r' } else { 'l' })
         .collect();
-    format!("% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{headings}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}\n").into_bytes()
+    let line = |cells: &[Cell], anchor| {
+        let cells = cells
+            .iter()
+            .zip(widths)
+            .zip(&aligns)
+            .map(|((cell, &width), &align)| wrapped(cell, width, (anchor, align)));
+        Vec::from_iter(cells).join(" & ") + " \\\\\n"
+    };
+    let headings = line(
+        &Vec::from_iter(table.headings.iter().cloned().map(Cell::Text)),
+        'b',
+    );
+    let rows: String = table.rows.iter().map(|row| line(row, 't')).collect();
+    let aligns = String::from_iter(&aligns);
+    format!(
+        "% Needs \\usepackage{{booktabs}}.\n{{\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}%\n\
+         \\begin{{tabular}}{{@{{}}{aligns}@{{}}}}\n\\toprule\n{headings}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}}}%\n"
+    )
+    .into_bytes()
+}
+
+/// `stem.tex`, and `stem-2.tex` and so on if the table needs more than a page. An empty table has no file.
+pub(crate) fn files(stem: &str, table: &Table) -> Vec<(String, Vec<u8>)> {
+    let name = |number| {
+        if number == 1 {
+            format!("{stem}.tex")
+        } else {
+            format!("{stem}-{number}.tex")
+        }
+    };
+    (1..)
+        .map(name)
+        .zip(layout::parts(table).iter().map(tabular))
+        .collect()
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 pub(crate) mod csv;
 pub(crate) mod latex;
+mod layout;
 pub(crate) mod lemmas;
 pub(crate) mod readable;
 pub(crate) mod table;

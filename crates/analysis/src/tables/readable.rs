@@ -88,7 +88,7 @@ pub(crate) fn summary(study: &Study) -> Table {
             "not reached",
             "mean rounds [95%]",
             "median",
-            "migrations",
+            "moves",
             "discrepancy",
             "lowest load",
         ],

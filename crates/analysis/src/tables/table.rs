@@ -20,6 +20,7 @@ pub(crate) enum Cell {
     Verdict(Verdict),
 }
 
+#[derive(Clone)]
 pub(crate) struct Table {
     pub headings: Vec<String>,
     pub rows: Vec<Vec<Cell>>,

@@ -16,3 +16,6 @@ mod reports;
 mod resume;
 #[cfg(unix)]
 mod slurm;
+mod starts;
+mod streams;
+mod tables;
