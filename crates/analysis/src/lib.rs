@@ -20,6 +20,6 @@ mod theory;
 mod trend;
 mod variables;
 
-pub use report::{Report, overview, report};
+pub use report::{Report, overview, report, report_for_overview};
 pub use statistics::interval::Estimate;
 pub use statistics::summary::{Summary, summarise};

@@ -6,9 +6,9 @@ use nashlab_records::internal::{Access, Folder, write_derived, write_derived_bes
 use nashlab_records::{Error, Results, holds_results};
 use rayon::prelude::*;
 
-use crate::figures::{Figure, figures};
+use crate::figures::{Figure, figures, of_all_points};
 use crate::pages::experiment;
-use crate::pages::overview::{self, Member};
+use crate::pages::overview::{Member, Overview};
 use crate::study::Study;
 use crate::tables::table::{Cell, Table};
 use crate::tables::verdicts::{self, tally};
@@ -22,7 +22,8 @@ const OVERVIEW: &str = "index.html";
 pub struct Report {
     folder: PathBuf,
     study: Study,
-    first_figure: Option<Figure>,
+    /// The first one, and those that lead the overview.
+    figures: Vec<Figure>,
 }
 
 impl Report {
@@ -47,11 +48,9 @@ fn latex_files<const N: usize>(
     folder: &str,
     tables: [(&str, &Table); N],
 ) -> Vec<(String, Vec<u8>)> {
-    let filled = tables
+    tables
         .into_iter()
-        .filter(|(_, table)| !table.rows.is_empty());
-    filled
-        .map(|(name, table)| (format!("{folder}{name}.tex"), latex::tabular(table)))
+        .flat_map(|(name, table)| latex::files(&format!("{folder}{name}"), table))
         .collect()
 }
 
@@ -61,6 +60,18 @@ fn latex_files<const N: usize>(
 /// # Errors
 /// If the folder is unfinished, damaged or in use, or a write fails.
 pub fn report(folder: &Path) -> Result<Report, Error> {
+    write_report(folder, false)
+}
+
+/// The same for a folder that gets an [`overview`] above it, to which its page then links.
+///
+/// # Errors
+/// As for [`report`].
+pub fn report_for_overview(folder: &Path) -> Result<Report, Error> {
+    write_report(folder, true)
+}
+
+fn write_report(folder: &Path, has_overview: bool) -> Result<Report, Error> {
     // Only what is a result folder already may be locked, since locking would make one.
     let _held = holds_results(folder)
         .then(|| Folder::lock(folder, Access::Alone))
@@ -85,7 +96,6 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
         ("bounds.csv", csv::bounds(&study)),
         ("claims.csv", csv::claims(&study)),
         ("fits.csv", csv::fits(&study)),
-        (PAGE, experiment::render(&study, &figures, too_many)),
     ];
     files.extend(named.map(|(name, bytes)| (name.to_owned(), bytes)));
     let tables = [
@@ -98,11 +108,21 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
         ),
     ];
     files.extend(latex_files("tables/", tables));
+    let links = experiment::Links {
+        has_overview,
+        files: files.iter().map(|file| file.0.as_str()).collect(),
+    };
+    let page = experiment::render(&study, &figures, too_many, &links);
+    files.push((PAGE.to_owned(), page));
     write_derived(folder, &files)?;
+    let kept = figures
+        .into_iter()
+        .enumerate()
+        .filter(|(place, figure)| *place == 0 || figure.leads);
     Ok(Report {
         folder: folder.to_owned(),
         study,
-        first_figure: figures.into_iter().next(),
+        figures: kept.map(|(_, figure)| figure).collect(),
     })
 }
 
@@ -127,15 +147,14 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
         .map(|(report, name)| Member {
             name,
             study: &report.study,
-            figure: report.first_figure.as_ref(),
+            figures: &report.figures,
         })
         .collect();
-    let tallies = tally(
-        &members
-            .iter()
-            .map(|member| (member.name, member.study))
-            .collect::<Vec<_>>(),
-    );
+    let studies: Vec<_> = members
+        .iter()
+        .map(|member| (member.name, member.study))
+        .collect();
+    let (tallies, against_bounds) = (tally(&studies), of_all_points(&studies)?);
     let trends = main_trends(reports);
     let rows = readable::table_1(trends.iter().map(|(_, trend)| *trend));
     let lemmas = lemmas::table(&parent.join("audit.csv"));
@@ -145,13 +164,38 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
     );
     files.push((
         "table1.csv".to_owned(),
-        csv::table_1(&trends, members.iter().map(|member| member.study)),
+        csv::table_1(
+            &trends,
+            trends
+                .iter()
+                .map(|row| row.0)
+                .chain(studies.first().map(|first| first.1)),
+        ),
     ));
     files.push(("verdicts.csv".to_owned(), csv::verdicts(&tallies)));
-    files.push((
-        OVERVIEW.to_owned(),
-        overview::render(&members, &tallies, &rows, lemmas.as_ref()),
-    ));
+    let names: Vec<&str> = files
+        .iter()
+        .map(|file| file.0.as_str())
+        .chain(lemmas.as_ref().map(|_| "audit.csv"))
+        .collect();
+    let contents = Overview {
+        members: &members,
+        tallies: &tallies,
+        against_bounds: against_bounds.as_ref(),
+        table_1: &rows,
+        lemmas: lemmas.as_ref(),
+        files: &names,
+    };
+    let page = contents.render();
+    files.push((OVERVIEW.to_owned(), page));
+    files.extend(
+        against_bounds
+            .as_ref()
+            .map(Figure::files)
+            .transpose()?
+            .into_iter()
+            .flatten(),
+    );
     write_derived_beside(parent, &files).map(|()| parent.join(OVERVIEW))
 }
 

@@ -57,6 +57,11 @@ impl Keys {
             let value = Some(value(key)).filter(|value| !value.is_empty())?;
             let shown = if is_quantity(key) && key.name != "n" {
                 formula(&value)
+            } else if let Some(inner) = value
+                .strip_prefix("formula(")
+                .and_then(|rest| rest.strip_suffix(')'))
+            {
+                formula(inner)
             } else {
                 value.clone()
             };

@@ -50,7 +50,7 @@ pub(super) struct Curve {
 }
 
 /// Each with the index of its colour and marker, or of its dashes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Style {
     Markers(usize),
     JoinedMarkers(usize),

@@ -7,6 +7,7 @@ mod export;
 mod heatmap;
 mod legend;
 mod looks;
+mod of_collection;
 mod of_points;
 mod of_series;
 mod of_users;
@@ -34,6 +35,8 @@ pub(crate) struct Figure {
     /// Without the heading.
     pub bare_svg: String,
     pub is_wide: bool,
+    /// Whether it opens the overview.
+    pub leads: bool,
     csv: Vec<u8>,
 }
 
@@ -59,7 +62,20 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
         .collect();
     let too_many = pictures.len() > MAX_FIGURES;
     pictures.truncate(MAX_FIGURES);
-    Ok((drawn(&pictures)?, too_many))
+    let mut figures = drawn(&pictures)?;
+    figures
+        .iter_mut()
+        .zip(&study.outline.figures)
+        .for_each(|(figure, asked)| figure.leads = asked.leads);
+    Ok((figures, too_many))
+}
+
+/// The rounds of all points against the paper's bounds, if any applies.
+pub(crate) fn of_all_points(studies: &[(&str, &Study)]) -> Result<Option<Figure>, Error> {
+    Ok(drawn(&Vec::from_iter(
+        of_collection::against_bounds(studies).map(Picture::Chart),
+    ))?
+    .pop())
 }
 
 fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
@@ -113,6 +129,7 @@ fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
             name,
             caption,
             is_wide,
+            leads: false,
             csv,
         })
     };

@@ -20,7 +20,7 @@ use crate::variables::{evaluate, parsed};
 
 const MAX_PANELS: usize = 12;
 const MAX_CURVES: usize = 24;
-/// With more series in one curve, lines between its markers would only confuse.
+/// With more series in one curve, or twice as many curves, lines between its markers would only confuse.
 const MAX_JOINED: usize = 4;
 
 /// A point that has a place in the figure.
@@ -230,7 +230,9 @@ fn curves(
         };
         let (stretches, label) = (stretches(study, &group.members), label(&group.setting, by));
         let data = |members: &[Shown]| members.iter().map(|member| member.datum).collect();
-        if stretches.len() <= MAX_JOINED && stretches.iter().any(|stretch| stretch.trend.is_some())
+        if stretches.len() <= MAX_JOINED
+            && looks.len() <= 2 * MAX_JOINED
+            && stretches.iter().any(|stretch| stretch.trend.is_some())
         {
             curves.extend(stretches.iter().map(|stretch| Curve {
                 label: label.clone(),
@@ -245,11 +247,7 @@ fn curves(
             });
         }
         for ((place, bound), curves) in bounds.iter().zip(&mut of_bounds) {
-            let style = if looks.len() > 1 {
-                Style::DashesFor(*place, look)
-            } else {
-                Style::Dashes(*place)
-            };
+            let style = Style::DashesFor(*place, look);
             let kind = if bound.relation == Relation::Shape {
                 "fitted"
             } else {
@@ -271,6 +269,12 @@ fn curves(
                 data,
             }];
         }
+        // A bound takes the colours of the curves only if it belongs to several.
+        if parts.iter().all(|part| part.style == parts[0].style) {
+            parts
+                .iter_mut()
+                .for_each(|part| part.style = Style::Dashes(place));
+        }
         curves.append(&mut parts);
     }
     curves
@@ -287,7 +291,7 @@ fn dimension(axis: &FigureAxis, study: &Study, values: impl Iterator<Item = f64>
         .label
         .clone()
         .or(of_a_series.map(|known| known.label.clone()))
-        .unwrap_or_else(|| text::formula(written).replace('_', " "));
+        .unwrap_or_else(|| text::formula(written).replace('_', " ").replace('/', " / "));
     match axis.is_log {
         Some(true) => Dimension {
             label,

@@ -1,10 +1,11 @@
-//! `index.html`: one page over several experiments, which leads with the verdicts.
+//! `index.html`: one page over several experiments, which opens with the findings.
 
 use maud::{Markup, html};
 use nashlab_records::text::as_url;
 
-use super::experiment::{size, title};
-use super::parts::{figure, page, table, table_1, verdicts};
+use super::experiment::{description, size, title};
+use super::findings::findings;
+use super::parts::{figure, file_links, page, table, table_1, verdicts};
 use crate::figures::Figure;
 use crate::study::Study;
 use crate::tables::table::Table;
@@ -15,38 +16,78 @@ pub(crate) struct Member<'a> {
     /// Its folder.
     pub name: &'a str,
     pub study: &'a Study,
-    pub figure: Option<&'a Figure>,
+    pub figures: &'a [Figure],
 }
 
-fn link(name: &str) -> Markup {
+/// What the page shows.
+pub(crate) struct Overview<'a> {
+    pub members: &'a [Member<'a>],
+    pub tallies: &'a [Tally],
+    pub against_bounds: Option<&'a Figure>,
+    pub table_1: &'a Table,
+    pub lemmas: Option<&'a Table>,
+    /// Those beside the page.
+    pub files: &'a [&'a str],
+}
+
+pub(super) fn link(name: &str) -> Markup {
     html! { a href={ (as_url(name)) "/report.html" } { (name) } }
 }
 
-pub(crate) fn render(
-    members: &[Member],
-    tallies: &[Tally],
-    rows: &Table,
-    lemmas: Option<&Table>,
-) -> Vec<u8> {
-    let body = html! {
-        p {
-            "The claims of Adolphs and Berenbrink, " em { "Distributed Selfish Load Balancing with Weights and Speeds" }
-            " (arXiv 1109.6925), against " (members.len()) " experiments. A simulation can refute a bound; it can confirm one only for the points that it ran."
-        }
-        h2 { "Verdicts" }
-        (verdicts(tallies, Some(&link)))
-        (table_1(rows))
-        @if let Some(lemmas) = lemmas {
-            h2 { "One-round lemmas" }
-            p { "Each was evaluated on states that trials visit (audit.csv). A slack of 0, up to rounding, means that the lemma is tight." }
-            (table(lemmas))
-        }
-        h2 { "Experiments" }
-        div.figures { @for Member { name, study, figure: first } in members { section {
-            h3 { (title(study)) }
-            p.quiet { (link(name)) ". " (size(study)) }
-            @if let Some(first) = first { (figure(first, html! { (study.outline.description) })) }
-        } } }
-    };
-    page("Selfish load balancing, measured", body)
+impl Member<'_> {
+    fn figure(&self, item: &Figure) -> Markup {
+        figure(
+            item,
+            &format!("{}/", as_url(self.name)),
+            html! { "from " (link(self.name)) },
+        )
+    }
+}
+
+impl Overview<'_> {
+    pub fn render(&self) -> Vec<u8> {
+        let studies: Vec<_> = self
+            .members
+            .iter()
+            .map(|member| (member.name, member.study))
+            .collect();
+        let navigation = html! {
+            a href="#verdicts" { "Verdicts" } " " a href="#experiments" { "Experiments" } " " a href="#data" { "Data" }
+        };
+        let body = html! {
+            ul.findings { @for finding in findings(&studies, self.tallies) { li { (finding) } } }
+            @if let Some(item) = self.against_bounds { (figure(item, "", html! {})) }
+            @for member in self.members {
+                @for item in member.figures.iter().filter(|item| item.leads) { (member.figure(item)) }
+            }
+
+            h2 #verdicts { "Verdicts" }
+            p {
+                "The paper is Adolphs and Berenbrink, "
+                em { "Distributed Selfish Load Balancing with Weights and Speeds" }
+                " (arXiv 1109.6925). A simulation can refute a bound, but it confirms one only for the points that it ran."
+            }
+            (verdicts(self.tallies, Some(&link)))
+            (table_1(self.table_1))
+            @if let Some(lemmas) = self.lemmas {
+                h2 { "One-round lemmas" }
+                p { "Each was evaluated on states that trials visit. A slack of 0, up to rounding, means that the lemma is tight." }
+                (table(lemmas))
+            }
+
+            h2 #experiments { "Experiments" }
+            @for member in self.members {
+                section {
+                    h3 { (title(member.study)) }
+                    (description(member.study))
+                    p.quiet { "Report: " (link(member.name)) ". " (size(member.study)) }
+                    @if let Some(item) = member.figures.first().filter(|item| !item.leads) { (member.figure(item)) }
+                }
+            }
+
+            h2 #data { "Data" }
+            (file_links(self.files.iter().copied()))
+        };
+        page("Selfish load balancing, measured", navigation, body)
+    }
 }

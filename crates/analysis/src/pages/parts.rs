@@ -2,6 +2,8 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use nashlab_records::text::as_url;
+
 use crate::figures::Figure;
 
 use crate::tables::table::{Cell, Table};
@@ -11,7 +13,7 @@ use crate::text::number;
 /// A longer table is cut, and the CSV file has the rest.
 const MAX_ROWS: usize = 600;
 
-pub(super) fn page(title: &str, body: Markup) -> Vec<u8> {
+pub(super) fn page(title: &str, navigation: Markup, body: Markup) -> Vec<u8> {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -21,16 +23,33 @@ pub(super) fn page(title: &str, body: Markup) -> Vec<u8> {
                 title { (title) }
                 style { (PreEscaped(include_str!("style.css"))) }
             }
-            body { h1 { (title) } (body) }
+            body { h1 { (title) } nav { (navigation) } (body) }
         }
     };
     (page.into_string() + "\n").into_bytes()
 }
 
+/// A text in which backticks set off code.
+pub(super) fn prose(text: &str) -> Markup {
+    let is_paired = text.matches('`').count().is_multiple_of(2);
+    html! {
+        @if is_paired {
+            @for (place, part) in text.split('`').enumerate() {
+                @if place % 2 == 1 { code { (part) } } @else { (part) }
+            }
+        } @else { (text) }
+    }
+}
+
+/// Links to files beside the page.
+pub(super) fn file_links<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
+    html! { p.links { @for name in names { a href=(name) { (name) } " " } } }
+}
+
 fn content(cell: &Cell) -> Markup {
     match cell {
         Cell::Verdict(verdict) => html! { span class=(verdict.name()) { (verdict.name()) } },
-        _ => html! { (cell.text()) },
+        _ => prose(&cell.text()),
     }
 }
 
@@ -72,15 +91,16 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
             } }
             tbody { @for tally in tallies { tr {
                 td { (content(&Cell::Verdict(tally.verdict()))) }
-                td.prose { (tally.statement) " " span.quiet { "(" (tally.name) ")" } }
+                td.prose { (prose(&tally.statement)) " " span.quiet { "(" (tally.name) ")" } }
                 @for count in [tally.holds, tally.undecided, tally.violated] { td.number { (count) } }
                 td.number { (tally.ratios.map(ratios).unwrap_or_default()) }
                 @if let Some(link) = evidence { td.prose { @for name in &tally.evidence { (link(name)) " " } } }
             } } }
         } }
         p.quiet {
-            "A claim holds at a point if the whole 95% interval agrees with it, and is violated if none of it does. "
-            "A point is undecided if the interval contains the claimed value, or trials stalled or were censored. "
+            "A claim holds at a point if the whole 95% interval agrees with it, and as a whole if it holds at every point. "
+            "It is violated only on evidence so strong that the chance of any false alarm on that claim is at most 5%. "
+            "All else is undecided. Repeated points, and those that end in round 0, are not counted. "
             "A probability near 1 takes very many trials to confirm. Here γ = 8·α·Δ·s_max/λ₂, and g is the granularity."
         }
     }
@@ -102,7 +122,18 @@ pub(super) fn table_1(rows: &Table) -> Markup {
     }
 }
 
-/// The SVG is ours, and plotters has escaped its texts.
-pub(super) fn figure(figure: &Figure, caption: Markup) -> Markup {
-    html! { figure { div role="img" aria-label=(figure.caption) { (PreEscaped(&figure.svg)) } figcaption { (caption) } } }
+/// `folder` leads from the page to the figure's result folder, and `more` follows the links to its files.
+pub(super) fn figure(figure: &Figure, folder: &str, more: Markup) -> Markup {
+    html! {
+        figure.wide[figure.is_wide] {
+            // The SVG is ours, and plotters has escaped its texts.
+            div.scroll role="img" aria-label=(figure.caption) { (PreEscaped(&figure.svg)) }
+            figcaption.links {
+                @for ending in ["pdf", "svg", "png", "csv"] {
+                    a href={ (folder) "figures/" (as_url(&figure.name)) "." (ending) } { (ending.to_uppercase()) } " "
+                }
+                (more)
+            }
+        }
+    }
 }

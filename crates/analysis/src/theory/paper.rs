@@ -7,6 +7,8 @@ type Hypothesis = fn(&Measured) -> Option<&'static str>;
 
 pub(crate) struct PaperBound {
     pub name: &'static str,
+    /// How a sentence about it begins.
+    pub subject: &'static str,
     /// The claim and whose it is.
     pub statement: &'static str,
     /// As in an experiment file. γ is `8*alpha*max_degree*s_max/lambda2`.
@@ -28,6 +30,7 @@ pub(crate) struct Block {
 pub(crate) const BOUNDS: &[PaperBound] = &[
     PaperBound {
         name: "approx-printed",
+        subject: "The paper's bound for approximate equilibria (Theorems 1.1 and 1.3)",
         statement: "Theorems 1.1 and 1.3 as printed: at most 2T rounds on average, T = 2γ·ln(m/n)",
         at_most: "32*alpha*max_degree*s_max/lambda2 * ln(m/n)",
         hypotheses: &[selfish, approximate_goal, usual_alpha, |point| {
@@ -41,6 +44,7 @@ pub(crate) const BOUNDS: &[PaperBound] = &[
     },
     PaperBound {
         name: "approx-repaired",
+        subject: "That bound, repaired from the paper's own proof,",
         statement: "The same with T = γ·ln(m²/n), derived by nashlab from the paper's lemmas",
         at_most: "16*alpha*max_degree*s_max/lambda2 * max(0, ln(m^2/n))",
         hypotheses: &[selfish, approximate_goal, |point| {
@@ -54,6 +58,7 @@ pub(crate) const BOUNDS: &[PaperBound] = &[
     },
     PaperBound {
         name: "nash-printed",
+        subject: "The paper's bound for Nash equilibria (Theorem 1.2)",
         statement: "Theorem 1.2 as printed: at most 607·n·Δ²·s_max⁴/(λ₂·g²) rounds on average",
         at_most: "607*n*max_degree^2*s_max^4/(lambda2*granularity^2)",
         hypotheses: &[selfish, theorem_1_2],
@@ -65,6 +70,7 @@ pub(crate) const BOUNDS: &[PaperBound] = &[
     },
     PaperBound {
         name: "nash-repaired",
+        subject: "Theorem 1.2 with its first phase added",
         statement: "The same plus the first phase, derived by nashlab from the paper's lemmas",
         at_most: "16*alpha*max_degree*s_max/lambda2 * max(0, ln(m^2/n)) + 607*n*max_degree^2*s_max^4/(lambda2*granularity^2)",
         hypotheses: &[selfish, theorem_1_2],

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use nashlab_analysis::overview;
+use nashlab_analysis::{overview, report, report_for_overview};
 use nashlab_records::Error;
 
 use super::arguments::{Threads, collection, folders};
@@ -23,13 +23,17 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         self.threads.options();
-        let mut reports = Vec::new();
+        let (parent, mut reports) = (collection(&self.folders), Vec::new());
         for folder in folders(&self.folders)? {
-            let report = nashlab_analysis::report(&folder)?;
+            let report = if parent.is_some() {
+                report_for_overview(&folder)
+            } else {
+                report(&folder)
+            }?;
             terminal.tell(&format!("Report: {}\n", report.page().display()))?;
             reports.push(report);
         }
-        match collection(&self.folders) {
+        match parent {
             Some(parent) => terminal.tell(&format!(
                 "Overview: {}\n",
                 overview(parent, &reports)?.display()

@@ -130,7 +130,8 @@ fn users_text_stays_text() {
         );
     }
     assert_has(
-        &lab.read("results/e/tables/summary.tex"),
+        &lab.read("results/e/tables/summary.tex")
+            .replace("\\\\ ", ""),
         &["\\&\\%\\$\\_\\{\\#\\}"],
     );
     let row = &rows(&lab.read("results/e/runs.csv"))[0];
@@ -143,4 +144,54 @@ fn users_text_stays_text() {
         .stdout,
         &[",'=1+1,"],
     );
+}
+
+#[test]
+fn the_overview_opens_with_findings_and_lead_figures_and_no_link_is_dead() {
+    let lab = Lab::new();
+    let figure = "[[figure]]\nname = 'f'\ncaption = 'Leading'\nx = 'n'\ny = 'rounds'\nlead = true";
+    let bound = "[[bound]]\nname = 'mine'\nat_most = 1";
+    lab.write(
+        "one#1.toml",
+        format!("description = 'With `code`.'\ntrace = true\n{SMALL}{bound}\n{figure}"),
+    );
+    lab.write("two.toml", SMALL);
+    lab.ok("run one#1.toml two.toml");
+    assert!(!lab.read("results/two/report.html").contains("index.html"));
+    lab.ok("report results");
+    let overview = lab.read("results/index.html");
+    let (opening, _) = overview.split_once("<h2").unwrap();
+    assert_has(
+        opening,
+        &[
+            "“mine” <strong>is violated</strong> at 2 of 2",
+            "(Theorem 1.2) <strong>holds</strong>",
+            "Leading",
+        ],
+    );
+    assert_has(&lab.read("results/two/report.html"), &["../index.html"]);
+    for (folder, page) in [
+        ("", "index.html"),
+        ("one#1", "report.html"),
+        ("two", "report.html"),
+    ] {
+        let text = lab.read(&format!("results/{folder}/{page}"));
+        assert!(!text.contains('`'));
+        for target in text
+            .split("href=\"")
+            .skip(1)
+            .filter_map(|rest| rest.split('"').next())
+        {
+            match target.strip_prefix('#') {
+                Some(anchor) => assert_has(&text, &[&format!("id=\"{anchor}\"")]),
+                None => assert!(
+                    lab.path("results")
+                        .join(folder)
+                        .join(target.replace("%23", "#"))
+                        .is_file(),
+                    "{target}"
+                ),
+            }
+        }
+    }
 }
