@@ -19,7 +19,6 @@ use crate::names::{
     EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
     is_enclosed,
 };
-use crate::outcome::Outcome;
 use crate::results::{Inspection, Results};
 use crate::rows;
 
@@ -83,14 +82,6 @@ pub fn copy_experiment(
 ) -> Result<(), Error> {
     write_atomically(&folder.join(LOCK), b"")?;
     write_experiment(folder, experiment, inputs)
-}
-
-fn have_the_same_runs(old: &Results, new: &Results) -> bool {
-    let agree = |(old, new): (&Outcome, &Outcome)| old.to_csv() == new.to_csv();
-    old.points.len() == new.points.len()
-        && old.points.iter().zip(&new.points).all(|(old, new)| {
-            old.0 == new.0 && old.1.len() == new.1.len() && old.1.iter().zip(&new.1).all(agree)
-        })
 }
 
 fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
@@ -157,8 +148,7 @@ impl Folder {
             .filter(|old| old.faults.is_empty() && old.manifest.stream_version == stream_version);
         let is_sound = old.is_some();
         let is_migrated = old.is_some_and(|old| {
-            old.manifest.format_version < FORMAT_VERSION
-                && have_the_same_runs(&old.results, results)
+            old.manifest.format_version < FORMAT_VERSION && old.results.has_the_trials_of(results)
         });
         let is_listed_in = |sums: &Checksums, name: &str| {
             sums.get(name)

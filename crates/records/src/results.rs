@@ -29,6 +29,17 @@ pub struct Results {
 }
 
 impl Results {
+    /// Whether both have the same points, and trials that ended alike.
+    pub fn has_the_trials_of(&self, other: &Self) -> bool {
+        let agree = |(ours, theirs): (&Outcome, &Outcome)| ours.to_csv() == theirs.to_csv();
+        self.points.len() == other.points.len()
+            && self.points.iter().zip(&other.points).all(|(ours, theirs)| {
+                ours.0 == theirs.0
+                    && ours.1.len() == theirs.1.len()
+                    && ours.1.iter().zip(&theirs.1).all(agree)
+            })
+    }
+
     /// Reads a result folder.
     ///
     /// # Errors

@@ -2,8 +2,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use nashlab_records::Change;
-use nashlab_records::Error;
+use nashlab_records::{Change, Error, Results};
 use nashlab_sweep::RunOptions;
 use nashlab_sweep::{Shard, SlurmOptions, Submission, submit};
 
@@ -13,6 +12,9 @@ use crate::terminal::Terminal;
 
 /// The table at the end of a run shows at most this many points.
 const ROWS: usize = 16;
+/// What a fresh run says of the results that it replaces.
+const EQUALS: &str = "; runs.csv equals the stored one";
+const DIFFERS: &str = "; runs.csv DIFFERS from the stored one";
 
 /// Simulate the trials that are missing, then write the report
 #[derive(clap::Args)]
@@ -114,8 +116,8 @@ impl Arguments {
         let summary = nashlab_sweep::run(experiment, out, options, &terminal.watch(&name))?;
         let outcome = match summary.change {
             None => "; a plain run collects the shards",
-            Some(Change::Same) if options.fresh => "; runs.csv equals the stored one",
-            Some(Change::Different) if options.fresh => "; runs.csv DIFFERS from the stored one",
+            Some(Change::Same) if options.fresh => EQUALS,
+            Some(Change::Different) if options.fresh => DIFFERS,
             Some(_) => "",
         };
         let (simulated, seconds) = (
@@ -162,6 +164,9 @@ impl Arguments {
         (slurm.report, slurm.wait) = (!self.no_report, self.wait);
         let mut collect = options.clone();
         collect.collect = true;
+        let stored = Results::open(&loaded.out)
+            .ok()
+            .filter(|_| self.fresh && self.wait);
         match submit(
             &loaded.experiment,
             &loaded.out,
@@ -182,7 +187,20 @@ impl Arguments {
                 ));
             }
             // The collecting job has made the fresh trials the stored ones.
-            Submission::Collected => collect.fresh = false,
+            Submission::Collected => {
+                collect.fresh = false;
+                if let Some(stored) = stored {
+                    let verdict = if stored.has_the_trials_of(&Results::open(&loaded.out)?) {
+                        EQUALS
+                    } else {
+                        DIFFERS
+                    };
+                    terminal.tell(&format!(
+                        "{}: simulated afresh on the cluster{verdict}\n",
+                        loaded.out.display()
+                    ))?;
+                }
+            }
             Submission::Uncollected => {}
         }
         self.here(loaded, &collect, terminal)

@@ -132,3 +132,136 @@ fn a_requeued_task_goes_on() {
     );
     assert_eq!(lab.runs(), runs_of(&experiment));
 }
+
+/// Puts a script before Slurm's command of this name. It notes its arguments in `calls`, runs `before`, and then the command.
+fn wrap(lab: &Lab, name: &str, before: &str) {
+    use std::os::unix::fs::PermissionsExt;
+    let script = format!(
+        "#!/bin/bash\nPATH=${{PATH#*:}}\necho {name} \"$@\" >> calls\n{before}\nexec {name} \"$@\"\n"
+    );
+    lab.write(&format!("bin/{name}"), script);
+    std::fs::set_permissions(
+        lab.path(&format!("bin/{name}")),
+        PermissionsExt::from_mode(0o755),
+    )
+    .unwrap();
+}
+
+fn wrapped(lab: &Lab, status: i32, options: &str) -> Said {
+    lab.write("e.toml", SMALL);
+    let path = format!(
+        "{}:{}",
+        lab.path("bin").display(),
+        std::env::var("PATH").unwrap()
+    );
+    let mut command = lab.command(&format!(
+        "run e.toml --out out --no-report --slurm {options}"
+    ));
+    expect(status, command.env("PATH", path).output().unwrap())
+}
+
+/// The limit itself needs Slurm's accounting database, so a script counts the jobs and refuses in its words.
+fn limit_jobs(lab: &Lab, limit: u32) {
+    wrap(
+        lab,
+        "sbatch",
+        &format!(
+            "new=1; [[ $* =~ --array=1-([0-9]+) ]] && new=${{BASH_REMATCH[1]}}\n\
+         if (( new + $(squeue --noheader --array | wc -l) > {limit} )); then\n\
+         echo 'sbatch: error: AssocMaxSubmitJobLimit' >&2; exit 1; fi"
+        ),
+    );
+}
+
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn the_array_fits_a_limit_on_submitted_jobs_and_a_refusal_leaves_no_job() {
+    let lab = Lab::new();
+    limit_jobs(&lab, 1);
+    assert_has(
+        &wrapped(&lab, 1, "-- --hold").stderr,
+        &["AssocMaxSubmitJobLimit", "room for two jobs"],
+    );
+    assert_eq!(slurm("squeue --noheader"), "");
+    limit_jobs(&lab, 3);
+    assert_has(
+        &wrapped(&lab, 0, "--shards 5 -- --begin=now+5").stderr,
+        &["2 of 2 shards"],
+    );
+    wait_for_empty_queue();
+    assert_eq!(lab.runs(), runs_of(SMALL));
+}
+
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn the_users_variables_and_quiet_change_nothing() {
+    let lab = Lab::new();
+    lab.write("e.toml", SMALL);
+    let submit = |states: &str| {
+        let mut command = lab.command("run e.toml --out out --slurm --shards 2 -- --quiet --hold");
+        expect(
+            0,
+            command
+                .envs([("SBATCH_WAIT", "1"), ("SQUEUE_STATES", states)])
+                .output()
+                .unwrap(),
+        )
+        .stderr
+    };
+    assert_has(&submit("all"), &["2 of 2 shards"]);
+    assert_has(&submit("RUNNING"), &["nothing new is submitted"]);
+    assert_eq!(slurm("squeue --noheader --array").lines().count(), 3);
+    slurm("scancel --partition=main");
+    wait_for_empty_queue();
+    assert_has(&submit("all"), &["2 of 2 shards"]);
+    slurm("scancel --partition=main");
+    wait_for_empty_queue();
+}
+
+/// A second cluster needs the accounting database too, so scripts take the option off again.
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn every_command_goes_to_the_users_cluster() {
+    let lab = Lab::new();
+    let without_cluster =
+        "for word; do shift; [[ $word == --clusters=* ]] || set -- \"$@\" \"$word\"; done";
+    ["squeue", "scancel", "scontrol"]
+        .iter()
+        .for_each(|name| wrap(&lab, name, without_cluster));
+    wrap(
+        &lab,
+        "sbatch",
+        &format!("[[ $* == *--dependency* ]] && exit 1\n{without_cluster}"),
+    );
+    wrapped(&lab, 1, "-- --clusters=north --hold");
+    assert_has(&lab.read("calls"), &["scontrol ", "scancel ", "squeue "]);
+    assert!(
+        lab.read("calls")
+            .lines()
+            .all(|call| call.contains("--clusters=north"))
+    );
+    assert_eq!(slurm("squeue --noheader"), "");
+}
+
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn jobs_ask_for_memory_use_a_whole_node_and_compare_a_fresh_run() {
+    let lab = Lab::new();
+    let job = |said: &Said| slurm(&format!("scontrol show job {}_1", array_of(said)));
+    assert_has(
+        &job(&lab.run(SMALL, "--slurm --wait --shards 1")),
+        &["MinMemoryNode=220M"],
+    );
+    let said = lab.run(
+        SMALL,
+        "--slurm --wait --shards 1 --fresh -- --exclusive --mem-per-cpu=300",
+    );
+    assert_has(&job(&said), &["MinMemoryCPU=300M"]);
+    assert_has(&said.stdout, &["runs.csv equals the stored one"]);
+    let said = lab.run(
+        &format!("seed = 9\n{SMALL}"),
+        "--slurm --wait --shards 1 --fresh -- --exclusive",
+    );
+    assert_has(&said.stdout, &["runs.csv DIFFERS"]);
+    assert_has(&lab.read("out/manifest.json"), &["\"threads\": 2"]);
+}

@@ -2,19 +2,39 @@
 
 use std::ffi::OsString;
 use std::fmt;
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::io::Write;
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use nashlab_records::Error;
 
 /// Slurm's default `MaxArraySize`.
 const DEFAULT_ARRAY_SIZE: u32 = 1001;
 
+/// One of Slurm's commands, without the user's variables that would change what it selects or prints,
+/// or when it returns.
+fn command(name: &str, cluster: Option<&str>) -> Command {
+    let mut command = Command::new(name);
+    let interferes = |variable: &str| {
+        ["SQUEUE_", "SCANCEL_", "SCONTROL_"]
+            .iter()
+            .any(|prefix| variable.starts_with(prefix))
+            || ["SBATCH_WAIT", "SBATCH_ARRAY_INX"].contains(&variable)
+    };
+    for (variable, _) in
+        std::env::vars_os().filter(|(variable, _)| variable.to_str().is_some_and(interferes))
+    {
+        command.env_remove(variable);
+    }
+    command.args(cluster.map(|cluster| format!("--clusters={cluster}")));
+    command
+}
+
 /// A job as `sbatch --parsable` names it.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct JobId {
     pub number: u64,
-    cluster: Option<String>,
+    pub cluster: Option<String>,
 }
 
 impl JobId {
@@ -28,22 +48,19 @@ impl JobId {
 
     /// Whether it, or a task of it, still waits or runs.
     pub fn is_queued(&self) -> Result<bool, Error> {
-        let mut squeue = Command::new("squeue");
-        squeue.args([
+        let selection = [
             "--noheader",
             "--format=%F",
             &format!("--jobs={}", self.number),
-        ]);
-        let Ok(output) = squeue
-            .args(
-                self.cluster
-                    .iter()
-                    .map(|cluster| format!("--clusters={cluster}")),
-            )
-            .output()
-        else {
-            return Ok(false);
-        };
+        ];
+        let output = command("squeue", self.cluster.as_deref())
+            .args(selection)
+            .output();
+        let output = output.map_err(|error| {
+            Error::Failed(format!(
+                "cannot start squeue: {error}; use --slurm on a cluster's login node"
+            ))
+        })?;
         let complaint = String::from_utf8_lossy(&output.stderr);
         // Slurm forgets a job some minutes after its end.
         if !output.status.success() && !complaint.contains("Invalid job id") {
@@ -55,6 +72,32 @@ impl JobId {
         Ok(String::from_utf8_lossy(&output.stdout)
             .lines()
             .any(|line| line.trim() == self.number.to_string()))
+    }
+
+    /// Returns when it has left the queue, where it counts against the user's limits, or after a minute.
+    pub fn cancel(&self) -> Result<(), Error> {
+        let cancelled = command("scancel", self.cluster.as_deref())
+            .arg(self.number.to_string())
+            .output();
+        if !cancelled.is_ok_and(|output| output.status.success()) && self.is_queued() != Ok(false) {
+            return Err(Error::Failed(format!(
+                "job {0} could not be cancelled; do it with `scancel{1} {0}`",
+                self.number,
+                self.cluster_option()
+            )));
+        }
+        for _ in (0..120).take_while(|_| self.is_queued() == Ok(true)) {
+            std::thread::sleep(Duration::from_millis(500));
+        }
+        Ok(())
+    }
+
+    /// What a user must add to Slurm's commands, with a blank before it.
+    pub fn cluster_option(&self) -> String {
+        self.cluster
+            .iter()
+            .map(|cluster| format!(" --clusters={cluster}"))
+            .collect()
     }
 }
 
@@ -68,8 +111,8 @@ impl fmt::Display for JobId {
 }
 
 /// The most tasks, numbered from 1, that an array may have here.
-pub(super) fn most_array_tasks() -> u32 {
-    let config = Command::new("scontrol")
+pub(super) fn most_array_tasks(cluster: Option<&str>) -> u32 {
+    let config = command("scontrol", cluster)
         .args(["show", "config"])
         .output()
         .map(|output| output.stdout)
@@ -98,39 +141,53 @@ pub(super) fn most_array_tasks() -> u32 {
         .max(1)
 }
 
-/// Submits `script`. With `--wait` among the options, the returned process lasts as long as the job.
-pub(super) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, Child), Error> {
-    let spawned = Command::new("sbatch")
+/// Why a job was not submitted, in Slurm's words.
+pub(super) struct Refusal(pub String);
+
+impl Refusal {
+    /// Such as `AssocMaxSubmitJobLimit` or `QOSMaxSubmitJobPerUserLimit`. Without such a reason, Slurm
+    /// has one message for all limits.
+    pub fn is_too_many_jobs(&self) -> bool {
+        let names_a_reason = ["Assoc", "QOSM", "QOSG"]
+            .iter()
+            .any(|start| self.0.contains(start));
+        self.0.contains("SubmitJob") || !names_a_reason && self.0.contains("job submit limit")
+    }
+
+    pub fn is_about_memory(&self) -> bool {
+        self.0.to_lowercase().contains("memory")
+    }
+}
+
+/// Submits `script`, and returns its job and what else `sbatch` has said.
+pub(super) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, String), Refusal> {
+    let mut sbatch = command("sbatch", None);
+    sbatch
         .arg("--parsable")
         .args(options)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
-        .spawn();
-    let mut child = spawned.map_err(|error| {
-        Error::Failed(format!(
+        .stderr(Stdio::piped());
+    // Ctrl-C must not end it between making a job and naming it.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut sbatch, 0);
+    let output = sbatch.spawn().and_then(|mut child| {
+        // If sbatch has already given up, it says why.
+        let _ = child.stdin.take().map(|mut stdin| stdin.write_all(script));
+        child.wait_with_output()
+    });
+    let output = output.map_err(|error| {
+        Refusal(format!(
             "cannot start sbatch: {error}; use --slurm on a cluster's login node"
         ))
     })?;
-    // If sbatch has already given up, it has said why.
-    let _ = child.stdin.take().map(|mut stdin| stdin.write_all(script));
-    let lines = child
-        .stdout
-        .as_mut()
-        .map(BufReader::new)
-        .into_iter()
-        .flat_map(BufRead::lines);
-    match lines
-        .map_while(Result::ok)
-        .find_map(|line| JobId::parse(&line))
+    let said = String::from_utf8_lossy(&output.stderr).trim().to_owned();
+    match String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .find_map(JobId::parse)
     {
-        Some(id) => Ok((id, child)),
-        None => {
-            let _ = child.wait();
-            Err(Error::Failed(
-                "sbatch submitted no job; mend the options after `--`, and run the same command again"
-                    .to_owned(),
-            ))
-        }
+        Some(job) => Ok((job, said)),
+        None => Err(Refusal(said)),
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Child;
 
 use nashlab_records::Error;
 use nashlab_records::{EXPERIMENT, write_atomically};
 
-use super::client::{JobId, array_indices, sbatch};
-use crate::run::RunOptions;
+use super::client::{JobId, Refusal, array_indices, sbatch};
+use super::user_options::UserOptions;
+use crate::run::{Observer, RunOptions};
 
 /// The file that lists the jobs of the last submission.
 pub(super) const IDS: &str = "jobs";
@@ -35,6 +35,10 @@ pub(super) struct Jobs<'a> {
     pub work: &'a Path,
     pub run: &'a RunOptions,
     pub slurm: &'a SlurmOptions<'a>,
+    pub user: &'a UserOptions,
+    /// The memory that `plan` expects of one job.
+    pub bytes: f64,
+    pub observer: &'a dyn Observer,
 }
 
 /// What sets one of the two jobs apart. All of it is our own text.
@@ -46,6 +50,8 @@ struct Job<'a> {
     options: Vec<String>,
     /// For nashlab.
     flags: String,
+    /// What it needs besides the trials.
+    spare_megabytes: f64,
 }
 
 fn quoted(path: &Path) -> Vec<u8> {
@@ -62,8 +68,9 @@ impl Jobs<'_> {
             log,
             options: last,
             flags,
+            spare_megabytes,
         }: Job,
-    ) -> Result<(JobId, Child), Error> {
+    ) -> Result<JobId, Refusal> {
         let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
         // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
         if log.0.to_string_lossy().contains(['%', '\\']) {
@@ -78,12 +85,10 @@ impl Jobs<'_> {
         }
         let fresh = if self.run.fresh { " --fresh" } else { "" };
         let every = self.run.checkpoint_every.as_secs_f64();
-        let threads = self
-            .run
-            .threads
-            .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |threads| {
-                threads.to_string()
-            });
+        let threads = self.run.threads.map_or(
+            "\"${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}\"".to_owned(),
+            |threads| threads.to_string(),
+        );
         let rest = format!("{fresh} --threads {threads} --checkpoint-every {every} {flags}\n");
         // With `exec`, Slurm's SIGTERM reaches nashlab, which then checkpoints.
         let [program, experiment, out] =
@@ -113,17 +118,38 @@ impl Jobs<'_> {
                 .threads
                 .map(|threads| format!("--cpus-per-task={threads}").into()),
         );
-        options.extend(
-            self.slurm
-                .sbatch
-                .iter()
-                .cloned()
-                .chain(last.into_iter().map(OsString::from)),
-        );
-        sbatch(&options, &script)
+        options.extend(self.user.passed_on.iter().cloned());
+        options.extend(last.into_iter().map(OsString::from));
+
+        // To Slurm, 0 is all the memory of a node.
+        let megabytes = if self.user.is_exclusive() {
+            0.0
+        } else {
+            2.0 * self.bytes / 1e6 + spare_megabytes
+        };
+        let memory = (!self.user.asks_for_memory()).then(|| format!("--mem={megabytes:.0}M"));
+        let with_memory = Vec::from_iter(memory.iter().map(OsString::from).chain(options.clone()));
+        let (job, said) = match (sbatch(&with_memory, &script), memory) {
+            (Err(refusal), Some(memory)) if refusal.is_about_memory() => {
+                self.observer.warn(&format!(
+                    "Slurm refuses {memory}, so {name} gets the cluster's default memory"
+                ));
+                sbatch(&options, &script)?
+            }
+            (submitted, _) => submitted?,
+        };
+        said.lines().for_each(|line| self.observer.note(line));
+        let only_cluster = self
+            .user
+            .clusters()
+            .filter(|names| !names.contains(',') && names != "all");
+        Ok(JobId {
+            cluster: job.cluster.or(only_cluster),
+            ..job
+        })
     }
 
-    fn remember(&self, jobs: &[&JobId]) -> Result<(), Error> {
+    pub fn remember(&self, jobs: &[&JobId]) -> Result<(), Error> {
         write_atomically(
             &self.work.join(IDS),
             jobs.iter()
@@ -133,22 +159,26 @@ impl Jobs<'_> {
         )
     }
 
-    pub fn submit_array(&self, shards: &[u32], count: u32) -> Result<JobId, Error> {
-        let (array, mut process) = self.submit(Job {
+    pub fn submit_array(&self, shards: &[u32], count: u32) -> Result<JobId, Refusal> {
+        self.submit(Job {
             name: "nashlab",
             log: (self.work, "shard-%a.log"),
             options: vec![format!("--array={}", array_indices(shards))],
             flags: format!("--shard \"$SLURM_ARRAY_TASK_ID/{count}\""),
-        })?;
-        let _ = process.wait();
-        self.remember(&[&array]).map(|()| array)
+            spare_megabytes: 200.0,
+        })
     }
 
     /// It runs after any end of the array: `afterok` would wait for ever behind a failed task.
-    /// With `wait`, this returns when it has ended.
-    pub fn submit_collector(&self, array: &JobId) -> Result<JobId, Error> {
+    pub fn submit_collector(&self, array: &JobId) -> Result<JobId, Refusal> {
         let mut options = vec![format!("--dependency=afterany:{}", array.number)];
-        options.extend(self.slurm.wait.then(|| "--wait".to_owned()));
+        // Of several clusters, Slurm might choose another one this time.
+        options.extend(
+            array
+                .cluster
+                .iter()
+                .map(|cluster| format!("--clusters={cluster}")),
+        );
         let flags = [
             ("--collect", true),
             ("--prune", self.run.prune),
@@ -159,17 +189,12 @@ impl Jobs<'_> {
             .filter_map(|(flag, set)| set.then_some(flag))
             .collect::<Vec<_>>()
             .join(" ");
-        let (collector, mut process) = self.submit(Job {
+        self.submit(Job {
             name: "nashlab-collect",
             log: (self.out, "slurm.log"),
             options,
             flags,
-        })?;
-        // A collector that has already ended has removed the folder, which must not come back.
-        if self.work.exists() {
-            self.remember(&[array, &collector])?;
-        }
-        let _ = process.wait();
-        Ok(collector)
+            spare_megabytes: 800.0,
+        })
     }
 }

@@ -2,9 +2,10 @@
 
 mod client;
 mod jobs;
+mod user_options;
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
+
 use std::path::Path;
 use std::time::Duration;
 
@@ -13,17 +14,17 @@ use nashlab_records::{Error, write_atomically};
 
 use crate::cost::Cost;
 use crate::experiment::Experiment;
+use crate::plan::peak_bytes;
 use crate::run::inventory::Inventory;
 use crate::run::{Observer, RunOptions, owners};
-use client::{JobId, most_array_tasks};
+use client::{JobId, Refusal, most_array_tasks};
 use jobs::Jobs;
 pub use jobs::SlurmOptions;
 use nashlab_experiment::Definition;
+use user_options::UserOptions;
 
 /// By default a shard gets about this much estimated CPU time.
 const SHARD_SECONDS: f64 = 600.0;
-/// Options that would take the array apart.
-const RESERVED: [&str; 4] = ["--array", "-a", "--wrap", "--wait"];
 
 /// What became of a submission.
 #[derive(Debug, PartialEq, Eq)]
@@ -47,26 +48,23 @@ pub fn submit(
     slurm: &SlurmOptions,
     observer: &dyn Observer,
 ) -> Result<Submission, Error> {
-    let is_reserved = |option: &&OsString| {
-        let option = option.to_string_lossy();
-        RESERVED.contains(&option.split('=').next().unwrap_or_default()) || option.starts_with("-a")
-    };
-    if let Some(option) = slurm.sbatch.iter().find(is_reserved) {
-        return Err(Error::BadInput(format!(
-            "nashlab sets {} itself; use its --shards and --wait, before the `--`",
-            option.display()
-        )));
-    }
+    let user = UserOptions::new(slurm.sbatch)?;
     let out = &std::path::absolute(out)
         .map_err(|error| Error::Failed(format!("cannot find {}: {error}", out.display())))?;
     let folder = Folder::lock(out, Access::Shared)?;
     let work = folder.pending().join("slurm");
-    let ended = || {
-        if work.exists() {
+    let outcome = |jobs: &[JobId]| {
+        if !slurm.wait {
+            return Ok(Submission::Queued(
+                jobs.iter().map(|job| job.number).collect(),
+            ));
+        }
+        wait_for(jobs, observer);
+        Ok(if work.exists() {
             Submission::Uncollected
         } else {
             Submission::Collected
-        }
+        })
     };
     let earlier: Vec<JobId> = std::fs::read_to_string(work.join(jobs::IDS))
         .unwrap_or_default()
@@ -77,16 +75,8 @@ pub fn submit(
         drop(folder);
         observer
             .note("an earlier submission for this folder is still in the queue, so nothing new is submitted");
-        while slurm.wait && any_queued(&earlier)? {
-            std::thread::sleep(Duration::from_secs(5));
-        }
-        return Ok(if slurm.wait {
-            ended()
-        } else {
-            Submission::Queued(earlier.iter().map(|job| job.number).collect())
-        });
+        return outcome(&earlier);
     }
-
     let inventory = Inventory::read(experiment, out, run.fresh)?;
     if !run.prune {
         inventory.check_nothing_dropped(experiment, out)?;
@@ -95,40 +85,109 @@ pub fn submit(
     let last_count = std::fs::read_to_string(work.join("shards"))
         .ok()
         .and_then(|count| count.parse().ok());
-    let count = shard_count(experiment, slurm.shards.or(last_count), observer);
-    let lacking =
-        owners(&experiment.points, count).filter(|&(point, trial, _)| !inventory.has(point, trial));
-    let shards: Vec<u32> = lacking
-        .map(|(.., shard)| shard)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect();
+    let mut count = shard_count(experiment, slurm.shards.or(last_count), &user, observer);
+    let lacking = |count| {
+        let trials = owners(&experiment.points, count)
+            .filter(|&(point, trial, _)| !inventory.has(point, trial));
+        Vec::from_iter(BTreeSet::from_iter(trials.map(|(.., shard)| shard)))
+    };
+    let mut shards = lacking(count);
     if shards.is_empty() {
         return Ok(Submission::Uncollected);
     }
     // The jobs read a copy, so that the user can go on editing.
     copy_experiment(&work, &experiment.bytes, &experiment.inputs)?;
-    write_atomically(&work.join("shards"), count.to_string().as_bytes())?;
     drop(folder);
 
+    let threads = run
+        .threads
+        .map(usize::from)
+        .or(user.cpus_per_task())
+        .unwrap_or(1);
     let jobs = Jobs {
         out,
         work: &work,
         run,
         slurm,
+        user: &user,
+        bytes: peak_bytes(&experiment.points, threads),
+        observer,
     };
-    let array = jobs.submit_array(&shards, count)?;
+    // Which limit on submitted jobs applies, and how much of it is used up, only Slurm can tell.
+    let wanted = shards.len();
+    let [array, collector] = loop {
+        write_atomically(&work.join("shards"), count.to_string().as_bytes())?;
+        match submit_both(&jobs, &shards, count)? {
+            Ok(both) => break both,
+            Err(refusal) if refusal.is_too_many_jobs() && shards.len() > 1 => {
+                count = (shards.len() - shards.len().div_ceil(8)) as u32;
+                shards = lacking(count);
+            }
+            Err(refusal) => {
+                let remedy = if refusal.is_too_many_jobs() {
+                    "a run needs room for two jobs under your limits; wait for your other jobs"
+                } else {
+                    "mend the options after `--`"
+                };
+                return Err(Error::Failed(format!(
+                    "sbatch submitted no job, and none is left in the queue\n{}\n{remedy}, and run the same command again",
+                    refusal.0
+                )));
+            }
+        }
+    };
+    if shards.len() < wanted {
+        observer.note(&format!("your limit on submitted jobs has no room for {wanted} shards and the collecting job, so there are {count} shards"));
+    }
     observer.note(&format!(
-        "submitted {} of {count} shards as job {}",
-        shards.len(),
-        array.number
+        "submitted {} of {count} shards as job {1}\nwatch it with `squeue{3} --jobs={1},{2}`, or stop it with `scancel{3} {2} {1}`",
+        shards.len(), array.number, collector.number, array.cluster_option()
     ));
-    let collector = jobs.submit_collector(&array)?;
-    Ok(if slurm.wait {
-        ended()
-    } else {
-        Submission::Queued(vec![array.number, collector.number])
-    })
+    outcome(&[array, collector])
+}
+
+/// The array and its collecting job, or neither.
+fn submit_both(
+    jobs: &Jobs,
+    shards: &[u32],
+    count: u32,
+) -> Result<Result<[JobId; 2], Refusal>, Error> {
+    let array = match jobs.submit_array(shards, count) {
+        Ok(array) => array,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
+    let collector = match jobs
+        .remember(&[&array])
+        .map(|()| jobs.submit_collector(&array))
+    {
+        Ok(Ok(collector)) => collector,
+        Ok(Err(refusal)) => return array.cancel().map(|()| Err(refusal)),
+        Err(error) => return array.cancel().and(Err(error)),
+    };
+    // A collector that has already ended has removed the folder, which must not come back.
+    if jobs.work.exists()
+        && let Err(error) = jobs.remember(&[&array, &collector])
+        && jobs.work.exists()
+    {
+        return collector.cancel().and(array.cancel()).and(Err(error));
+    }
+    Ok(Ok([array, collector]))
+}
+
+/// Asks ever less often, up to every half minute. A Slurm that does not answer is asked again.
+fn wait_for(jobs: &[JobId], observer: &dyn Observer) {
+    let (mut pause, mut has_warned) = (Duration::from_millis(500), false);
+    loop {
+        match any_queued(jobs) {
+            Ok(false) => return,
+            Err(error) if !std::mem::replace(&mut has_warned, true) => {
+                observer.warn(&format!("still waiting, though {error}"))
+            }
+            _ => {}
+        }
+        std::thread::sleep(pause);
+        pause = pause.mul_f64(1.1).min(Duration::from_secs(30));
+    }
 }
 
 fn any_queued(jobs: &[JobId]) -> Result<bool, Error> {
@@ -136,14 +195,26 @@ fn any_queued(jobs: &[JobId]) -> Result<bool, Error> {
         .try_fold(false, |queued, job| Ok(queued || job.is_queued()?))
 }
 
-fn shard_count(experiment: &Definition, wanted: Option<u32>, observer: &dyn Observer) -> u32 {
+fn shard_count(
+    experiment: &Definition,
+    wanted: Option<u32>,
+    user: &UserOptions,
+    observer: &dyn Observer,
+) -> u32 {
     let trials: u64 = experiment.points.iter().map(|point| point.trials).sum();
     let seconds: f64 = experiment
         .points
         .iter()
         .map(|point| point.trials as f64 * Cost::of(point).nanoseconds as f64 / 1e9)
         .sum();
-    let most = most_array_tasks();
+    let most = match user.clusters() {
+        Some(names) => names
+            .split(',')
+            .map(|name| most_array_tasks(Some(name)))
+            .min()
+            .unwrap_or(1),
+        None => most_array_tasks(None),
+    };
     if wanted.is_some_and(|wanted| wanted > most) {
         observer.note(&format!(
             "this cluster allows arrays of {most} tasks, so there are {most} shards"
