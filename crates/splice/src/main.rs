@@ -7,6 +7,9 @@
 //! - `…; min mean`, `max mean` and `sum mean` are taken over the rows that match;
 //! - `…; table n | mean as Rounds` is a Markdown table of them.
 //!
+//! `graph!=ring` filters the other way, and `…; count` counts the rows. A formula in the columns, such
+//! as `mean/predicted`, can stand for a column.
+//!
 //! Floats get three digits, or two decimals in a column of exponents and slopes.
 
 use std::error::Error;
@@ -14,6 +17,8 @@ use std::fs;
 use std::path::Path;
 
 use csv::StringRecord;
+use nashlab_formula::number::decimal;
+use nashlab_formula::{Formula, Value};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -68,12 +73,33 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
         let (column, values) = filter
             .split_once('=')
             .ok_or("a filter is column=value|value")?;
-        let column = place(column)?;
-        rows.retain(|row| values.split('|').any(|value| value == &row[column]));
+        let (wanted, column) = (!column.ends_with('!'), place(column.trim_end_matches('!'))?);
+        rows.retain(|row| values.split('|').any(|value| value == &row[column]) == wanted);
     }
+    let cell = |row: &StringRecord, column: &str| -> Outcome<String> {
+        if let Ok(place) = place(column) {
+            return Ok(row[place].to_owned());
+        }
+        let formula = Formula::parse(column, &Vec::from_iter(&headings))
+            .map_err(|mistake| mistake.problem)?;
+        let value = |name: &String| {
+            Ok(Value::exact(
+                decimal(&row[place(name)?]).map_err(|_| format!("`{name}` is no number"))?,
+            ))
+        };
+        let values: Vec<Value> = formula.names().iter().map(value).collect::<Outcome<_>>()?;
+        Ok(format!(
+            "{:?}",
+            formula
+                .value(&values)
+                .map_err(|mistake| mistake.problem)?
+                .float()
+        ))
+    };
     match (wanted.split_once(' '), &rows[..]) {
         (_, []) => Err("no row matches".into()),
-        (None, [row]) => Ok(show(wanted, &row[place(wanted)?])),
+        (None, _) if *wanted == "count" => Ok(rows.len().to_string()),
+        (None, [row]) => Ok(show(wanted, &cell(row, wanted)?)),
         (None, _) => Err("several rows match".into()),
         (Some(("table", columns)), _) => {
             let columns: Vec<_> = columns
@@ -88,18 +114,17 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
                 table += &line(
                     columns
                         .iter()
-                        .map(|(column, _)| Ok(show(column, &row[place(column)?])))
+                        .map(|(column, _)| Ok(show(column, &cell(row, column)?)))
                         .collect::<Outcome<_>>()?,
                 );
             }
             Ok(format!("\n\n{table}\n"))
         }
         (Some((how, column)), _) => {
-            let at = place(column)?;
             let values = rows
                 .iter()
-                .map(|row| row[at].parse())
-                .collect::<Result<Vec<f64>, _>>()?
+                .map(|row| Ok(cell(row, column)?.parse()?))
+                .collect::<Outcome<Vec<f64>>>()?
                 .into_iter();
             match how {
                 "min" => Ok(show(
@@ -133,6 +158,8 @@ fn show(column: &str, cell: &str) -> String {
         {
             format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
         }
+        // Near 1, the distance from 1 is what matters.
+        Some(value) if column.ends_with("/predicted") && value < 1.1 => format!("{value:.3}"),
         Some(value) if value.abs() >= 100.0 => format!("{value:.0}"),
         Some(value) if value != 0.0 && value.abs() < 1e-3 => format!("{value:.1e}"),
         Some(value) => format!("{value:.2e}")

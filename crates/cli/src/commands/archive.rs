@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use nashlab_experiment::with_home;
 use nashlab_records::Error;
-use nashlab_records::archive::pack;
+use nashlab_records::archive::pack_with_source;
 
 use super::arguments::{collection, folders};
 use crate::terminal::Terminal;
@@ -17,6 +17,9 @@ pub struct Arguments {
     /// The archive to write
     #[arg(long, value_name = "FILE.zip")]
     out: PathBuf,
+    /// Also include the source of nashlab, from `git archive --prefix=nashlab-source/`
+    #[arg(long, value_name = "FILE.tar.gz")]
+    source: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -31,7 +34,13 @@ impl Arguments {
                 folder.display()
             ));
         }
-        let files = pack(&folders, collection(&self.folders), &with_home(&self.out))?;
+        let source = self.source.as_deref().map(with_home);
+        let files = pack_with_source(
+            &folders,
+            collection(&self.folders),
+            source.as_deref(),
+            &with_home(&self.out),
+        )?;
         terminal.tell(&format!(
             "Archive: {} ({files} files)\n",
             self.out.display()

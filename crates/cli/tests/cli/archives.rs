@@ -212,3 +212,95 @@ fn verify_reads_no_input_from_outside_the_folder() {
         &["net.txt is missing", "cannot read"],
     );
 }
+
+#[test]
+fn a_deposit_says_how_to_rebuild_it_and_holds_the_audit_and_the_source() {
+    let lab = Lab::new();
+    lab.write("e.toml", SMALL);
+    lab.ok("run e.toml --no-report");
+    lab.write("results/audit.csv", lab.ok("audit e.toml").stdout);
+    lab.ok("report results");
+    lab.write("nashlab-source/Cargo.lock", "");
+    let tar = std::process::Command::new("tar")
+        .args(["czf", "source.tgz", "nashlab-source"])
+        .current_dir(lab.path(""))
+        .output();
+    expect(0, tar.unwrap());
+    assert_has(
+        &lab.exits(2, "archive results --source e.toml --out a.zip")
+            .stderr,
+        &["e.toml", "git archive"],
+    );
+    lab.ok("archive results --source source.tgz --out a.zip");
+    lab.ok("verify a.zip");
+
+    let reader = Lab::new();
+    unzip(&reader, lab.path("a.zip"));
+    let manifest: serde_json::Value =
+        serde_json::from_str(&lab.read("results/e/manifest.json")).unwrap();
+    let commit = manifest["git_commit"].as_str().unwrap_or("not recorded");
+    assert_has(
+        &reader.read("unzipped/README.md"),
+        &[
+            env!("CARGO_PKG_VERSION"),
+            commit,
+            "1109.6925",
+            "tar xzf nashlab-source.tar.gz",
+            "colClasses",
+        ],
+    );
+    assert_eq!(
+        reader.bytes("unzipped/nashlab-source.tar.gz"),
+        lab.bytes("source.tgz")
+    );
+    assert_eq!(
+        reader.read("unzipped/audit.csv"),
+        lab.read("results/audit.csv")
+    );
+}
+
+#[test]
+fn the_citation_file_names_only_licences_of_spdx() {
+    for (license, line) in [
+        ("CC-BY-4.0", "license: \"CC-BY-4.0\""),
+        ("MIT OR Apache-2.0", "license: [\"Apache-2.0\",\"MIT\"]"),
+        ("proprietary", "as follows. Licence: proprietary\""),
+        ("CC-BY", "as follows. Licence: CC-BY\""),
+        ("MIT+", "as follows. Licence: MIT+\""),
+    ] {
+        let lab = Lab::new();
+        lab.run(
+            &format!("authors = ['The nashlab contributors']\nlicense = '{license}'\n{SMALL}"),
+            "",
+        );
+        lab.ok("archive out --out a.zip");
+        unzip(&lab, lab.path("a.zip"));
+        let citation = lab.read("unzipped/CITATION.cff");
+        assert_has(&citation, &[line]);
+        assert_eq!(citation.contains("\nlicense:"), line.starts_with("license"));
+    }
+}
+
+/// If this fails, users' archives no longer open or replay. Never make the fixture again.
+#[test]
+fn the_archive_of_format_2_and_stream_2_replays() {
+    let (lab, fixture) = (
+        Lab::new(),
+        project().join("crates/cli/tests/fixtures/format-2.zip"),
+    );
+    expect(
+        0,
+        lab.command("verify --all").arg(&fixture).output().unwrap(),
+    );
+    unzip(&lab, fixture);
+    lab.ok("report unzipped/fixture");
+    assert_has(&lab.read("unzipped/fixture/bounds.csv"), &["conjecture"]);
+    let run = |options: &str| {
+        lab.ok(&format!(
+            "run unzipped/fixture/experiment.toml --no-report {options}"
+        ))
+        .stdout
+    };
+    assert_has(&run(""), &[" 0 trials simulated"]);
+    assert_has(&run("--fresh"), &["equals the stored one"]);
+}

@@ -1,4 +1,4 @@
-//! What an archive says about itself: a README, a citation file and RO-Crate 1.1 metadata.
+//! What an archive says about itself to programs: a citation file and RO-Crate 1.1 metadata.
 
 use std::collections::BTreeMap;
 
@@ -17,9 +17,9 @@ pub(super) struct Member {
 }
 
 /// By folder name.
-type Members = BTreeMap<String, Member>;
+pub(super) type Members = BTreeMap<String, Member>;
 
-fn title(members: &Members) -> String {
+pub(super) fn title(members: &Members) -> String {
     match members.values().collect::<Vec<_>>()[..] {
         [only] if !only.outline.title.is_empty() => only.outline.title.clone(),
         _ => "Simulations of distributed selfish load balancing".to_owned(),
@@ -34,11 +34,11 @@ fn distinct<'a>(values: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
     })
 }
 
-fn authors(members: &Members) -> Vec<&str> {
+pub(super) fn authors(members: &Members) -> Vec<&str> {
     distinct(members.values().flat_map(|member| &member.outline.authors))
 }
 
-fn licenses(members: &Members) -> Vec<&str> {
+pub(super) fn licenses(members: &Members) -> Vec<&str> {
     distinct(members.values().flat_map(|member| &member.outline.license))
 }
 
@@ -51,54 +51,30 @@ fn date(members: &Members) -> &str {
         .unwrap_or_default()
 }
 
-fn markdown(text: &str) -> String {
-    let escape = |c: char| {
-        if "\\`*_[]<>|&#!~".contains(c) {
-            format!("\\{c}")
-        } else {
-            c.to_string()
-        }
+/// The SPDX ids of a licence such as `MIT OR Apache-2.0`. CITATION.cff can name no other licences.
+fn spdx_choices(license: &str) -> Option<Vec<&'static str>> {
+    let id = |name: &str| {
+        spdx::license_id(name)
+            .map(|id| id.name)
+            .filter(|&id| id == name && id != "NOASSERTION")
     };
-    printable(text).chars().map(escape).collect()
-}
-
-pub(super) fn readme(members: &Members) -> String {
-    let row = |(name, member): (&String, &Member)| {
-        let Manifest {
-            format_version,
-            stream_version,
-            provenance,
-            ..
-        } = &member.manifest;
-        let [name, title, version] =
-            [name, &member.outline.title, &provenance.program_version].map(|text| markdown(text));
-        format!(
-            "| {name} | {title} | {} | {version} | {format_version} | {stream_version} |\n",
-            member.trials
-        )
-    };
-    format!(
-        "# {}\n\n\
-         Seeded simulations made with nashlab. Each folder holds an experiment (`experiment.toml`, `inputs/`),\n\
-         a row for each trial (`runs.csv`), its provenance (`manifest.json`) and its report (`report.html`).\n\n\
-         | Folder | Title | Trials | nashlab | Format | Stream |\n| --- | --- | --- | --- | --- | --- |\n{}\n\
-         ## Replay it\n\n\
-         With that version of nashlab or any later one, on any machine and offline:\n\n\
-         ```sh\n\
-         nashlab verify ARCHIVE.zip --all             # simulates every trial again and compares the bits\n\
-         nashlab replay FOLDER --point ID --trial 0   # after unzipping: one trial's final loads\n\
-         ```\n\n\
-         Without nashlab, `sha256sum --check SHA256SUMS` checks the files, and the tables are plain CSV.\n",
-        markdown(&title(members)),
-        members.iter().map(row).collect::<String>()
-    )
+    let mut ids: Vec<&str> = license
+        .split(" OR ")
+        .map(|name| id(name.trim()))
+        .collect::<Option<_>>()?;
+    ids.sort_unstable();
+    ids.dedup();
+    Some(ids)
 }
 
 /// `None` without authors. A JSON string is a YAML string too.
 pub(super) fn citation(members: &Members) -> Option<String> {
     let quoted = |text: &str| Value::from(printable(text.trim())).to_string();
     // Only a comma says for certain which part is the family name.
-    let author = |name: &&str| match name.split_once(',') {
+    let author = |name: &&str| match name
+        .split_once(',')
+        .filter(|(family, given)| !family.trim().is_empty() && !given.trim().is_empty())
+    {
         Some((family, given)) => {
             format!(
                 "  - family-names: {}\n    given-names: {}\n",
@@ -109,18 +85,22 @@ pub(super) fn citation(members: &Members) -> Option<String> {
         None => format!("  - name: {}\n", quoted(name)),
     };
     let authors: String = authors(members).iter().map(author).collect();
-    let is_identifier = |license: &str| {
-        license
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "-.+".contains(c))
+    let (license, terms) = match licenses(members)[..] {
+        [] => (String::new(), String::new()),
+        [only] if let Some(ids) = spdx_choices(only) => {
+            let ids = if let [id] = ids[..] {
+                Value::from(id)
+            } else {
+                Value::from(ids)
+            };
+            (format!("license: {ids}\n"), String::new())
+        }
+        ref others => (String::new(), format!(" Licence: {}", others.join("; "))),
     };
-    let license = match licenses(members)[..] {
-        [only] if is_identifier(only) => format!("license: {}\n", quoted(only)),
-        _ => String::new(),
-    };
+    let message = quoted(&format!("Please cite these data as follows.{terms}"));
     (!authors.is_empty()).then(|| {
         format!(
-            "cff-version: 1.2.0\nmessage: \"Please cite these data as follows.\"\ntype: dataset\n\
+            "cff-version: 1.2.0\nmessage: {message}\ntype: dataset\n\
              title: {}\ndate-released: {}\n{license}authors:\n{authors}",
             quoted(&title(members)),
             quoted(date(members))

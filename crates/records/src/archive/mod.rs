@@ -2,7 +2,8 @@
 
 mod metadata;
 mod pack;
+mod readme;
 mod unpack;
 
-pub use pack::pack;
+pub use pack::{pack, pack_with_source};
 pub use unpack::{Unpacked, unpack};

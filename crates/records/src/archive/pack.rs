@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::read::GzDecoder;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
-use super::metadata::{Member, citation, readme, ro_crate};
+use super::metadata::{Member, citation, ro_crate};
+use super::readme::{SOURCE, readme};
 use super::unpack::{SUMS, allowance};
 use crate::checksums::{Checksums, mismatches, read_list, sha256, sha256_of_file, to_list};
 use crate::error::{At, Error};
@@ -16,11 +18,27 @@ use crate::files::{parent, remove_leftovers, unique_file};
 use crate::names::{DERIVED, MANIFEST, TEMPORARY, is_enclosed};
 use crate::results::Inspection;
 
+/// The outputs of `nashlab audit` and `nashlab exact`, if they lie beside an overview.
+const CHECKS: [&str; 2] = ["audit.csv", "exact.csv"];
+
 /// Archives `folders`, and the report files of `overview` if there is one. Returns the number of files.
 ///
 /// # Errors
 /// If a folder is unfinished or damaged, two have one name, or `out` is some other file.
 pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<usize, Error> {
+    pack_with_source(folders, overview, None, out)
+}
+
+/// The same with the program's `source`, a gzipped tar of a folder `nashlab-source`.
+///
+/// # Errors
+/// As for [`pack`], and if `source` is no such file.
+pub fn pack_with_source(
+    folders: &[PathBuf],
+    overview: Option<&Path>,
+    source: Option<&Path>,
+    out: &Path,
+) -> Result<usize, Error> {
     let is_archive = || {
         ZipArchive::new(File::open(out).ok()?)
             .ok()?
@@ -88,6 +106,14 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
         );
     }
 
+    let checks = overview
+        .into_iter()
+        .flat_map(|folder| CHECKS.map(|name| (name.to_owned(), folder.join(name))));
+    copied.extend(checks.filter(|(_, path)| path.is_file()));
+    if let Some(source) = source {
+        check_source(source)?;
+        copied.insert(SOURCE.to_owned(), source.to_owned());
+    }
     let hash = |(name, path): (&String, &PathBuf)| {
         Ok((name.clone(), sha256_of_file(path).at("read", path)?))
     };
@@ -97,7 +123,7 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
         sums.insert(name.to_owned(), sha256(text.as_bytes()));
         written.push((name, text));
     };
-    add("README.md", readme(&members), &mut sums);
+    add("README.md", readme(&members, source.is_some()), &mut sums);
     if let Some(text) = citation(&members) {
         add("CITATION.cff", text, &mut sums);
     }
@@ -109,6 +135,25 @@ pub fn pack(folders: &[PathBuf], overview: Option<&Path>, out: &Path) -> Result<
     written.push((SUMS, to_list(&sums)));
     write_zip(out, &written, &copied).at("write", out)?;
     Ok(written.len() + copied.len())
+}
+
+/// The README's commands must work, so the first entries have to lie in the folder that it names.
+fn check_source(source: &Path) -> Result<(), Error> {
+    let mut start = Vec::new();
+    let _ = GzDecoder::new(File::open(source).at("read", source)?)
+        .take(4096)
+        .read_to_end(&mut start);
+    if start
+        .chunks(512)
+        .any(|block| block.starts_with(b"nashlab-source/"))
+    {
+        return Ok(());
+    }
+    Err(Error::BadInput(format!(
+        "{} is no gzipped tar of a folder nashlab-source; make one in nashlab's repository with \
+         `git archive --prefix=nashlab-source/ --output=source.tar.gz HEAD`",
+        source.display()
+    )))
 }
 
 fn report_files(folder: &Path) -> Result<Vec<String>, Error> {
