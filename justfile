@@ -2,6 +2,7 @@
 
 target := env("CARGO_TARGET_DIR", "target")
 nashlab := quote(target / "release/nashlab")
+source := quote(target / "nashlab-source.tar.gz")
 
 [private]
 default:
@@ -12,6 +13,8 @@ reproduce: build && figures
     {{ nashlab }} run --fresh --no-report experiments/*.toml
     {{ nashlab }} audit --all experiments/lemmas.toml > {{ quote(target / "audit.csv") }}
     cp {{ quote(target / "audit.csv") }} results/audit.csv
+    {{ nashlab }} exact --worst-start experiments/small.toml > {{ quote(target / "exact.csv") }}
+    cp {{ quote(target / "exact.csv") }} results/exact.csv
 
 # Redraw the figures, tables and reports from the stored trials, and update the numbers in the docs
 figures: build
@@ -22,9 +25,10 @@ figures: build
 verify *options: build
     {{ nashlab }} verify results {{ options }}
 
-# Bundle results/ into one zip, to deposit with a paper
+# Bundle results/ and the source into one zip, to deposit with a paper
 archive file="nashlab-results.zip": build
-    {{ nashlab }} archive results --out {{ quote(file) }}
+    changed=$(git stash create) && git archive --prefix=nashlab-source/ --output={{ source }} "${changed:-HEAD}" -- . ':!results'
+    {{ nashlab }} archive results --source {{ source }} --out {{ quote(file) }}
 
 # Build the program, as target/release/nashlab
 build:
@@ -43,6 +47,18 @@ test-slurm:
     cargo test --locked --workspace --test cli --no-run
     SLURM_LOCAL_EXTRA=MaxArraySize=6 scripts/slurm-local.sh with cargo test --locked --offline --workspace --test cli slurm:: -- --ignored --test-threads 1
 
+# Compile the LaTeX tables; needs pdflatex with booktabs
+test-latex:
+    cargo test --locked --workspace --test cli tables:: -- --ignored
+
+# Build the wheel, and test it in a fresh environment; needs `pip install -r scripts/requirements.txt`
+test-python profile="dev":
+    rm -rf {{ quote(target / "wheel") }}
+    maturin build --profile {{ profile }} --out {{ quote(target / "wheel") }}
+    python3 -m venv {{ quote(target / "wheel/environment") }}
+    {{ quote(target / "wheel/environment/bin/pip") }} install --quiet pytest networkx {{ quote(target / "wheel") }}/*.whl
+    {{ quote(target / "wheel/environment/bin/pytest") }} --quiet -p no:cacheprovider python/tests
+
 # Check a folder of published network files against its expected.csv
 test-networks folder:
     NASHLAB_NETWORKS={{ quote(absolute_path(folder)) }} cargo test --locked --workspace --test cli published_networks -- --ignored
@@ -53,13 +69,17 @@ lint:
     cargo clippy --locked --workspace --all-targets -- --deny warnings
     RUSTDOCFLAGS="--deny warnings" cargo doc --locked --workspace --no-deps
 
-# Check the Python scripts; needs `pip install -r scripts/requirements.txt`
+# Check the Python code; needs `pip install -r scripts/requirements.txt`
 lint-python:
-    ruff check scripts
-    ruff format --check scripts/bench.py
-    mypy --strict scripts
+    ruff check scripts python
+    ruff format --check scripts/bench.py python
+    mypy --strict scripts python/nashlab
 
-# Measure speed and memory beside NumPy; needs Python with NumPy. Parts: speed scale arcs threads
+# Hold the crates' public items against release 1; needs cargo-semver-checks
+semver:
+    cargo semver-checks --workspace --baseline-rev 125e781 --exclude nashlab-experiment --exclude nashlab-formula
+
+# Measure speed and memory beside NumPy; needs Python with NumPy. Parts: speed streams extras scale arcs threads
 bench *parts: build
     python3 scripts/bench.py {{ nashlab }} {{ parts }}
 

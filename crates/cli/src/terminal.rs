@@ -1,8 +1,10 @@
 //! Progress, warnings and errors, which go to stderr; and the signals that stop a run.
 
+use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use nashlab_records::Error;
@@ -75,9 +77,11 @@ impl Terminal {
         if self.quiet { Ok(()) } else { print(text) }
     }
 
-    /// Follows one piece of work. The bar shows only on a terminal.
+    /// Follows one piece of work. The bar shows only on a terminal. With `NASHLAB_PROGRESS` set, a
+    /// line takes its place every second.
     pub fn watch(&self, name: &str) -> Watch<'_> {
-        let target = if self.quiet {
+        let in_lines = !self.quiet && std::env::var_os("NASHLAB_PROGRESS").is_some();
+        let target = if self.quiet || in_lines {
             ProgressDrawTarget::hidden()
         } else {
             ProgressDrawTarget::stderr()
@@ -86,6 +90,7 @@ impl Terminal {
             ProgressStyle::with_template("{prefix} {wide_bar} {msg}").expect("a valid template");
         Watch {
             terminal: self,
+            next_line: Cell::new(in_lines.then(Instant::now)),
             bar: ProgressBar::with_draw_target(Some(STEPS as u64), target)
                 .with_style(style)
                 .with_prefix(name.to_owned()),
@@ -96,6 +101,8 @@ impl Terminal {
 pub struct Watch<'a> {
     terminal: &'a Terminal,
     bar: ProgressBar,
+    /// When progress is next written as a line, if ever.
+    next_line: Cell<Option<Instant>>,
 }
 
 impl Observer for Watch<'_> {
@@ -128,6 +135,18 @@ impl Observer for Watch<'_> {
         self.bar
             .set_message(format!("{finished}/{trials} trials{left}"));
         self.bar.set_position((share * STEPS) as u64);
+        if self
+            .next_line
+            .get()
+            .is_some_and(|due| due <= Instant::now())
+        {
+            complain(
+                "progress",
+                &format!("{:.0}%, {}", 100.0 * share, self.bar.message()),
+            );
+            self.next_line
+                .set(Some(Instant::now() + Duration::from_secs(1)));
+        }
     }
 
     fn should_stop(&self) -> bool {

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use nashlab_records::Error;
 use nashlab_records::archive::unpack;
-use nashlab_records::result_folders;
+use nashlab_records::{Results, result_folders};
 use nashlab_sweep::{Verification, verify};
 
 use super::arguments::Threads;
@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Replay every trial, not a sample
     #[arg(long)]
     all: bool,
+    /// Replay no trial, and check only that the files are whole
+    #[arg(long, conflicts_with = "all")]
+    checksums: bool,
     #[command(flatten)]
     threads: Threads,
 }
@@ -73,6 +76,11 @@ impl Arguments {
             .collect();
         for folder in result_folders(root).map_err(renamed)? {
             let name = shown(&folder.display().to_string());
+            if self.checksums {
+                Results::open(&folder).map_err(renamed)?;
+                terminal.tell(&format!("{name}: checksums match\n"))?;
+                continue;
+            }
             let checked = verify(
                 &folder,
                 self.all,

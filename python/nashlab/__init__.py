@@ -1,0 +1,47 @@
+"""Exact, reproducible simulations of selfish load balancing on networks.
+
+This package runs the `nashlab` program that comes with it, and reads the tables that it writes.
+"""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+
+from ._experiment import write_experiment
+from ._program import BadInput, Failed, call
+from ._results import Results, load
+
+__all__ = ["BadInput", "Failed", "Results", "load", "run"]
+__version__ = version("nashlab")
+
+
+def run(
+    experiment: str | os.PathLike[str] | Mapping[str, object],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    threads: int | None = None,
+    fresh: bool = False,
+    prune: bool = False,
+    quiet: bool = False,
+) -> Results:
+    """Simulates the trials that the folder `out` lacks, and writes its report.
+
+    `experiment` is the path of an experiment file, or a dict with such a file's keys. `out` is
+    `results/NAME` for `NAME.toml` by default, and `results/experiment` for a dict. The other options
+    are those of `nashlab run`. Ctrl-C stops the run and keeps what is done.
+    """
+    options = [flag for flag, wanted in [("--fresh", fresh), ("--prune", prune)] if wanted]
+    if threads is not None:
+        options.append(f"--threads={threads}")
+    if isinstance(experiment, Mapping):
+        folder = Path("results/experiment" if out is None else out).expanduser().absolute()
+        with tempfile.TemporaryDirectory() as temporary:
+            file = write_experiment(experiment, Path(temporary))
+            call(["run", file.name, f"--out={folder}", *options], quiet, cwd=temporary)
+        return Results(folder)
+    if out is not None:
+        options.append(f"--out={os.fspath(out)}")
+    printed = call(["run", *options, os.path.join(".", Path(experiment).expanduser())], quiet)
+    return Results(Path(printed.rpartition("\nReport: ")[2].removesuffix("\n")).parent.absolute())
