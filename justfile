@@ -57,7 +57,7 @@ test-python profile="dev":
     maturin build --profile {{ profile }} --out {{ quote(target / "wheel") }}
     python3 -m venv {{ quote(target / "wheel/environment") }}
     {{ quote(target / "wheel/environment/bin/pip") }} install --quiet pytest networkx {{ quote(target / "wheel") }}/*.whl
-    {{ quote(target / "wheel/environment/bin/pytest") }} --quiet -p no:cacheprovider python/tests
+    {{ quote(target / "wheel/environment/bin/pytest") }} --quiet -W error -p no:cacheprovider python/tests
 
 # Check a folder of published network files against its expected.csv
 test-networks folder:

@@ -43,5 +43,6 @@ def run(
         return Results(folder)
     if out is not None:
         options.append(f"--out={os.fspath(out)}")
-    printed = call(["run", *options, os.path.join(".", Path(experiment).expanduser())], quiet)
+    name = os.fspath(experiment)
+    printed = call(["run", *options, f"./{name}" if name.startswith("-") else name], quiet)
     return Results(Path(printed.rpartition("\nReport: ")[2].removesuffix("\n")).parent.absolute())

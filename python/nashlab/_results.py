@@ -6,10 +6,14 @@ import os
 import zipfile
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas
 
 from ._program import BadInput, Failed, call
+
+# Before 3.1, pandas reads floats exactly only on request. From then on it warns of the request.
+EXACT_FLOATS: Any = "round_trip" if [int(part) for part in pandas.__version__.split(".")[:2]] < [3, 1] else None
 
 
 class Results:
@@ -32,7 +36,7 @@ class Results:
             dtype={"protocol": str, "bound": str, "claim": str, "model": str, "state": str},
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            float_precision=EXACT_FLOATS,
             low_memory=False,
         )
 

@@ -1,5 +1,6 @@
 """The installed wheel, used as in a notebook."""
 
+import csv
 import io
 import re
 import signal
@@ -33,6 +34,8 @@ def test_a_networkx_graph_leaves_a_folder_that_the_command_line_reruns():
     assert results.summary["mean"].tolist() == pytest.approx(results.runs.groupby("tasks")["rounds"].mean().tolist())
     assert "nash-printed" in set(results.bounds["bound"]) and "power" in set(results.fits["model"])
     assert results.traces.empty
+    stored = [float(row["psi0"]) for row in csv.DictReader(io.StringIO(Path("out/runs.csv").read_text()))]
+    assert results.runs["psi0"].tolist() == stored
     assert "runs.csv equals the stored one" in command("run", "out/experiment.toml", "--fresh").stdout
 
 
