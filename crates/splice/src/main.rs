@@ -159,7 +159,7 @@ fn show(column: &str, cell: &str) -> String {
             format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
         }
         // Near 1, the distance from 1 is what matters.
-        Some(value) if column.ends_with("/predicted") && value < 1.1 => format!("{value:.3}"),
+        Some(value) if (0.99..1.01).contains(&value) => format!("{value:.3}"),
         Some(value) if value.abs() >= 100.0 => format!("{value:.0}"),
         Some(value) if value != 0.0 && value.abs() < 1e-3 => format!("{value:.1e}"),
         Some(value) => format!("{value:.2e}")
