@@ -92,7 +92,7 @@ def per_task_round(program: str, experiment: str, rounds: int) -> float:
 
 def numpy_seconds(family: str, n: int, tasks: int, trials: int) -> float:
     command = [sys.executable, str(BASELINE), family, str(n), str(tasks), str(trials)]
-    outputs = (json.loads(subprocess.check_output(command)) for _ in range(2))
+    outputs = (json.loads(subprocess.check_output(command)) for _ in range(1 if family == "complete" else 2))
     return min(float(output["cpu_seconds_per_trial"]) for output in outputs)
 
 
@@ -115,7 +115,7 @@ def in_both_streams(program: str, experiment: str, repeats: int = REPEATS) -> li
 def speed(program: str) -> None:
     start_table("To `nash`, ms a trial", "NumPy", "Stream 1", "Stream 2", "NumPy / stream 2")
     for family, n, formula, trials in [
-        ("ring", 64, "8n³", 64),
+        ("ring", 64, "8n³", 32),
         ("torus", 1024, "8n³", 16),
         ("hypercube", 4096, "8n³", 16),
         ("hypercube", 16384, "64n", 16),

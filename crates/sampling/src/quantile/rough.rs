@@ -11,17 +11,18 @@ use super::normal::SERIES_ERROR;
 pub(super) const LARGEST_WALK: f32 = 14.0;
 /// The error of its distribution function is below this.
 const WALK_MARGIN: f32 = 8e-6;
-/// The rounding error of [`series`], over σ, is below this times `1 + w⁴ + w⁶/10`.
-const ROUNDING: f32 = 1e-6;
+/// The rounding error of [`series`], over σ, is below this times `1 + w²`.
+const ROUNDING: f32 = 7e-7;
 /// The largest `−log₂(4u·(1 − u))` that [`NORMAL`] serves.
-const DEEPEST: f32 = 7.0;
+const DEEPEST: f32 = 11.0;
 const WORD: f32 = 1.0 / (1u64 << 32) as f32;
 
-/// Chebyshev fits, the highest power first: of `Φ⁻¹((1 + x)/2) / x` in `−log₂(1 − x²) − 3.5`,
+/// Chebyshev fits, the highest power first: of `Φ⁻¹((1 + x)/2) / x` in `−log₂(1 − x²) − 5.5`,
 #[rustfmt::skip]
-const NORMAL: [f32; 9] = [
-    2.127819e-09, 3.6263977e-08, -5.788364e-07, -6.4542644e-07, 7.1771625e-05,
-    -6.2095304e-04, -2.6445424e-03, 2.4235694e-01, 2.0974758e+00,
+const NORMAL: [f32; 12] = [
+    -9.801435e-13, 1.585374e-11, 2.4121427e-11, -2.6428217e-09,
+    2.551873e-08, 3.297719e-08, -3.6061597e-06, 4.3642263e-05,
+    -1.4068802e-04, -4.8106643e-03, 2.2647937e-01, 2.5677397e+00,
 ];
 /// of `log₂(1 + x) / x` for `|x| ≤ ⅓`,
 #[expect(clippy::approx_constant)]
@@ -79,7 +80,7 @@ pub(super) fn normal<S: Simd>(words: u32x16<S>) -> f32x16<S> {
     let exponent = (bits - TWO_THIRDS) >> 23;
     let x = (bits - (exponent << 23)).bitcast::<f32x16<S>>() - 1.0;
     let log2 = x.mul_add(polynomial(&LOG2, x), exponent.to_float::<f32x16<S>>());
-    let negative = t.mul_add(2.0, -1.0) * polynomial(&NORMAL, -log2 - 3.5);
+    let negative = t.mul_add(2.0, -1.0) * polynomial(&NORMAL, -log2 - 5.5);
     let negative = log2
         .simd_ge(-DEEPEST)
         .select(negative, f32x16::splat(words.simd, f32::NEG_INFINITY));
@@ -108,9 +109,11 @@ pub(super) fn series<S: Simd>(
         * w2.mul_add(3.0 / 1620.0, 7.0 / 1620.0)
             .mul_add(w2, -16.0 / 1620.0);
     let x = sigma.mul_add(w, inverse.mul_add(inverse.mul_add(third, second), first));
-    let size = (inverse * inverse).mul_add(inverse * SERIES_ERROR as f32, sigma * ROUNDING);
+    let truncation = (w2 * w2).mul_add(w2.mul_add(0.1, 1.0), 1.0)
+        * (inverse * inverse)
+        * (inverse * SERIES_ERROR as f32);
     let (margin, whole) = (
-        (w2 * w2).mul_add(w2.mul_add(0.1, 1.0), 1.0) * size,
+        w2.mul_add(ROUNDING, ROUNDING).mul_add(sigma, truncation),
         x.floor(),
     );
     (whole, ((x - whole - 0.5).abs() + margin).simd_lt(0.5))
@@ -155,4 +158,32 @@ pub(super) fn walk<S: Simd>(
         -passed.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() + steps,
         is_sure & left.simd_lt(0.0),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::Fallback;
+
+    use super::super::normal::{CENTRE, centre, depth, tail};
+    use super::*;
+
+    /// The rest of [`ROUNDING`] is for σ and the sum, which lose less than 2·10⁻⁷·|w|.
+    #[test]
+    fn the_normal_quantile_keeps_within_its_share_of_the_margin() {
+        for word in (1 << 18..1 << 31).step_by(997) {
+            let rough = normal(u32x16::splat(Fallback::new(), word))[0];
+            for t in [word, word + 1].map(|end| f64::from(end) * f64::from(WORD)) {
+                let w = if depth(t) <= CENTRE {
+                    centre(t, depth(t))
+                } else {
+                    tail(t, depth(t))
+                };
+                let allowed = f64::from(ROUNDING) * (1.0 + w * w) - 2e-7 * w;
+                assert!(
+                    rough.is_infinite() || (f64::from(rough) + w).abs() < 0.7 * allowed,
+                    "{word}"
+                );
+            }
+        }
+    }
 }
