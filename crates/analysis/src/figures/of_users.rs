@@ -269,6 +269,9 @@ fn curves(
                 data,
             }];
         }
+        let places =
+            |part: &Curve| Vec::from_iter(part.data.iter().map(|datum| (datum.x, datum.y.value)));
+        parts.dedup_by(|part, before| places(part) == places(before));
         // A bound takes the colours of the curves only if it belongs to several.
         if parts.iter().all(|part| part.style == parts[0].style) {
             parts

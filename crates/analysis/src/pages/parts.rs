@@ -127,7 +127,7 @@ pub(super) fn figure(figure: &Figure, folder: &str, more: Markup) -> Markup {
     html! {
         figure.wide[figure.is_wide] {
             // The SVG is ours, and plotters has escaped its texts.
-            div.scroll role="img" aria-label=(figure.caption) { (PreEscaped(&figure.svg)) }
+            div role="img" aria-label=(figure.caption) { (PreEscaped(&figure.svg)) }
             figcaption.links {
                 @for ending in ["pdf", "svg", "png", "csv"] {
                     a href={ (folder) "figures/" (as_url(&figure.name)) "." (ending) } { (ending.to_uppercase()) } " "
