@@ -38,9 +38,9 @@ build:
 test:
     cargo test --locked --workspace --no-fail-fast
 
-# Run the long goodness-of-fit tests of the samplers; takes minutes
+# Run the long goodness-of-fit tests of the samplers; takes about 15 minutes
 test-long:
-    cargo test --locked -p nashlab-sampling -- --ignored
+    cargo test --release --locked -p nashlab-sampling -- --ignored
 
 # Run the tests against a throwaway Slurm; needs root and the packages that scripts/slurm-local.sh names
 test-slurm:
