@@ -2,7 +2,7 @@
 
 use std::array;
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::{dispatch, f64x8, i64x8, prelude::*};
 use nashlab_formula::Registers;
 use nashlab_sampling::LANES;
 
@@ -73,6 +73,20 @@ impl Flows {
             dispatch!(level, simd => self.refresh_with(layout, blocks, source.in_lanes::<_, false>(simd)));
         }
         self.incidents = incidents;
+    }
+
+    /// The number of arcs with any flow.
+    #[inline(always)]
+    pub fn count_flowing<S: Simd>(&self, simd: S, layout: &Layout) -> i64 {
+        let mut counts = i64x8::splat(simd, 0);
+        let live = self.live.iter().map(|&block| block as usize);
+        for block in live.chain(layout.blocks..layout.all_blocks()) {
+            for row in &self.arcs[layout.rows(block)] {
+                // A true lane is −1.
+                counts -= f64x8::load_array_ref(simd, row).simd_gt(0.0).to_vector();
+            }
+        }
+        counts.to_array().iter().sum()
     }
 
     /// `fill` writes the rows of a block and returns their sum.

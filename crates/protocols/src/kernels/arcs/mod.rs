@@ -7,6 +7,7 @@ mod flows;
 mod formula_flows;
 mod multinomial;
 
+use fearless_simd::dispatch;
 use nashlab_sampling::LANES;
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
@@ -79,22 +80,8 @@ impl<'a> PerArc<'a> {
 
     /// Whether at least so many arcs have a flow for the lightest tasks.
     pub fn has_flowing_arcs(&self, arcs: f64) -> bool {
-        let Flows {
-            arcs: flows, live, ..
-        } = &self.flows[0];
-        let with_hubs = live
-            .iter()
-            .map(|&block| block as usize)
-            .chain(self.layout.blocks..self.layout.all_blocks());
-        let rows = with_hubs.map(|block| &flows[self.layout.rows(block)]);
-        let count = |rows: &[Lanes]| {
-            rows.as_flattened()
-                .iter()
-                .filter(|&&flow| flow > 0.0)
-                .count()
-        };
-        let most: usize = rows.clone().map(<[_]>::len).sum();
-        (most * LANES) as f64 >= arcs && rows.map(count).sum::<usize>() as f64 >= arcs
+        let level = self.instance.setup.instructions.level();
+        dispatch!(level, simd => self.flows[0].count_flowing(simd, self.layout)) as f64 >= arcs
     }
 
     /// Lists the senders, and gives up as soon as they make the round busy.
