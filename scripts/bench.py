@@ -137,7 +137,8 @@ def streams(program: str) -> None:
         ("barbell, n = 64, m = 100n", 'graph = "barbell"\nn = 64\ntasks = "100*n"\ntrials = 32'),
         ("ring, n = 256, m = 64n", 'graph = "ring"\nn = 256\ntasks = "64*n"\ntrials = 16'),
     ]:
-        one, two = (1e3 * usage.per_trial for usage in in_both_streams(program, experiment))
+        # The differences are small here, so noise matters more.
+        one, two = (1e3 * usage.per_trial for usage in in_both_streams(program, experiment, 3 * REPEATS))
         show(name, f"{one:.2f}", f"{two:.2f}", f"{two / one:.2f}×")
 
 
