@@ -1,5 +1,7 @@
 //! Evaluates a tree in fractions, which stay exact for as long as each step is rational.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -71,6 +73,12 @@ impl Value {
         }
     }
 
+    /// The order of two values, each taken for the whole number that it misses only by rounding.
+    pub(crate) fn compare(&self, other: &Self) -> Ordering {
+        let [left, right] = [self, other].map(|value| value.clone().snapped().number);
+        left.cmp(&right)
+    }
+
     fn bits(&self) -> u64 {
         self.number.numer().bits().max(self.number.denom().bits())
     }
@@ -84,19 +92,25 @@ pub(crate) fn evaluate(term: &Term, names: &[Value]) -> Result<Value, Mistake> {
         Term::Apply(operation, operands) => (*operation, operands),
     };
     let x = evaluate(&operands[0], names)?;
-    let value = match (operation, operands.get(1)) {
-        (_, None) => unary(operation, x)?,
-        (Operation::If(comparison), Some(right)) => {
-            let order = x
-                .snapped()
-                .number
-                .cmp(&evaluate(right, names)?.snapped().number);
-            evaluate(
-                &operands[if comparison.holds(order) { 2 } else { 3 }],
-                names,
-            )?
+    let y = operands.get(1).map(|operand| evaluate(operand, names));
+    match (operation, y.transpose()?) {
+        (Operation::If(comparison), Some(y)) => {
+            let branch = if comparison.holds(x.compare(&y)) {
+                2
+            } else {
+                3
+            };
+            evaluate(&operands[branch], names)
         }
-        (_, Some(right)) => binary(operation, x, evaluate(right, names)?)?,
+        (_, y) => apply(operation, x, y),
+    }
+}
+
+/// One step other than `if`, with one operand or two.
+pub(crate) fn apply(operation: Operation, x: Value, y: Option<Value>) -> Result<Value, Mistake> {
+    let value = match y {
+        None => unary(operation, x)?,
+        Some(y) => binary(operation, x, y)?,
     };
     if value.bits() > MAX_BITS {
         Err(too_large())

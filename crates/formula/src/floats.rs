@@ -40,8 +40,8 @@ impl<const N: usize> Registers<N> {
 }
 
 impl Program {
-    /// The values, and for each whether rounding may have changed a decision or made something
-    /// out of 0. A step that is not defined gives a value that is not finite.
+    /// The values, and for each whether rounding may have changed a decision, made something out
+    /// of 0, or made 0 out of something. A value that is not finite may come from rounding too.
     #[inline(always)]
     pub fn run<const N: usize>(&self, registers: &mut Registers<N>) -> ([f64; N], [bool; N]) {
         let (Registers { values, errors }, first) = (registers, self.inputs());
@@ -62,9 +62,9 @@ impl Program {
         let result = values[self.result];
         if self.may_cancel {
             let error = &errors[self.result];
-            let is_noise =
-                |lane: usize| (result[lane] != 0.0) & (result[lane].abs() <= error[lane]);
-            doubts = from_fn(|lane| doubts[lane] | is_noise(lane));
+            // Both comparisons fail for an error bound of NaN, which has to count as a doubt.
+            let is_sure = |lane: usize| (result[lane].abs() > error[lane]) | (error[lane] == 0.0);
+            doubts = from_fn(|lane| doubts[lane] | !is_sure(lane));
         }
         (result, doubts)
     }
@@ -79,6 +79,16 @@ fn each<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
     values
 }
 
+/// One step other than `if`, on single floats. A step of one operand ignores `y`.
+pub(crate) fn apply_to_floats(operation: Operation, x: f64, y: f64) -> f64 {
+    let step = Step {
+        operation,
+        operands: [0, 1, 0, 0],
+        needs_error: false,
+    };
+    value(&step, &[[x], [y]])[0]
+}
+
 #[inline(always)]
 fn value<const N: usize>(step: &Step, values: &[[f64; N]]) -> [f64; N] {
     let (x, y) = (&values[step.operands[0]], &values[step.operands[1]]);
@@ -86,7 +96,8 @@ fn value<const N: usize>(step: &Step, values: &[[f64; N]]) -> [f64; N] {
         Operation::Add => each(|k| x[k] + y[k]),
         Operation::Subtract => each(|k| x[k] - y[k]),
         Operation::Multiply => each(|k| x[k] * y[k]),
-        Operation::Divide => each(|k| x[k] / y[k]),
+        // Adding 0 turns −0 into 0, so that the sign of an infinite quotient is that of the dividend.
+        Operation::Divide => each(|k| x[k] / (y[k] + 0.0)),
         // Unlike `f64::min`, these pass a NaN on.
         Operation::Min => each(|k| {
             if (x[k] < y[k]) | x[k].is_nan() {
@@ -134,7 +145,9 @@ fn library(operation: Operation, x: f64, y: f64) -> f64 {
         Operation::Log2 => libm::log2(x),
         Operation::Exp => libm::exp(x),
         Operation::Sqrt => x.sqrt(),
-        _ => libm::pow(x, y),
+        // libm gives 1 for NaN^0 and 1^NaN.
+        _ if x.is_nan() || y.is_nan() => f64::NAN,
+        _ => libm::pow(x + 0.0, y),
     }
 }
 
@@ -168,17 +181,44 @@ fn error<const N: usize>(
 ) -> [f64; N] {
     let [left, right, yes, no] = step.operands;
     let (x, y, dx, dy) = (&values[left], &values[right], &errors[left], &errors[right]);
+    // The error of whichever of two registers gave the result, or of both if they are equal.
+    let of_the_chosen = |k: usize, first: usize, second: usize| {
+        let share = |register: usize| {
+            if result[k] == values[register][k] {
+                errors[register][k]
+            } else {
+                0.0
+            }
+        };
+        share(first) + share(second)
+    };
     let inherited: [f64; N] = match step.operation {
-        Operation::Add | Operation::Subtract | Operation::Min | Operation::Max => each(|k| dx[k] + dy[k]),
+        Operation::Add | Operation::Subtract => each(|k| dx[k] + dy[k]),
+        Operation::Min | Operation::Max => each(|k| {
+            let both = dx[k] + dy[k];
+            let chosen = if result[k] == x[k] { dx[k] } else { dy[k] };
+            if (x[k] - y[k]).abs() > both {
+                chosen
+            } else {
+                both
+            }
+        }),
         Operation::Multiply => each(|k| x[k].abs() * dy[k] + (y[k].abs() + dy[k]) * dx[k]),
         Operation::Divide => each(|k| quotient_error(result[k], y[k], (dx[k], dy[k]))),
-        Operation::Mod => each(|k| dx[k] + (x[k] / y[k]).floor().abs() * (dy[k] + ROUNDING * y[k].abs())),
+        Operation::Mod => each(|k| {
+            let times = (x[k] / y[k]).floor().abs();
+            dx[k] + times * (dy[k] + ROUNDING * y[k].abs())
+        }),
         Operation::Abs => *dx,
         Operation::Floor | Operation::Ceil => [0.0; N],
-        Operation::If(_) => each(|k| if result[k] == values[yes][k] { errors[yes][k] } else { 0.0 } + if result[k] == values[no][k] { errors[no][k] } else { 0.0 }),
+        Operation::If(_) => each(|k| of_the_chosen(k, yes, no)),
         other => each(|k| {
             let off = |x, y| (library(other, x, y) - result[k]).abs();
-            let of_exponent = if other == Operation::Power { off(x[k], y[k] + dy[k]) } else { 0.0 };
+            let of_exponent = if other == Operation::Power {
+                off(x[k], y[k] + dy[k])
+            } else {
+                0.0
+            };
             off(x[k] - dx[k], y[k]) + off(x[k] + dx[k], y[k]) + 2.0 * of_exponent
         }),
     };

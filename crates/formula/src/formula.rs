@@ -87,6 +87,15 @@ impl Formula {
         evaluate(&self.term, names).map(Value::snapped)
     }
 
+    /// Its value as a compiled [`Program`](crate::Program) means it: a step may be infinite, as in
+    /// `min(2, 1/0)`. `None` if the result is no finite number.
+    ///
+    /// # Panics
+    /// If there are fewer values than names.
+    pub fn extended_value(&self, names: &[Value]) -> Option<Value> {
+        crate::extended::evaluate(&self.term, names).map(Value::snapped)
+    }
+
     /// The same formula with the values that `known` gives in place of their names, and with the
     /// steps worked out that then depend on no name. Its text stays.
     pub fn with_values(&self, mut known: impl FnMut(&str) -> Option<Value>) -> Self {

@@ -29,6 +29,32 @@ impl Fraction {
         .filter(|_| value.is_exact)
     }
 
+    /// The simplest convergent of the continued fraction of `value` that lies within `error` of it.
+    /// That recovers 5/3 from a float that rounding has moved. `None` if 128 bits do not suffice.
+    pub fn near(value: f64, error: f64) -> Option<Self> {
+        let mut convergents = [Self(0, 1), Self(1, 0)];
+        let mut rest = value;
+        while rest.abs() < 1e30 {
+            let [before, last] = convergents;
+            let digit = rest.round() as i128;
+            let next = Self(
+                digit.checked_mul(last.0)?.checked_add(before.0)?,
+                digit.checked_mul(last.1)?.checked_add(before.1)?,
+            );
+            if (next.0 as f64 / next.1 as f64 - value).abs() <= error {
+                return Self::new(next.0, next.1);
+            }
+            convergents = [last, next];
+            rest = 1.0 / (rest - rest.round());
+        }
+        None
+    }
+
+    /// The same number, for arithmetic without a limit.
+    pub fn value(self) -> Value {
+        Value::exact(BigRational::new(self.0.into(), self.1.into()))
+    }
+
     /// The numerator and the denominator.
     pub fn parts(self) -> (i128, i128) {
         (self.0, self.1)

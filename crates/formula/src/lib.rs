@@ -11,6 +11,7 @@
 //! ```
 
 mod exact;
+mod extended;
 mod floats;
 mod formula;
 mod fraction;
