@@ -3,6 +3,7 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use crate::compiled::Ends;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::rules::{ActiveArc, ClosedForm, Motion};
@@ -26,7 +27,8 @@ impl Instance {
 
     #[inline]
     pub(crate) fn gap_in(&self, loads: &impl Loads, i: usize, j: usize) -> i128 {
-        loads.weight(i) * self.speed(j) - loads.weight(j) * self.speed(i)
+        let weights = [loads.weight(i), loads.weight(j)];
+        self.setup.speeds.gap((i, j), weights)
     }
 
     /// Whether `ℓᵢ − ℓⱼ > 1/sⱼ`.
@@ -77,16 +79,12 @@ impl Instance {
             return 0.0;
         }
         let most = 1.0 / self.setup.graph.degree(i) as f64;
-        if let Some(compiled) = &self.compiled {
-            let (mut chance, weight) = (
-                0.0,
-                float(state.weight(i)) / self.setup.weights.denominator() as f64,
-            );
-            compiled
-                .flow
-                .on_arcs::<1>(self, state, &[(i, j)], |arc, flow| {
-                    chance = incidents.cut(arc, flow, weight * most) / weight
-                });
+        if self.compiled.is_some() {
+            let weight = float(state.weight(i)) / self.setup.weights.denominator() as f64;
+            let mut chance = 0.0;
+            self.formula_on_arcs::<1>(state, &[(i, j)], incidents, |_, flow, _| {
+                chance = flow / weight
+            });
             return chance.min(most);
         }
         let (flow, weight) = self.flow_and_weight(state, i, j);
@@ -94,17 +92,24 @@ impl Instance {
         if chance > 0.0 { chance.min(most) } else { 0.0 }
     }
 
+    /// Passes the flow of the rule's formula on each of these active arcs to `receive`, with its floor.
+    fn formula_on_arcs<const N: usize>(
+        &self,
+        state: &State,
+        arcs: &[(usize, usize)],
+        incidents: &mut Incidents,
+        receive: impl FnMut((usize, usize), f64, f64),
+    ) {
+        let ends = |i, j| Ends::Tasks([state.weight(i), state.weight(j)]);
+        self.formula_flows()
+            .on_arcs::<N>(arcs, ends, incidents, receive);
+    }
+
     /// Describes an active arc on which the rule's formula has no finite value, if there is one. O(m).
     pub fn undefined_flow(&self, state: &State) -> Option<String> {
         let mut incidents = Incidents::default();
-        self.compiled.as_ref()?.flow.on_arcs::<SLICE>(
-            self,
-            state,
-            &self.open_arcs(state),
-            |arc, flow| {
-                incidents.cut(arc, flow, f64::MAX);
-            },
-        );
+        self.compiled.as_ref()?;
+        self.formula_on_arcs::<SLICE>(state, &self.open_arcs(state), &mut incidents, |_, _, _| ());
         let weight = |node| float(state.weight(node)) / self.setup.weights.denominator() as f64;
         incidents
             .undefined
@@ -215,11 +220,7 @@ impl Instance {
             );
             if split < most { split } else { most }
         };
-        let Some((compiled, whole_flow)) = self
-            .compiled
-            .as_ref()
-            .and_then(|compiled| Some((compiled, compiled.whole_flow.as_ref()?)))
-        else {
+        if self.compiled.is_none() {
             for &(i, j) in arcs {
                 receive(
                     (i, j),
@@ -232,26 +233,16 @@ impl Instance {
                 );
             }
             return;
-        };
-        let mut wholes = Vec::with_capacity(arcs.len());
-        whole_flow.on_arcs::<N>(self, state, arcs, |_, whole| wholes.push(whole));
-        let mut wholes = wholes.into_iter();
-        compiled
-            .flow
-            .on_arcs::<N>(self, state, arcs, |(i, j), flow| {
-                let whole = wholes.next().unwrap_or(0.0);
-                let share = float(state.weight(i)) / self.setup.graph.degree(i) as f64;
-                let carries = incidents.cut((i, j), flow, share) > 0.0 && whole >= 0.0;
-                let fraction = (flow - whole).clamp(0.0, 1.0 - f64::EPSILON);
-                receive(
-                    (i, j),
-                    if carries {
-                        at_most_a_share(i, (whole, fraction))
-                    } else {
-                        (0.0, 0.0)
-                    },
-                );
-            });
+        }
+        self.formula_on_arcs::<N>(state, arcs, incidents, |(i, j), flow, whole| {
+            let fraction = (flow - whole).clamp(0.0, 1.0 - f64::EPSILON);
+            let split = if flow > 0.0 && whole >= 0.0 {
+                at_most_a_share(i, (whole, fraction))
+            } else {
+                (0.0, 0.0)
+            };
+            receive((i, j), split);
+        });
     }
 
     fn split_selfish_flow(&self, state: &State, i: usize, j: usize) -> (f64, f64) {

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use crate::compiled::{Compiled, Rows};
+use crate::compiled::{Compiled, Flows, Rows};
 use crate::error::{ModelError, refuse};
 use crate::kernels::Matchings;
 use crate::layout::Layout;
@@ -257,6 +257,15 @@ impl Instance {
     #[inline(always)]
     pub(crate) fn compiled(&self) -> &Compiled {
         self.compiled.as_ref().expect("the rule is a formula")
+    }
+
+    /// The flows of the rule, which must be a formula.
+    #[inline(always)]
+    pub(crate) fn formula_flows(&self) -> Flows<'_> {
+        Flows {
+            setup: &self.setup,
+            compiled: self.compiled(),
+        }
     }
 
     pub(crate) fn matchings(&self) -> &Matchings {

@@ -19,6 +19,11 @@ pub struct Speeds {
 }
 
 impl Speeds {
+    /// `Uᵢaⱼ − Uⱼaᵢ`: the difference of two nodes' loads in whole numbers, given their weights in units.
+    #[inline]
+    pub(crate) fn gap(&self, (i, j): (usize, usize), weights: [i128; 2]) -> i128 {
+        weights[0] * i128::from(self.multiple(j)) - weights[1] * i128::from(self.multiple(i))
+    }
     /// All 1.
     pub fn equal(nodes: usize) -> Self {
         Self {

@@ -174,11 +174,23 @@ impl<'a> Trial<'a> {
         let last_round = last_round.min(self.horizon);
         *round = busy.min(last_round);
         *next_busy = (busy > last_round).then_some(busy);
-        if busy <= last_round && self.process.pace() != Pace::Frozen && self.process.step(random) {
-            self.look();
+        if busy <= last_round && self.process.pace() != Pace::Frozen {
+            if self.process.step(random) {
+                self.look();
+            } else {
+                self.take_back_an_impossible_round();
+            }
         }
         self.clock.was_cut |= self.process.incidents().was_cut_before;
         None
+    }
+
+    /// A dense round learns its flows only as it goes. If it has moved nothing because nothing can
+    /// move or because a flow is undefined, it was no round, and the clock is turned back.
+    fn take_back_an_impossible_round(&mut self) {
+        if self.process.pace() == Pace::Frozen || self.process.incidents().undefined.is_some() {
+            self.clock.round -= 1;
+        }
     }
 
     /// Whether [`Self::advance`] would make a dense round, which [`SideBySide`] can make in its place.
@@ -335,7 +347,9 @@ impl<'a> SideBySide<'a> {
                 group.iter_mut().map(|member| &mut **member).zip(ends)
             {
                 trial.process.go_on(stays_dense);
-                trial.clock.round -= u64::from(was_idle && trial.process.pace() == Pace::Frozen);
+                if was_idle {
+                    trial.take_back_an_impossible_round();
+                }
             }
         }
     }

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use nashlab_sampling::LANES;
 use rustc_hash::FxHashMap;
 
-use super::Compiled;
+use super::prepared::Compiled;
 use crate::layout::{Lanes, Layout};
 
 /// Rows whose lanes are of the same kinds share their constants.

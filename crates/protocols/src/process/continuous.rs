@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::interface::{Process, encode};
+use crate::compiled::Ends;
 use crate::flow::SLICE;
 use crate::goal::Watch;
 use crate::incidents::Incidents;
@@ -12,6 +13,9 @@ use crate::kernels::{Pace, Random};
 use crate::potentials::{Balance, Measures, total_weight};
 use crate::state::State;
 use crate::units::float;
+
+/// How far rounding may have moved a sum, as a share of the sizes of its terms.
+const NOISE: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct DivisibleState {
@@ -29,6 +33,8 @@ pub(crate) struct Continuous<'a> {
     now: DivisibleState,
     /// The state after the next round, known ahead to see a stall.
     next: DivisibleState,
+    /// Whether any arc carries something in the next round, however little.
+    has_flow: bool,
     incidents: Incidents,
 }
 
@@ -59,6 +65,7 @@ impl<'a> Continuous<'a> {
             instance,
             now,
             next: DivisibleState::default(),
+            has_flow: true,
             incidents: Incidents::default(),
         };
         process.look_ahead();
@@ -110,16 +117,14 @@ impl<'a> Continuous<'a> {
                     .for_each(|j| arcs.push((i, j)));
             }
             let held = |node| self.weight(node).max(0.0);
-            let state = |i: usize, j: usize, _| [excess[i] - excess[j], held(i), held(j)];
-            compiled
-                .flow
-                .in_floats::<SLICE>(compiled, &arcs, state, |(i, j), flow, _| {
-                    carry(
-                        i,
-                        j,
-                        incidents.cut((i, j), flow, held(i) / graph.degree(i) as f64),
-                    );
-                });
+            let noise = |node: usize| NOISE * (held(node) + 2.0 * now.deviations[node].abs());
+            let ends = |i: usize, j: usize| Ends::Divisible {
+                state: [excess[i] - excess[j], held(i), held(j)],
+                noise: [gap_noise(excess[i], excess[j]), noise(i), noise(j)],
+            };
+            let receive = |(i, j), flow, _| carry(i, j, flow);
+            let formula = instance.formula_flows();
+            formula.on_arcs::<SLICE>(&arcs, ends, &mut incidents, receive);
         } else {
             for i in 0..graph.nodes() {
                 for j in graph.neighbours(i).filter(|&j| excess[i] > excess[j]) {
@@ -147,6 +152,7 @@ impl<'a> Continuous<'a> {
             last_flows,
             lowest_load,
         };
+        self.has_flow = carried > 0.0;
         self.incidents = incidents;
     }
 
@@ -163,10 +169,10 @@ impl<'a> Continuous<'a> {
         };
         (0..setup.graph.nodes()).flat_map(move |i| {
             let kept = self.excess(i) - epsilon * (self.now.mean_load + self.excess(i));
-            setup
-                .graph
-                .neighbours(i)
-                .filter(move |&j| kept - self.excess(j) > threshold(i, j))
+            // A gap that only rounding has put above the threshold must not turn the end into a stall.
+            let noise = move |j| f64::from(!self.has_flow) * gap_noise(kept, self.excess(j));
+            let is_above = move |&j: &usize| kept - self.excess(j) > threshold(i, j) + noise(j);
+            setup.graph.neighbours(i).filter(is_above)
         })
     }
 
@@ -176,6 +182,11 @@ impl<'a> Continuous<'a> {
             self.now.deviations.iter().copied(),
         )
     }
+}
+
+/// How far rounding may have moved the difference of two nodes' excess loads.
+fn gap_noise(source: f64, target: f64) -> f64 {
+    NOISE * (source.abs() + target.abs())
 }
 
 impl Process for Continuous<'_> {

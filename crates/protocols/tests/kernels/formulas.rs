@@ -4,7 +4,7 @@ use nashlab_exact::{Unsolvable, solve};
 use nashlab_protocols::rules::Motion::{
     self, Continuous, Independent, RoundedDown, RoundedRandomly,
 };
-use nashlab_protocols::{Goal, Instance, Method, Setup, Start, Status, Trial};
+use nashlab_protocols::{Goal, Instance, Method, Setup, SideBySide, Start, Status, Trial};
 use nashlab_sampling::InstructionSet;
 
 use crate::cases::*;
@@ -221,4 +221,65 @@ fn a_formula_waits_out_idle_rounds_and_has_the_same_bits_everywhere() {
         matches!(endings[..], [(Status::Reached, ..)]),
         "{endings:?}"
     );
+}
+
+#[test]
+fn division_by_zero_means_the_same_for_every_carry() {
+    for motion in [Independent, RoundedDown, RoundedRandomly, Continuous] {
+        let ring = setup(graph("ring", 8), unit(800), "1", "selfish");
+        let capped = with_formula(ring.clone(), "min(2, gap/W_j)", None, motion);
+        let instance = Instance::new(capped).unwrap();
+        let mut capped = trial(&instance, Goal::Round(1), 0);
+        capped.run_to(1);
+        assert_eq!(capped.fault(), None);
+        assert!(motion == Independent || capped.moves() == 4, "{motion:?}");
+
+        let instance = Instance::new(with_formula(ring, "min(2, W_j/W_j)", None, motion)).unwrap();
+        let mut undefined = trial(&instance, Goal::Nash, 0);
+        undefined.run_to(1);
+        assert!(undefined.fault().is_some(), "{motion:?}");
+    }
+}
+
+#[test]
+fn the_root_of_rounding_noise_is_no_flow() {
+    let flow = "sqrt(max(0, 0.1*gap - 0.3))";
+    for motion in [Independent, RoundedDown, RoundedRandomly, Continuous] {
+        let instance = on_two_nodes(3, "1", flow, None, motion);
+        let mut trial = trial(&instance, Goal::Nash, 0);
+        assert_eq!(trial.run_to(1 << 60), Status::Stalled, "{motion:?}");
+        assert_eq!(trial.round(), 0);
+    }
+    let law = solve(&on_two_nodes(3, "1", flow, None, Independent), Goal::Nash).unwrap();
+    assert_eq!((law.p_reached, law.mean), (0.0, 0.0));
+}
+
+#[test]
+fn divisible_load_decides_ties_whatever_the_mean_load() {
+    for tasks in 3..200 {
+        let moved = |flow: &str, threshold: Option<&str>| {
+            let path = setup(graph("path", 3), unit(tasks), "1", "selfish");
+            let instance = Instance::new(with_formula(path, flow, threshold, Continuous)).unwrap();
+            let mut trial = trial(&instance, Goal::Round(1), 0);
+            trial.run_to(1);
+            trial.moves()
+        };
+        assert_eq!(moved("if(W_j == 0, 1, 0)", None), 1, "{tasks}");
+        assert_eq!(moved("floor(gap)", None), tasks.into());
+        assert_eq!(moved("1", Some(&tasks.to_string())), 0, "{tasks}");
+    }
+}
+
+#[test]
+fn an_undefined_flow_in_the_last_dense_round_is_a_fault() {
+    let mut ring = in_stream_2(setup(graph("ring", 8), unit(800), "1", "selfish"));
+    ring.start = Start::Counts([400, 0, 100, 50, 100, 50, 90, 10].into());
+    let undefined = with_formula(ring, "gap/8 + 0*ln(W_j)", None, Independent);
+    let instance = with_method(&undefined, Method::Dense);
+    let [mut alone, mut beside] = [0, 1].map(|number| trial(&instance, Goal::Round(1), number));
+    SideBySide::new(&instance).advance(&mut [(&mut beside, 1)], 1);
+    for trial in [&mut alone, &mut beside] {
+        assert_eq!(trial.run_to(1), Status::Stalled);
+        assert!(trial.round() == 0 && trial.fault().is_some());
+    }
 }

@@ -10,6 +10,7 @@ mod goals;
 mod one_round;
 mod own_rules;
 mod properties;
+mod random_formulas;
 mod reference;
 mod relaxation;
 mod slowest_mode;

@@ -1,10 +1,10 @@
 //! The flows of a formula, a row of eight arcs at a time.
 
 use fearless_simd::{f64x8, prelude::*};
-use nashlab_formula::Registers;
+use nashlab_formula::{Program, Registers};
 use nashlab_sampling::LANES;
 
-use crate::compiled::{Expression, Rows};
+use crate::compiled::{Ends, Limit, Rough, Rows};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
@@ -15,7 +15,7 @@ pub(super) struct FormulaFlows<'a> {
     instance: &'a Instance,
     layout: &'a Layout,
     rows: &'a Rows,
-    flow: &'a Expression,
+    program: &'a Program,
     totals: &'a [f64],
     registers: &'a mut Registers<LANES>,
     incidents: &'a mut Incidents,
@@ -32,7 +32,7 @@ impl<'a> FormulaFlows<'a> {
             instance,
             layout: instance.layout(),
             rows: instance.rows(),
-            flow: &instance.compiled().flow,
+            program: &instance.compiled().flow.program,
             totals: state.totals(),
             registers,
             incidents,
@@ -68,24 +68,17 @@ impl<'a> FormulaFlows<'a> {
             for (input, part) in constants
                 .iter_mut()
                 .zip(lifted)
-                .take(self.flow.program.lifted().len())
+                .take(self.program.lifted().len())
             {
                 *input = *part;
             }
-            let (values, doubts) = self.flow.program.run(self.registers);
+            let (values, doubts) = self.program.run(self.registers);
             let most = own * f64x8::load_array_ref(simd, largest_chance);
             let mut flow = open.select(f64x8::load_array(simd, values) * units, zero);
             if doubts != [false; LANES] || !(flow.simd_ge(zero) & flow.simd_le(most)).all_true() {
                 let open = open.select(f64x8::splat(simd, 1.0), zero).to_array();
-                flow = f64x8::load_array(
-                    simd,
-                    self.settled(
-                        (block, row),
-                        open,
-                        (flow.to_array(), doubts),
-                        most.to_array(),
-                    ),
-                );
+                let settled = self.settled((block, row), open, (values, doubts), most.to_array());
+                flow = f64x8::load_array(simd, settled);
             }
             flow.store_array(flows);
             sum += flow;
@@ -93,26 +86,30 @@ impl<'a> FormulaFlows<'a> {
         sum
     }
 
-    /// The flows of a row after its doubts are settled and they are cut.
+    /// The flows of a row in which one is in doubt or has to be cut.
     #[inline(never)]
     fn settled(
         &mut self,
         (block, row): (usize, usize),
         open: Lanes,
-        (mut flows, doubts): (Lanes, [bool; LANES]),
+        (values, doubts): (Lanes, [bool; LANES]),
         most: Lanes,
     ) -> Lanes {
+        let mut flows = [0.0; LANES];
         for lane in (0..LANES).filter(|&lane| open[lane] > 0.0) {
-            let arc = (
-                self.layout.source(block, lane),
-                self.layout.targets(row).node(lane),
-            );
-            if doubts[lane] || !flows[lane].is_finite() {
-                let weights = [arc.0, arc.1].map(|node| (self.totals[node] as i64).into());
-                flows[lane] = self.flow.exactly(self.instance, arc, weights)
-                    * self.instance.setup.weights.denominator() as f64;
-            }
-            flows[lane] = self.incidents.cut(arc, flows[lane], most[lane]);
+            let i = self.layout.source(block, lane);
+            let j = self.layout.targets(row).node(lane);
+            let rough = Rough {
+                value: values[lane],
+                is_doubtful: doubts[lane],
+            };
+            let ends = || Ends::Tasks([i, j].map(|node| (self.totals[node] as i64).into()));
+            let limit = Limit {
+                units: self.instance.setup.weights.denominator() as f64,
+                most: most[lane],
+            };
+            let formula = self.instance.formula_flows();
+            flows[lane] = formula.settle((i, j), rough, ends, limit, self.incidents);
         }
         flows
     }

@@ -9,7 +9,7 @@ use nashlab_sampling::{BATCH, LANES};
 
 use super::matchings::Matchings;
 use super::row::{Port, Row};
-use crate::compiled::ArcConstants;
+use crate::compiled::{ArcConstants, Ends, Limit, Rough};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::Lanes;
@@ -179,14 +179,11 @@ impl<const L: usize> Sources<'_, L> {
             }
             let (values, doubts) = compiled.flow.program.run(registers);
             for (place, (flow, limit)) in flows.iter_mut().zip(&limits).enumerate() {
-                let (gap, doubts) = (
-                    f64x8::load_array_ref(simd, flow),
-                    &doubts.as_chunks().0[place],
-                );
-                let mut size = gap.simd_eq(0.0).select(
-                    zero,
-                    f64x8::load_array_ref(simd, &values.as_chunks().0[place]) * units,
-                );
+                let gap = f64x8::load_array_ref(simd, flow);
+                let values: &Lanes = &values.as_chunks().0[place];
+                let doubts = &doubts.as_chunks().0[place];
+                let in_units = f64x8::load_array_ref(simd, values) * units;
+                let mut size = gap.simd_eq(0.0).select(zero, in_units);
                 if *doubts != [false; LANES]
                     || !(size.simd_ge(zero) & size.simd_le(f64x8::load_array_ref(simd, limit)))
                         .all_true()
@@ -195,7 +192,7 @@ impl<const L: usize> Sources<'_, L> {
                         simd,
                         self.settled(
                             self.row(first + place),
-                            [*flow, size.to_array(), *limit],
+                            [*flow, *values, *limit],
                             doubts,
                             incidents,
                         ),
@@ -206,29 +203,33 @@ impl<const L: usize> Sources<'_, L> {
         }
     }
 
-    /// The sizes of a row's flows after their doubts are settled and they are cut.
+    /// The sizes of the flows of a row in which one is in doubt or has to be cut.
     #[inline(never)]
     fn settled(
         &self,
         row: Row<L>,
-        [gaps, mut flows, limits]: [Lanes; 3],
+        [gaps, values, limits]: [Lanes; 3],
         doubts: &[bool; LANES],
         incidents: &mut [Incidents; L],
     ) -> Lanes {
+        let mut flows = [0.0; LANES];
         for lane in (0..LANES).filter(|&lane| gaps[lane] != 0.0) {
             let source = usize::from(gaps[lane] < 0.0);
             let ports = [source, 1 - source].map(|end| row.port(lane, end));
             let [i, j] = ports.map(|port| self.matchings.nodes[port] as usize);
-            if doubts[lane] || !flows[lane].is_finite() {
-                let weights = ports.map(|port| (self.ports[port].total[lane % L] as i64).into());
-                flows[lane] = self
-                    .instance
-                    .compiled()
-                    .flow
-                    .exactly(self.instance, (i, j), weights)
-                    * self.instance.setup.weights.denominator() as f64;
-            }
-            flows[lane] = incidents[lane % L].cut((i, j), flows[lane], limits[lane]);
+            let rough = Rough {
+                value: values[lane],
+                is_doubtful: doubts[lane],
+            };
+            let trial = lane % L;
+            let ends =
+                || Ends::Tasks(ports.map(|port| (self.ports[port].total[trial] as i64).into()));
+            let limit = Limit {
+                units: self.instance.setup.weights.denominator() as f64,
+                most: limits[lane],
+            };
+            let formula = self.instance.formula_flows();
+            flows[lane] = formula.settle((i, j), rough, ends, limit, &mut incidents[trial]);
         }
         flows
     }
