@@ -19,6 +19,8 @@ mod mistake;
 pub mod number;
 mod parse;
 mod program;
+#[doc(hidden)]
+pub mod spelling;
 mod term;
 mod tokens;
 

@@ -6,6 +6,7 @@ use num_rational::BigRational;
 
 use crate::mistake::{Mistake, mistake, quoted};
 use crate::number::{decimal, show, whole};
+use crate::spelling::closest;
 use crate::term::{COMPARISONS, FUNCTIONS};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +93,7 @@ fn stray(word: &str) -> Mistake {
         "=" => "compare with `==`, as in if(a == b, x, y)",
         "%" => "write mod(a, b)",
         "|" => "write abs(x)",
+        "\\" | "{" => "write it without LaTeX, as in n*ln(n)",
         ";" => "separate arguments with commas",
         _ => "use + - * / ^, round brackets and decimal points",
     };
@@ -106,12 +108,7 @@ fn named<'a>(word: &str, known: &[&'a str]) -> Result<Token<'a>, Mistake> {
     } else if let Some(place) = functions.iter().position(|name| *name == wanted) {
         return Ok(Token::Function(place));
     }
-    let likeness = |name: &&&str| strsim::jaro_winkler(&name.to_lowercase(), &wanted);
-    let nearest = known
-        .iter()
-        .chain(&functions)
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let hint = match nearest.filter(|name| likeness(name) > 0.8) {
+    let hint = match closest(word, known.iter().copied().chain(functions)) {
         _ if wanted == "log" => "write `ln` or `log2`\n".to_owned(),
         Some(name) => format!("did you mean `{name}`?\n"),
         None => String::new(),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use nashlab_formula::spelling::closest;
 use nashlab_graphs::GraphError;
 use nashlab_records::Error;
 use nashlab_records::text::printable;
@@ -156,7 +157,7 @@ pub(crate) fn choose<'a, T>(
     word: &str,
     options: impl IntoIterator<Item = (&'a str, T)>,
 ) -> Result<T, Complaint> {
-    let wanted: String = folded(word).chars().take(100).collect();
+    let wanted = folded(word);
     let mut names = Vec::new();
     for (name, option) in options {
         if folded(name) == wanted {
@@ -164,12 +165,7 @@ pub(crate) fn choose<'a, T>(
         }
         names.push(name);
     }
-    let likeness = |name: &&str| strsim::jaro_winkler(&folded(name), &wanted);
-    let nearest = names
-        .iter()
-        .copied()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let remedy = match nearest.filter(|name| likeness(name) > 0.8) {
+    let remedy = match closest(word, names.iter().copied()) {
         Some(name) => format!("did you mean `{name}`?"),
         None => format!("use one of {}", names.join(", ")),
     };

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use nashlab_formula::spelling::closest;
 use nashlab_graphs::Network;
 use nashlab_graphs::table::whole_value;
 
@@ -87,16 +88,8 @@ impl Names {
                 "use the node ids of the graph's file, in their letter case",
             ),
             None => {
-                let short: String = name.chars().take(100).collect();
-                let likeness = |other: &&String| strsim::jaro_winkler(other, &short);
-                let nearest = self
-                    .names
-                    .iter()
-                    .take(100_000)
-                    .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-                let remedy = match nearest
-                    .filter(|other| likeness(other) > 0.85 && whole_value(name).is_none())
-                {
+                let nearest = closest(name, self.names.iter().take(100_000).map(String::as_str));
+                let remedy = match nearest.filter(|_| whole_value(name).is_none()) {
                     Some(other) => format!("did you mean {}?", quoted(other)),
                     None => format!(
                         "its nodes are called {} to {}",

@@ -21,8 +21,11 @@ pub(super) fn syntax_error<T>(text: &str, error: &toml::de::Error) -> Result<T, 
         }
         _ if line.contains(['“', '”', '„', '‘', '’']) => "use straight quotes: \"ring\"",
         _ if line.contains('\u{a0}') => "replace the no-break spaces with plain ones",
-        _ if line.contains('\\') => {
+        _ if line.contains('\\') && line.contains("file") => {
             "in double quotes a backslash starts an escape; write paths with forward slashes"
+        }
+        _ if line.contains('\\') => {
+            "write a formula without LaTeX, as in \"n*ln(n)\", and other text with a backslash in 'single quotes'"
         }
         _ if decimal_comma && !line.contains('[') => {
             "write a decimal point and no thousands separator; a list goes in [brackets]"
