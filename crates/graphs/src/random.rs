@@ -6,6 +6,9 @@ use crate::graph::{Graph, check_size};
 
 /// The most draws, and the most nodes and edges in all of them together.
 const TRIES: (usize, usize) = (1000, 200_000_000);
+/// The number of isolated nodes is about Poisson. Whatever its mean, the chance that one draw has so
+/// many and another of [`TRIES`] has none is below 10⁻²⁰.
+const HOPELESS: usize = 100;
 /// A uniform number is made of two draws below this.
 const CELLS: u64 = 1 << 26;
 
@@ -37,15 +40,33 @@ pub(crate) fn connected(
     while tries < TRIES.0 && work < TRIES.1 {
         let edges = draw()?;
         (tries, work) = (tries + 1, work + 10 * n as usize + edges.len());
+        match isolated_nodes(n, &edges) {
+            0 => {}
+            HOPELESS.. => break,
+            _ => continue,
+        }
         let graph = Graph::from_edges(n as usize, edges)?;
         if components(&graph).len() == 1 {
             return Ok(graph);
         }
     }
     Err(GraphError::new(
-        format!("none of {tries} random graphs on {n} nodes was connected"),
+        match tries {
+            1 => format!("a random graph on {n} nodes is far from connected"),
+            _ => format!("none of {tries} random graphs on {n} nodes was connected"),
+        },
         format!("raise `{option}`"),
     ))
+}
+
+/// Much cheaper than building the graph, and most draws that are not connected have some.
+fn isolated_nodes(n: u32, edges: &Edges) -> usize {
+    let mut is_isolated = vec![n > 1; n as usize];
+    for &(i, j) in edges {
+        is_isolated[i as usize] = false;
+        is_isolated[j as usize] = false;
+    }
+    is_isolated.into_iter().filter(|&isolated| isolated).count()
 }
 
 fn uniform(below: &mut impl FnMut(u64) -> u64) -> f64 {
