@@ -29,6 +29,8 @@ pub struct Definition {
     pub outline: Outline,
     /// What was dropped, skipped or rounded.
     pub notes: Vec<String>,
+    /// Where the experiment or one of its files may not mean what was read.
+    pub warnings: Vec<String>,
     /// How each network file was read.
     pub readings: Vec<String>,
 }
@@ -97,6 +99,7 @@ impl Definition {
             points,
             outline,
             notes: files.notes,
+            warnings: files.warnings.into_iter().collect(),
             readings: files.readings,
         })
     }

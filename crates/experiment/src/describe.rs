@@ -44,6 +44,8 @@ pub struct Description {
     pub diameter: Option<Diameter>,
     pub lambda2: f64,
     pub notes: Vec<String>,
+    /// Why the graph may not be the one that its file means.
+    pub warnings: Vec<String>,
     /// How a file was read.
     pub reading: Option<String>,
 }
@@ -185,6 +187,7 @@ fn of_file(request: &GraphRequest) -> Result<Description, Complaint> {
     );
     Ok(Description {
         reading: Some(network.reading().to_owned()),
+        warnings: files.warnings.into_iter().collect(),
         ..description
     })
 }
@@ -206,6 +209,7 @@ fn measure(
         diameter,
         lambda2,
         notes,
+        warnings: Vec::new(),
         reading: None,
     }
 }

@@ -1,5 +1,7 @@
 //! The crate's one error.
 
+use crate::formats::options::Setting;
+
 /// Why a graph cannot be built, read or measured, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{problem}: {remedy}")]
@@ -11,6 +13,9 @@ pub struct GraphError {
     pub remedy: String,
     /// The line of the text, from 1, if one is to blame.
     pub line: Option<usize>,
+    /// Options that might settle how to read a file, each with when it applies. One reaches the
+    /// remedy only if reading with it accounts for the whole file.
+    pub(crate) suggestions: Vec<(Setting, &'static str)>,
 }
 
 impl GraphError {
@@ -19,7 +24,13 @@ impl GraphError {
             problem: problem.into(),
             remedy: remedy.into(),
             line: None,
+            suggestions: Vec::new(),
         }
+    }
+
+    pub(crate) fn suggest(mut self, setting: Setting, when: &'static str) -> Self {
+        self.suggestions.push((setting, when));
+        self
     }
 
     /// Line 0 stands for none.

@@ -15,6 +15,7 @@ pub struct Network {
     /// Empty where the format has none.
     labels: Vec<String>,
     notes: Vec<String>,
+    warnings: Vec<String>,
     reading: String,
 }
 
@@ -57,8 +58,19 @@ impl Network {
             directed,
             mut notes,
             details,
+            doubts,
+            guess,
             ..
         } = draft;
+        let warning = |doubt: GraphError| {
+            let line = doubt.line.map(|line| format!("line {line}: "));
+            format!(
+                "{}{}; the file was read as you asked, so check the graph",
+                line.unwrap_or_default(),
+                doubt.problem
+            )
+        };
+        let warnings = doubts.into_iter().map(warning).chain(guess).collect();
         let skipped = (options.skip > 0).then(|| format!("from line {}", options.skip + 1));
         let reading = [format.title().to_owned()]
             .into_iter()
@@ -86,6 +98,7 @@ impl Network {
             names,
             labels,
             notes,
+            warnings,
             reading,
         })
     }
@@ -126,6 +139,11 @@ impl Network {
         &self.notes
     }
 
+    /// Why the graph may not be the one that the file means.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// The largest component, its nodes in their old order; of equal ones, the first.
     #[must_use]
     pub fn largest_component(&self) -> Self {
@@ -149,6 +167,7 @@ impl Network {
                 .filter_map(|&node| self.labels.get(node as usize).cloned())
                 .collect(),
             notes: self.notes.clone(),
+            warnings: self.warnings.clone(),
             reading: self.reading.clone(),
         }
     }

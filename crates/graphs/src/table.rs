@@ -266,7 +266,14 @@ fn declared_separator(line: &str) -> Option<char> {
 
 /// Only a whole line is a comment: `C#` is a name.
 pub(crate) fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    line.trim_start().starts_with(['#', '%']) && !is_spreadsheet_error(line.trim_start())
+}
+
+/// Whether `text` begins with what a spreadsheet shows for a formula that has failed.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    ["#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"]
+        .iter()
+        .any(|error| text.starts_with(error))
 }
 
 /// The lines that are neither empty nor comments, with their numbers.

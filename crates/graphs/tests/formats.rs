@@ -241,8 +241,7 @@ fn refusals_name_the_line_and_the_cause() {
 fn where_two_readings_fit_the_key_that_is_named_settles_it() {
     type Settle = fn(&mut ReadOptions);
     let second_and_third: Settle = |options| options.columns = Some([2, 3].map(Column::Numbered));
-    let first_two: Settle = |options| options.columns = Some([1, 2].map(Column::Numbered));
-    let cases: [(&str, &str, Settle); 8] = [
+    let cases: [(&str, &str, Settle); 6] = [
         ("4 4\n1 2\n1 3\n2 3\n3 4\n", "skip = 1", |options| {
             options.skip = 1
         }),
@@ -271,8 +270,6 @@ fn where_two_readings_fit_the_key_that_is_named_settles_it() {
             "skip = 5",
             |options| options.skip = 5,
         ),
-        ("1,2\n1,3\n2,3\n3,NA\n", "columns = [1, 2]", first_two),
-        ("1,2\n1,3\n2,3\nTotal,3\n", "columns = [1, 2]", first_two),
     ];
     for (text, key, settle) in cases {
         assert!(
@@ -307,6 +304,17 @@ fn other_tables_are_not_taken_for_edge_lists() {
         ),
         ("1 2\n2 3\n3 4\n0 0\n", "unlike the edges"),
         ("4 9\n1 2 1\n2 3 1\n3 4 1\n", "cut short"),
+        ("1,2\n1,3\n2,3\n3,NA\n", "lacks one of its ends"),
+        ("ash,elm\nelm,oak\noak,NaN\n", "lacks one of its ends"),
+        ("1,2\n1,3\n2,3\nTotal,3\n", "total"),
+        (
+            ",a,b,c\na,0,1,0\nb,1,0,#DIV/0!\nc,0,1,0\n",
+            "line 3: `#DIV/0!` in column 4",
+        ),
+        (
+            "0,2,0\n#DIV/0!,0,3\n0,3,0\n",
+            "line 2: `#DIV/0!` in column 1",
+        ),
         ("Ada,1,0,1,1\nBo,0,1,1,0\nCy,1,1,0,0\n", "make no square"),
         (
             ",a,b,c,Remarks\na,0,1,0,ok\nb,1,0,1,ok\nc,0,1,0,ok\n",
@@ -320,6 +328,55 @@ fn other_tables_are_not_taken_for_edge_lists() {
             refusal("a.txt", text).contains(cause),
             "{text}: {}",
             refusal("a.txt", text)
+        );
+    }
+}
+
+#[test]
+fn a_key_that_overrules_evidence_reads_with_a_warning() {
+    type Set = fn(&mut ReadOptions);
+    let first_two: Set = |options| options.columns = Some([1, 2].map(Column::Numbered));
+    let cases: [(&str, Set, &str); 4] = [
+        ("1,2\n1,3\n2,3\n3,NA\n", first_two, "lacks one of its ends"),
+        ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n", first_two, "matrix"),
+        (
+            "1 2\n2 3\n3 4\n4 5\n5 6\n",
+            |options| options.skip = 3,
+            "most of the file unused",
+        ),
+        (
+            "1 2 7\n1 3 7\n",
+            |options| options.format = Some(Format::AdjacencyList),
+            "no new node",
+        ),
+    ];
+    for (text, set, cause) in cases {
+        let mut options = ReadOptions::default();
+        set(&mut options);
+        let network = Network::read(text, "a.txt", &options).unwrap();
+        assert!(network.warnings().concat().contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn a_guess_between_columns_shows_the_first_edges() {
+    let text = "road,Gene1,Gene2\nx,a,b\ny,a,c\nz,b,c\nw,c,d\n";
+    let network = Network::parse(text, "a.csv", None).unwrap();
+    assert!(network.warnings()[0].contains("`a` – `b`, `a` – `c`, `b` – `c`;"));
+}
+
+#[test]
+fn names_that_only_look_missing_and_pairs_under_any_ending_stay_readable() {
+    for (name, text) in [
+        ("a.csv", "ZA,NA\nNA,BW\nBW,ZA\n"),
+        ("a.csv", "Ada,Nan\nNan,Bo\nBo,Ada\n"),
+        ("a.mat", "1 2\n2 3\n3 1\n"),
+    ] {
+        let network = Network::parse(text, name, None).unwrap();
+        assert_eq!(
+            (network.graph().edges(), network.warnings().len()),
+            (3, 0),
+            "{text}"
         );
     }
 }
@@ -379,6 +436,7 @@ proptest! {
         let text: String = edges.iter().zip(parents.iter().cycle()).map(line).collect();
         let network = Network::parse(&text, "a.txt", None).map_err(|error| TestCaseError::fail(format!("{text}{error}")))?;
         prop_assert_eq!((network.graph().nodes(), network.graph().edges()), (n, edges.len() as u64), "{}", text);
+        prop_assert!(network.warnings().is_empty(), "{}", text);
     }
 
     #[test]

@@ -32,6 +32,11 @@ impl Experiment {
     pub fn notes(&self) -> &[String] {
         &self.0.notes
     }
+
+    /// Where the experiment or an input file may not mean what was read.
+    pub fn doubts(&self) -> &[String] {
+        &self.0.warnings
+    }
 }
 
 impl FromStr for Experiment {

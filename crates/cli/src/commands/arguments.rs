@@ -56,6 +56,9 @@ pub fn load(file: &Path, terminal: &Terminal) -> Result<Experiment, Error> {
         .notes()
         .iter()
         .for_each(|note| terminal.note(note));
+    for doubt in experiment.doubts() {
+        terminal.warn(&format!("{}: {doubt}", file.display()));
+    }
     Ok(experiment)
 }
 

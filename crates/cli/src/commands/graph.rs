@@ -61,6 +61,10 @@ impl Arguments {
         (request.header, request.skip) = (self.header, self.skip);
         let facts = describe(&request)?;
         facts.notes.iter().for_each(|note| terminal.note(note));
+        facts
+            .warnings
+            .iter()
+            .for_each(|warning| terminal.warn(warning));
         let bounds = facts
             .diameter
             .map(|diameter| (diameter.at_least, diameter.at_most));

@@ -34,9 +34,39 @@ fn saved_networks_are_read_right_or_refused_with_the_key_that_settles_them() {
             "`format = \"adjacency-list\"`",
             "--format adjacency-list",
         ),
+        (
+            "k-two-pairs-of-ends.csv",
+            "`columns = [2, 3]`",
+            "--columns 2,3",
+        ),
+        (
+            "k-nodes-then-edges.graph",
+            "`format = \"edge-list\"`",
+            "--format edge-list",
+        ),
+        (
+            "k-size-line-removed.mtx",
+            "`format = \"edge-list\"`",
+            "--format edge-list",
+        ),
+    ];
+    let other_kinds = [
+        ("k-counts-then-switch-list.txt", "several sections"),
+        ("k-hash-separated-plain.csv", "separator"),
+        ("k-matpower.m", "MATPOWER"),
+        ("k-oblong-matrix.txt", "two-mode"),
+        ("k-r-missing-end.csv", "lacks one of its ends"),
+        ("k-router-lines.txt", "list of nodes"),
+        ("k-rutherford-boeing.rb", "Rutherford-Boeing"),
+        ("k-scotch.grf", "Scotch"),
+        ("k-square-two-mode.csv", "two-mode"),
+        ("k-triangles.mesh", "mesh"),
+        ("k-tsplib.hcp", "TSPLIB"),
+        ("k-two-mode.csv", "two-mode"),
+        ("k-weighted.lgl", "LGL"),
     ];
     let expected = rows(&lab.read("expected.csv"));
-    assert_eq!(expected.len(), 59);
+    assert_eq!(expected.len(), 78);
     for row in expected {
         let (file, mut command) = (&row["file"], format!("graph {} --json", row["file"]));
         if row["outcome"] == "refuse" {
@@ -47,8 +77,21 @@ fn saved_networks_are_read_right_or_refused_with_the_key_that_settles_them() {
             };
             assert_has(&lab.exits(2, &command).stderr, &[file, cause]);
             continue;
+        } else if let Some((_, kind)) = other_kinds.iter().find(|other| other.0 == file) {
+            assert_eq!(row["outcome"], "read-or-refuse");
+            let refusal = lab.exits(2, &command).stderr;
+            assert_has(&refusal, &[file, kind]);
+            assert!(
+                refusal.contains("networkx") || refusal.contains("remove"),
+                "{refusal}"
+            );
+            assert!(
+                !refusal.contains(" = "),
+                "no key accounts for it: {refusal}"
+            );
+            continue;
         } else if let Some((_, key, flags)) = questions.iter().find(|question| question.0 == file) {
-            assert_eq!(row["outcome"], "read-or-ask");
+            assert_ne!(row["outcome"], "read");
             assert_has(&lab.exits(2, &command).stderr, &[file, key]);
             command += &format!(" {flags}");
         }

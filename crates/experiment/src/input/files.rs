@@ -29,6 +29,8 @@ pub(crate) struct Files {
     pub read: BTreeMap<String, Vec<u8>>,
     /// What the user should know of them.
     pub notes: Vec<String>,
+    /// Where the experiment or a file may not mean what was read.
+    pub warnings: BTreeSet<String>,
     /// How each network was read.
     pub readings: Vec<String>,
     /// By the name of a file: what it has meant each time that it was labelled.
@@ -44,6 +46,7 @@ impl Files {
             lookup,
             read: BTreeMap::new(),
             notes: Vec::new(),
+            warnings: BTreeSet::new(),
             readings: Vec::new(),
             meanings: BTreeMap::new(),
             namesakes: BTreeSet::new(),
@@ -114,6 +117,9 @@ impl Files {
             .notes()
             .iter()
             .for_each(|note| self.note(written, note));
+        let warnings = network.warnings().iter();
+        self.warnings
+            .extend(warnings.map(|warning| printable(&format!("{name}: {warning}"))));
         Ok(network)
     }
 

@@ -79,7 +79,7 @@ pub(super) fn unpack(bytes: &[u8], limit: u64) -> Result<Option<Unpacked>, Compl
 
 /// The one file of a zip that holds data.
 fn only_member(bytes: &[u8]) -> Result<String, Complaint> {
-    let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let names: Vec<String> = zip
         .file_names()
         .map(|name| name.map(String::from))
@@ -100,7 +100,11 @@ fn only_member(bytes: &[u8]) -> Result<String, Complaint> {
             && !COMPANIONS.0.iter().any(|start| own.starts_with(start))
             && !COMPANIONS.1.iter().any(|ending| own.ends_with(ending))
     };
-    match &names.iter().filter(holds_data).collect::<Vec<_>>()[..] {
+    let mut members: Vec<&String> = names.iter().filter(holds_data).collect();
+    if members.len() > 1 {
+        members.retain(|name| !is_prose(&mut zip, name));
+    }
+    match &members[..] {
         [only] => Ok((*only).clone()),
         [] => complain(
             "the zip file holds no data file",
@@ -116,6 +120,30 @@ fn only_member(bytes: &[u8]) -> Result<String, Complaint> {
             complain(problem, "unpack it, and name the one to read")
         }
     }
+}
+
+/// Whether a text file in a zip begins with sentences: most of its words stand in lines of several
+/// words, and hardly any is a number. A list of edges has short lines, or numbers in them.
+fn is_prose(zip: &mut ZipArchive<Cursor<&[u8]>>, name: &str) -> bool {
+    let mut start = Vec::new();
+    let is_read = zip
+        .by_name(name)
+        .is_ok_and(|member| member.take(4096).read_to_end(&mut start).is_ok());
+    let text = String::from_utf8_lossy(&start);
+    let words = |text: &str| text.split_whitespace().count();
+    let is_sentence = |line: &&str| {
+        words(line) > 5
+            && !line.starts_with(['#', '%'])
+            && !line.contains('\t')
+            && 4 * line
+                .split_whitespace()
+                .filter(|word| word.contains(|c: char| c.is_ascii_digit()))
+                .count()
+                < words(line)
+    };
+    let in_sentences: usize = text.lines().filter(is_sentence).map(words).sum();
+    let is_text_file = name.to_lowercase().ends_with(".txt") || !name.contains('.');
+    is_read && is_text_file && text.contains('.') && 2 * in_sentences > words(&text)
 }
 
 /// Compressed bytes, whose position can be watched while a decoder owns them.

@@ -2,13 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ReadOptions;
 use super::cells::{Cells, EMPTY, Kind, Row, Value, Word};
 use super::draft::Draft;
 use super::named::NamedEdges;
+use super::options::Setting;
+use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
 use crate::table::{content, heading};
 
+/// When a suggestion of this format applies.
+pub(super) const IF_LISTS: &str = "if each line is a node with its neighbours";
 /// The headings of the first column.
 const NODE_HEADINGS: [&str; 6] = ["node", "nodes", "nodeid", "vertex", "id", "source"];
 
@@ -78,6 +81,24 @@ impl<'a> Lists<'a> {
         arcs.iter().all(|&(from, to)| arcs.contains(&(to, from)))
     }
 
+    /// A node that begins a second line, or a neighbour that is written unlike the nodes.
+    fn doubt(&self) -> Option<GraphError> {
+        let mut seen = FxHashSet::default();
+        let row = self.rows.iter().find(|row| {
+            let is_foreign = |word| {
+                !self.is_head(word)
+                    && ![self.cells.kind(row.get(0)), Kind::Missing]
+                        .contains(&self.cells.kind(word))
+            };
+            !seen.insert(row.get(0)) || self.neighbours(row).any(is_foreign)
+        })?;
+        let problem = format!(
+            "{} is no new node with its neighbours",
+            self.cells.show(row)
+        );
+        Some(GraphError::new(problem, "").at(row.line))
+    }
+
     fn into_draft(self) -> Result<Draft, GraphError> {
         let (cells, mut named) = (self.cells, NamedEdges::default());
         for row in self.rows {
@@ -113,6 +134,7 @@ impl<'a> Lists<'a> {
         }
         let mut draft = named.into_draft(0..0);
         draft.merge_mirrored_edges();
+        draft.doubts.extend(self.doubt());
         let degrees = if self.first_neighbour > 1 {
             ", its degree"
         } else {
@@ -257,8 +279,10 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
                 "{} may be a node with its neighbours, or an edge with further columns",
                 cells.show(row)
             );
-            let remedy = "set `format = \"adjacency-list\"` or `format = \"edge-list\"`";
-            Err(GraphError::new(problem, remedy).at(row.line))
+            let error = GraphError::new(problem, "").at(row.line);
+            Err(error
+                .suggest(Setting::Format(Format::AdjacencyList), IF_LISTS)
+                .suggest(Setting::Format(Format::EdgeList), "if each is an edge"))
         }
         _ => Ok(None),
     }

@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ReadOptions;
 use super::cells::{Cells, EMPTY, Kind, Row, Word};
 use super::draft::{Draft, is_zero};
+use super::options::Setting;
+use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
 use crate::graph::check_size;
+use crate::table::is_spreadsheet_error;
 
 /// The rows that may be titles.
 const TOP: usize = 12;
@@ -136,11 +138,8 @@ impl<'a> Square<'a> {
     /// Whether the entries are those of a graph, in a way that an edge list's would not be.
     fn looks_like_a_graph(&self) -> bool {
         let n = self.rows.len();
-        let no_loops = (0..n).all(|i| !self.is_edge(i, i));
-        let symmetric = || {
-            self.pairs()
-                .all(|(i, j)| self.cells.value(self.at(i, j)) == self.cells.value(self.at(j, i)))
-        };
+        let no_loops = !self.has_loops();
+        let symmetric = || self.is_symmetric();
         let triangular = || {
             self.pairs().all(|(i, j)| !self.is_edge(i, j))
                 || self.pairs().all(|(i, j)| !self.is_edge(j, i))
@@ -228,11 +227,43 @@ impl<'a> Square<'a> {
         }
     }
 
+    fn check_entries(&self) -> Result<(), GraphError> {
+        let mut cells = self
+            .rows
+            .iter()
+            .flat_map(|row| row.words.iter().zip(1..).map(move |cell| (row, cell)));
+        match cells.find(|(_, (word, _))| is_spreadsheet_error(self.cells.text_of(**word))) {
+            Some((row, (&word, column))) => Err(no_entry(self.cells, word, column).at(row.line)),
+            None => Ok(()),
+        }
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.pairs()
+            .all(|(i, j)| self.cells.value(self.at(i, j)) == self.cells.value(self.at(j, i)))
+    }
+
+    fn has_loops(&self) -> bool {
+        (0..self.rows.len()).any(|i| self.is_edge(i, i))
+    }
+
+    fn two_mode_doubt(&self) -> Option<GraphError> {
+        let problem =
+            "the rows of this matrix have other names than its columns, as in a two-mode table";
+        let error = || {
+            GraphError::new(problem, "name them alike if they are the same nodes")
+                .at(self.rows[0].line)
+        };
+        (!self.names_agree() && !self.is_symmetric()).then(error)
+    }
+
     fn into_draft(self) -> Result<Draft, GraphError> {
+        self.check_entries()?;
         let n = self.rows.len();
         let node_of = self.rows_by_name().unwrap_or_else(|| (0..n).collect());
         let mut draft = Draft {
             nodes: n,
+            doubts: Vec::from_iter(self.two_mode_doubt().filter(|_| self.has_loops())),
             ..Draft::default()
         };
         for (i, row) in self.rows.iter().enumerate() {
@@ -303,7 +334,11 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
         {
             continue;
         }
-        if square.looks_like_a_graph() && square.names_agree() && square.has_plain_names() {
+        square.check_entries()?;
+        if square.looks_like_a_graph()
+            && square.two_mode_doubt().is_none()
+            && square.has_plain_names()
+        {
             return square.into_draft().map(Some);
         }
         let is_unnamed = square.header.is_none() && !square.has_labels;
@@ -311,22 +346,39 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
             .rows
             .iter()
             .all(|row| square.entries(row).len() == square.rows.len());
-        if is_unnamed && is_full && square.rows.len() > SMALL
-            || square.looks_like_a_graph() && !square.names_agree()
+        if is_unnamed && is_full && square.rows.len() > SMALL {
+            let problem = "this square of numbers may be an adjacency matrix or another table";
+            doubtful.get_or_insert(GraphError::new(problem, "").at(square.rows[0].line));
+        } else if let Some(doubt) = square
+            .two_mode_doubt()
+            .filter(|_| square.looks_like_a_graph())
         {
-            doubtful.get_or_insert(square.rows[0].line);
+            doubtful = Some(doubt);
+            break;
         }
     }
-    if let Some(line) = doubtful {
-        let problem = "this square of numbers may be an adjacency matrix or another table";
-        let remedy = "set `format = \"adjacency-matrix\"` if rows and columns are the same nodes, or `format = \"edge-list\"`";
-        return Err(GraphError::new(problem, remedy).at(line));
-    }
-    if is_some_matrix(cells) {
+    if let Some(error) = doubtful {
+        Err(error
+            .suggest(
+                Setting::Format(Format::AdjacencyMatrix),
+                "if it is such a matrix",
+            )
+            .suggest(Setting::Format(Format::EdgeList), "if it lists edges"))
+    } else if is_some_matrix(cells) {
         Err(not_square(cells))
     } else {
         Ok(None)
     }
+}
+
+/// Whether the table is a matrix, square or not.
+pub(super) fn is_matrix(cells: &Cells) -> bool {
+    let options = ReadOptions::default();
+    let is_two_mode =
+        |square: Square| square.two_mode_doubt().is_some() && square.looks_like_a_graph();
+    is_some_matrix(cells)
+        || Square::all(cells, &options).any(is_two_mode)
+        || matches!(claim(cells, &options), Ok(Some(_)))
 }
 
 /// Whether the second and later columns hold only 0 and 1, or are many and mostly 0.
@@ -351,7 +403,7 @@ fn is_some_matrix(cells: &Cells) -> bool {
     else {
         return false;
     };
-    let is_zero = |word: Word| cells.is_number(word) && entry(cells, word) == Some(false);
+    let is_zero = |word: Word| word != EMPTY && entry(cells, word) == Some(false);
     let entries = || rows.iter().flat_map(|row| &row.words[1..]).copied();
     let is_star = cells.values(rows, 1).len() == 1 && rows[0].width() <= SMALL;
     let binary = entries().all(|word| is_zero(word) || cells.whole(word) == Some(1))
@@ -363,29 +415,33 @@ fn is_some_matrix(cells: &Cells) -> bool {
     !is_star && (binary || rows[0].width() > SMALL && 3 * zero_in_first_two > rows.len())
 }
 
+fn no_entry(cells: &Cells, word: Word, column: usize) -> GraphError {
+    let problem = format!(
+        "{} in column {column} is no entry of an adjacency matrix",
+        quoted(cells.text_of(word))
+    );
+    GraphError::new(problem, "write a number, with 0 for no edge")
+}
+
 fn not_square(cells: &Cells) -> GraphError {
     let body = cells.rows.iter().skip(1);
     let stray = body
-        .flat_map(|row| row.words.iter().skip(1).map(move |&word| (row.line, word)))
-        .find(|&(_, word)| entry(cells, word).is_none());
-    let widest = cells.rows.iter().map(Row::width).max().unwrap_or(0);
-    let remedy =
-        "give each node one row and one column, or set `format = \"edge-list\"` if the file is one";
-    match stray.filter(|_| !is_some_matrix(cells)) {
-        Some((line, word)) => GraphError::new(
-            format!(
-                "{} is no entry of an adjacency matrix",
-                quoted(cells.text_of(word))
-            ),
-            "write a number, with 0 for no edge",
-        )
-        .at(line),
-        None => GraphError::new(
-            format!(
-                "this looks like an adjacency matrix, but {} rows of up to {widest} fields make no square",
-                cells.rows.len()
-            ),
-            remedy,
-        ),
+        .flat_map(|row| {
+            row.words
+                .iter()
+                .zip(1..)
+                .skip(1)
+                .map(move |(&word, column)| (row.line, word, column))
+        })
+        .find(|&(_, word, _)| entry(cells, word).is_none());
+    if let Some((line, word, column)) = stray.filter(|_| !is_some_matrix(cells)) {
+        return no_entry(cells, word, column).at(line);
     }
+    let widest = cells.rows.iter().map(Row::width).max().unwrap_or(0);
+    let problem = format!(
+        "this looks like a matrix, but {} rows of up to {widest} fields make no square, as in a two-mode table",
+        cells.rows.len()
+    );
+    GraphError::new(problem, "give each node one row and one column")
+        .suggest(Setting::Format(Format::EdgeList), "if it lists edges")
 }

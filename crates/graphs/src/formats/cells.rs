@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::GraphError;
-use crate::table::{Table, content, is_number, whole_value};
+use crate::table::{Table, content, is_number, is_spreadsheet_error, whole_value};
 
 /// Stands for all cells with the same text.
 pub(super) type Word = u32;
@@ -202,9 +202,10 @@ fn kind_of(text: &str) -> Kind {
         Kind::Whole
     } else if is_number(text) {
         Kind::Fraction
-    } else if MISSING
-        .iter()
-        .any(|missing| text.eq_ignore_ascii_case(missing))
+    } else if is_spreadsheet_error(text)
+        || MISSING
+            .iter()
+            .any(|missing| text.eq_ignore_ascii_case(missing))
     {
         Kind::Missing
     } else {

@@ -1,9 +1,10 @@
-//! Chooses the reader. Each claims a file on evidence, and none is a fallback: where two readings
-//! fit, or none, the error names the cause and the option that settles it.
+//! Chooses the reader. Each claims a file on evidence, and none is a fallback. Where two readings
+//! fit, or none, the error names the cause, and any option with which the whole file is accounted for.
 
 use std::borrow::Cow;
 
 use super::cells::Cells;
+use super::options::Setting;
 use super::{
     Draft, Format, ReadOptions, adjacency_list, adjacency_matrix, dimacs, dot, edge_list, foreign,
     gml, graph6, json, matrix_market, metis, pajek, xml,
@@ -16,14 +17,52 @@ const PACKED: [&str; 6] = ["gz", "bz2", "xz", "zst", "zstd", "zip"];
 /// Endings that rule out METIS, whose smallest files look like any table of numbers.
 const TABLES: [&str; 7] = ["csv", "tsv", "edges", "edgelist", "el", "konect", "snap"];
 
-/// The network in `text`, and its format. The options count first, then a format's own mark in the
-/// content, then the file's ending, and last the shape of the table.
+/// The network in `text`, and its format.
 pub(crate) fn read(
     text: &str,
     file_name: &str,
     options: &ReadOptions,
 ) -> Result<(Format, Draft), GraphError> {
-    let text = &without_first_lines(text, options.skip)?;
+    let attempt = |options: &ReadOptions| {
+        let rest = without_first_lines(text, options.skip)?;
+        let (format, mut draft) = choose_and_read(&rest, file_name, options)?;
+        if options.skip > 0 && 2 * content(&rest).count() < content(text).count() {
+            let problem = format!("`skip = {}` leaves most of the file unused", options.skip);
+            draft.doubts.push(GraphError::new(problem, ""));
+        }
+        Ok((format, draft))
+    };
+    attempt(options).map_err(|mut error: GraphError| {
+        let suggestions = std::mem::take(&mut error.suggestions);
+        let advice: Vec<String> = suggestions
+            .iter()
+            .filter(|(setting, _)| {
+                attempt(&setting.added_to(options)).is_ok_and(|(_, draft)| draft.doubts.is_empty())
+            })
+            .map(|(setting, when)| format!("set `{setting}` {when}"))
+            .collect();
+        // If no choice of columns accounts for the table, what speaks against the last says more.
+        if let ([], [.., (columns @ Setting::Columns(_), _)]) = (&advice[..], &suggestions[..])
+            && let Ok((_, mut draft)) = attempt(&columns.added_to(options))
+        {
+            error = draft.doubts.swap_remove(0);
+        }
+        let needs_a_way_in =
+            advice.is_empty() && (error.remedy.is_empty() || !suggestions.is_empty());
+        let own = Some(error.remedy).filter(|remedy| !remedy.is_empty());
+        let way_in = needs_a_way_in.then(|| foreign::WAY_IN.to_owned());
+        error.remedy = Vec::from_iter(own.into_iter().chain(advice).chain(way_in)).join(", or ");
+        error
+    })
+}
+
+/// The options count first, then a format's own mark in the content, then the file's ending, and
+/// last the shape of the table.
+fn choose_and_read(
+    text: &str,
+    file_name: &str,
+    options: &ReadOptions,
+) -> Result<(Format, Draft), GraphError> {
     foreign::refuse_download_mistakes(text)?;
     let read_as = |format: Format| {
         check_options(format, options)?;
@@ -42,11 +81,11 @@ pub(crate) fn read(
         .unwrap_or_default();
     if let Some(format) = by_ending(ending) {
         return read_as(format).map_err(|mut error: GraphError| {
-            error.remedy += &format!(
-                "; the ending says {}, so for another kind of file set `format = \"edge-list\"` or the like",
-                format.title()
-            );
-            error
+            error.problem += &format!(" (the ending says {})", format.title());
+            error.suggest(
+                Setting::Format(Format::EdgeList),
+                "if the file is an edge list",
+            )
         });
     }
     // `3 3` above the edges of a triangle is METIS too, but only with self-loops.
@@ -58,7 +97,14 @@ pub(crate) fn read(
     {
         return Ok((Format::Metis, draft));
     }
-    read_table(&Cells::new(text), options)
+    let cells = Cells::new(text);
+    match (
+        read_table(&cells, options),
+        foreign::by_ending(ending, &cells),
+    ) {
+        (Err(_) | Ok((Format::EdgeList, _)), Some(refusal)) => Err(refusal),
+        (read, _) => read,
+    }
 }
 
 /// The skipped lines become empty ones, so that the others keep their numbers.

@@ -16,6 +16,10 @@ pub(crate) struct Draft {
     pub weighted: usize,
     pub directed: usize,
     pub notes: Vec<String>,
+    /// What speaks against reading the file as the options say.
+    pub doubts: Vec<GraphError>,
+    /// Says which columns were taken for the ends, if others could have been.
+    pub guess: Option<String>,
     /// How the file was read, beyond its format.
     pub details: Vec<String>,
 }
@@ -121,11 +125,7 @@ impl Draft {
 pub(super) fn count(word: Option<&str>, what: &str, line: usize) -> Result<u128, GraphError> {
     word.and_then(|word| word.parse().ok()).ok_or_else(|| {
         let found = word.map_or_else(|| "the end of the line".to_owned(), quoted);
-        GraphError::new(
-            format!("expected {what}, found {found}"),
-            "mend the line, or set `format` if the file is of another kind",
-        )
-        .at(line)
+        GraphError::new(format!("expected {what}, found {found}"), "mend the line").at(line)
     })
 }
 

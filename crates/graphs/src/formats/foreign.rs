@@ -1,5 +1,6 @@
 //! Files that are no network in a format of ours, recognised so that the error can say what they are.
 
+use super::cells::Cells;
 use super::xml;
 use crate::error::{GraphError, quoted};
 
@@ -15,7 +16,29 @@ const OTHER_FORMATS: [(&str, &str); 9] = [
     ("33d32945", "SteinLib's STP"),
     ("%pdf-", "PDF"),
 ];
-const CONVERT: &str = "save the network as GraphML or as an edge list";
+/// The endings of formats whose rows can pass for edges.
+const OTHER_ENDINGS: [(&str, &str); 8] = [
+    ("m mat", "a MATLAB or MATPOWER file"),
+    ("rb hb rsa rua psa pua", "a Rutherford-Boeing matrix"),
+    ("grf", "a Scotch graph"),
+    ("hcp tsp atsp vrp", "a TSPLIB file"),
+    ("lgl", "an LGL file"),
+    ("mesh msh ele off obj ply", "a mesh of elements"),
+    ("hgr", "a hypergraph"),
+    ("lgf", "a LEMON graph"),
+];
+/// The remedy for a file that no reader accounts for.
+pub(super) const WAY_IN: &str = "read the file in Python into a networkx graph, and pass that to `nashlab.run` or save it as GraphML";
+
+/// The refusal for a file with the ending of another format, unless each of its lines is a bare pair.
+pub(super) fn by_ending(ending: &str, cells: &Cells) -> Option<GraphError> {
+    let (_, name) = OTHER_ENDINGS
+        .iter()
+        .find(|(endings, _)| endings.split(' ').any(|known| known == ending))?;
+    let pairs = cells.rows.iter().filter(|row| row.width() == 2).count();
+    let problem = format!("by its ending this is {name}, which nashlab does not read");
+    (pairs < cells.text.trim().lines().count()).then(|| GraphError::new(problem, WAY_IN))
+}
 
 /// What a download or a checkout leaves in place of the file.
 pub(super) fn refuse_download_mistakes(text: &str) -> Result<(), GraphError> {
@@ -44,7 +67,7 @@ pub(super) fn refuse_other_formats(text: &str) -> Result<(), GraphError> {
             "this XML begins with {}, so it is neither GraphML nor GEXF",
             quoted(&root)
         );
-        return Err(GraphError::new(problem, CONVERT));
+        return Err(GraphError::new(problem, WAY_IN));
     }
     let start: String = text
         .chars()
@@ -57,7 +80,7 @@ pub(super) fn refuse_other_formats(text: &str) -> Result<(), GraphError> {
     {
         Some((_, name)) => Err(GraphError::new(
             format!("this is {name}, which nashlab does not read"),
-            CONVERT,
+            WAY_IN,
         )),
         None => Ok(()),
     }

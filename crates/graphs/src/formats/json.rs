@@ -192,7 +192,11 @@ fn id(node: &Value) -> Option<String> {
         Value::Object(fields) => ["id", "key", "name", "label"]
             .iter()
             .find_map(|key| id(fields.get(*key)?)),
-        other => Some(other.to_string()),
+        // pandas writes the ends as 1.0 where the nodes are 1.
+        other => Some(
+            crate::table::whole_number(&other.to_string())
+                .map_or_else(|| other.to_string(), |whole| whole.to_string()),
+        ),
     }
 }
 

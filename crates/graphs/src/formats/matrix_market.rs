@@ -1,6 +1,8 @@
 //! Matrix Market: each entry of a square matrix that is not 0 is an edge.
 
+use super::Format;
 use super::draft::{Draft, check_promise, count, is_zero};
+use super::options::Setting;
 use crate::error::{GraphError, quoted};
 use crate::table::{is_comment, is_number};
 
@@ -38,7 +40,13 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let mut sizes = sizes.split_whitespace();
     let rows = count(sizes.next(), "the number of rows", header)?;
     let columns = count(sizes.next(), "the number of columns", header)?;
-    if rows != columns {
+    if banner.contains("coordinate") && sizes.clone().next().is_none() {
+        let problem = "this Matrix Market file lacks its line `ROWS COLUMNS ENTRIES`";
+        return Err(GraphError::new(problem, "add it").at(header).suggest(
+            Setting::Format(Format::EdgeList),
+            "to read the entries alone",
+        ));
+    } else if rows != columns {
         let problem = format!("a {rows} × {columns} matrix is not the adjacency matrix of a graph");
         return Err(GraphError::new(problem, "use a square matrix").at(header));
     }

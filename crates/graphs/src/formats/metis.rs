@@ -21,7 +21,7 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
         header,
     )?;
     if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&flags) || constraints > 1000 {
-        let remedy = "write `NODES EDGES`, or set format = \"edge-list\" if the file is one";
+        let remedy = "write `NODES EDGES`";
         return Err(GraphError::new("this is not a METIS header", remedy).at(header));
     }
     // METIS takes 0 weights a node for 1.

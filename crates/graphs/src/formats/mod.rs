@@ -17,7 +17,7 @@ mod json;
 mod matrix_market;
 mod metis;
 mod named;
-mod options;
+pub(crate) mod options;
 mod pajek;
 mod sif;
 mod xml;

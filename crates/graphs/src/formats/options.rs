@@ -26,3 +26,48 @@ pub enum Column {
     /// By its place, from 1.
     Numbered(usize),
 }
+
+/// One option with its value, as an error suggests it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Setting {
+    Format(Format),
+    /// Counted from 0.
+    Columns([usize; 2]),
+    Header(bool),
+    Skip(usize),
+}
+
+impl Setting {
+    pub fn added_to(self, options: &ReadOptions) -> ReadOptions {
+        let mut options = options.clone();
+        match self {
+            Self::Format(format) => options.format = Some(format),
+            Self::Columns(ends) => {
+                options.columns = Some(ends.map(|end| Column::Numbered(end + 1)))
+            }
+            Self::Header(header) => options.header = Some(header),
+            Self::Skip(lines) => options.skip = lines,
+        }
+        options
+    }
+}
+
+impl std::fmt::Display for Setting {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Format(format) => write!(out, "format = \"{}\"", format.name()),
+            Self::Columns([from, to]) => write!(out, "columns = [{}, {}]", from + 1, to + 1),
+            Self::Header(header) => write!(out, "header = {header}"),
+            Self::Skip(lines) => write!(out, "skip = {lines}"),
+        }
+    }
+}
+
+impl std::fmt::Display for Column {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Named(name) => write!(out, "{name}"),
+            Self::Numbered(number) => write!(out, "{number}"),
+        }
+    }
+}

@@ -21,8 +21,10 @@ struct Parser<'a> {
     current: Token,
     draft: Draft,
     numbers: FxHashMap<String, u32>,
-    /// A subgraph can be opened again under its name.
-    subgraphs: FxHashMap<String, Nodes>,
+    /// The named subgraphs, by their paths. One can be opened again from the same parent.
+    subgraphs: FxHashMap<Vec<String>, Nodes>,
+    /// The names of the subgraphs that are open, the outermost first.
+    path: Vec<String>,
 }
 
 pub(super) fn is_marked(text: &str) -> bool {
@@ -56,6 +58,7 @@ impl<'a> Parser<'a> {
             draft: Draft::default(),
             numbers: FxHashMap::default(),
             subgraphs: FxHashMap::default(),
+            path: Vec::new(),
         })
     }
 
@@ -208,13 +211,22 @@ impl<'a> Parser<'a> {
             return self.expected("a node, a subgraph or `}`");
         };
         let has_body = name.is_none() || self.current == Token::Symbol('{');
+        // A subgraph without a name is never opened again, so its path must be a new one.
+        self.path.push(
+            name.clone()
+                .unwrap_or_else(|| format!("\0{}", self.subgraphs.len())),
+        );
         let nodes = if has_body {
             self.statements(depth + 1)?
         } else {
             Nodes::new()
         };
-        let Some(name) = name else { return Ok(nodes) };
-        let all = self.subgraphs.entry(name).or_default();
+        let path = self.path.clone();
+        self.path.pop();
+        if name.is_none() {
+            return Ok(nodes);
+        }
+        let all = self.subgraphs.entry(path).or_default();
         all.extend(nodes);
         Ok(all.clone())
     }

@@ -1,11 +1,13 @@
-//! Checks that the rows are edges from top to bottom, and not some other table with two columns.
+//! Checks that reading a table as an edge list accounts for every row and every cell.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::top::Top;
 use crate::error::GraphError;
-use crate::formats::ReadOptions;
+use crate::formats::adjacency_list::IF_LISTS;
 use crate::formats::cells::{Cells, Kind, Row, Word};
+use crate::formats::options::Setting;
+use crate::formats::{Format, ReadOptions, adjacency_matrix};
 use crate::table::{heading, is_summary};
 
 /// A footer is looked for in this many rows.
@@ -22,13 +24,14 @@ struct Body<'a> {
 /// A row with why it is no edge.
 type Doubt<'a> = Option<(&'a Row, &'static str)>;
 
+/// Refuses a table with evidence against it. Evidence that an option overrules is returned instead.
 pub(super) fn check(
     cells: &Cells,
     rows: &[&Row],
     columns: [usize; 2],
     top: &Top,
     options: &ReadOptions,
-) -> Result<(), GraphError> {
+) -> Result<Option<GraphError>, GraphError> {
     let mut body = Body {
         cells,
         rows,
@@ -38,45 +41,49 @@ pub(super) fn check(
     rows.iter()
         .flat_map(|row| columns.map(|column| row.get(column)))
         .for_each(|word| *body.uses.entry(word).or_default() += 1);
-    let settle = format!("`columns = [{}, {}]`", columns[0] + 1, columns[1] + 1);
-    let refuse = |(row, cause): (&Row, &str), remedy: String| {
-        Err(GraphError::new(format!("{} {cause}", cells.show(row)), remedy).at(row.line))
+    let error = |(row, cause): (&Row, &str), remedy| {
+        GraphError::new(format!("{} {cause}", cells.show(row)), remedy).at(row.line)
     };
-    if let Some((line, row)) = body.list_of_nodes() {
-        let remedy =
-            format!("set `skip = {line}` to pass over it, or {settle} if all rows are edges");
-        return refuse(
-            (row, "seems to begin a list of nodes above the edges"),
-            remedy,
-        );
-    }
     let is_named = top
         .header
         .as_ref()
         .is_some_and(|header| super::headings::usual_ends(&header.headings).is_some());
-    if let Some(doubt) = body
-        .labelled_matrix(top)
-        .or_else(|| body.other_table(top.header.is_some()))
-        .filter(|_| options.format.is_none() && !is_named)
-    {
-        let remedy = format!(
-            "if it is another kind of file, set `format = \"adjacency-list\"`, \"sif\", \"metis\" or the like; \
-             put names with blanks in quotes; or set {settle} if these are the ends"
-        );
-        return refuse(doubt, remedy);
-    }
+    let of_nodes = body.list_of_nodes().map(|(line, row)| {
+        let doubt = (row, "seems to begin a list of nodes above the edges");
+        error(doubt, "remove that list").suggest(Setting::Skip(line), "to pass over it")
+    });
+    let of_table = (!is_named).then(|| {
+        body.matrix(top)
+            .or_else(|| body.other_table(top.header.is_some()))
+    });
+    let of_table = of_table.flatten().map(|doubt| {
+        let has_rows_of_one_length = rows.iter().all(|row| row.width() == doubt.0.width());
+        match error(doubt, "") {
+            error if has_rows_of_one_length => error,
+            error => error.suggest(Setting::Format(Format::AdjacencyList), IF_LISTS),
+        }
+    });
     let lone_row = || body.lone_row().filter(|_| !options.largest_component_only);
-    match body
+    let of_row = body
         .missing_end()
         .or_else(|| body.total())
-        .or_else(lone_row)
-    {
-        Some(doubt) => refuse(
-            doubt,
-            format!("remove the line or begin it with `#`, or set {settle} if it is an edge"),
-        ),
-        None => Ok(()),
+        .or_else(lone_row);
+    let of_row = of_row.map(|doubt| error(doubt, "remove each such line, or begin it with `#`"));
+
+    let has_columns = options.columns.is_some();
+    let doubts = [
+        (of_nodes, has_columns),
+        (of_table, has_columns || options.format.is_some()),
+        (of_row, has_columns),
+    ];
+    let mut overruled = None;
+    for (doubt, is_overruled) in doubts {
+        match doubt {
+            Some(doubt) if !is_overruled => return Err(doubt),
+            doubt => overruled = overruled.or(doubt),
+        }
     }
+    Ok(overruled)
 }
 
 impl<'a> Body<'a> {
@@ -125,9 +132,12 @@ impl<'a> Body<'a> {
         (are_declared && set_apart(first, last, edge)).then_some((edge.line - 1, first))
     }
 
-    /// A table whose rows are named like its columns, and that no reader of matrices has claimed.
-    fn labelled_matrix(&self, top: &Top) -> Doubt<'a> {
+    /// A table with the entries of a matrix, or whose rows are named like its columns.
+    fn matrix(&self, top: &Top) -> Doubt<'a> {
         let first = *self.rows.first()?;
+        if adjacency_matrix::is_matrix(self.cells) {
+            return Some((first, "is a row of a matrix, by the pattern of its cells"));
+        }
         let headings: FxHashSet<&str> = top
             .header
             .as_ref()?
@@ -167,7 +177,28 @@ impl<'a> Body<'a> {
         };
         let by_blanks = cells.table.separator().is_none();
         let [left, right] = [0, 1].map(|side| self.mostly(|row| kind(row, side) == Kind::Fraction));
-        let no_name_recurs = self.rows.len() > 2 && self.uses.len() == 2 * self.rows.len();
+        let is_lone = |row: &Row, side: usize| self.uses[&self.ends(row)[side]] == 1;
+        // Each row then describes a node of its own, and the rows make no connected graph.
+        let lists_nodes = self.rows.len() > 2
+            && self.uses.len() > self.rows.len() + 1
+            && self.count(|row| is_lone(row, 0)) == self.rows.len();
+        let hides_columns = |row: &Row| {
+            cells
+                .text_of(self.ends(row)[0])
+                .matches(['#', '|', '='])
+                .count()
+                > 1
+        };
+        // A short row whose cells are of other kinds than those of a full row is no edge with gaps.
+        let full = self.rows[self.rows.len() / 2..]
+            .iter()
+            .max_by_key(|row| row.width())?;
+        let has_other_shape = |row: &&&'a Row| {
+            let differ = |(&own, &usual): (&Word, &Word)| {
+                cells.is_number(own) && cells.kind(usual) == Kind::Text
+            };
+            row.width() < full.width() && further(row).zip(further(full)).any(differ)
+        };
         let is_name = |word: &Word| cells.kind(*word) == Kind::Text && self.uses.contains_key(word);
         let is_attributes = |word: &Word| {
             cells.text_of(*word).starts_with('{')
@@ -177,10 +208,15 @@ impl<'a> Body<'a> {
 
         if left != right {
             Some((first, "has a decimal number where an edge has a node"))
-        } else if no_name_recurs && (left || self.mostly(|row| kind(row, 0) != kind(row, 1))) {
+        } else if lists_nodes && self.mostly(hides_columns) {
             Some((
                 first,
-                "begins a table in which no name comes twice, as in a list of nodes",
+                "seems to have columns with a separator that nashlab does not know",
+            ))
+        } else if lists_nodes && (left || self.mostly(|row| kind(row, 0) != kind(row, 1))) {
+            Some((
+                first,
+                "begins a table in which no name comes twice in the first column, as in a list of nodes",
             ))
         } else if self.mostly(|row| {
             cells.text_of(self.ends(row)[0]).ends_with(':')
@@ -198,6 +234,11 @@ impl<'a> Body<'a> {
             Some((row, "has attributes where an edge has a node"))
         } else if has_header {
             None
+        } else if let Some(row) = self.rows.iter().find(has_other_shape) {
+            Some((
+                row,
+                "has another shape than the edges, as in a file of several sections",
+            ))
         } else if widths.len() > 2 && (by_blanks || widths.len() > 3) && all_whole() {
             Some((
                 self.rows.iter().max_by_key(|row| row.width())?,
@@ -223,17 +264,29 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// `NA` among numbered nodes.
+    /// A word for "no value" at an end. Among names, `Nan` may be a person and `NA` a country's code.
     fn missing_end(&self) -> Doubt<'a> {
-        let lacks_an_end = |row: &Row| {
+        let text = |word: Word| self.cells.text_of(word);
+        let is_missing = |word: &Word| self.cells.kind(*word) == Kind::Missing;
+        let others = || self.uses.keys().filter(|word| !is_missing(word));
+        let are_numbers = others().all(|&word| self.cells.is_number(word));
+        let are_codes = others().all(|&word| {
+            text(word).len() <= 3 && text(word).bytes().all(|byte| byte.is_ascii_uppercase())
+        });
+        let may_be_name = |word: Word| match text(word) {
+            "NA" => are_codes,
+            "NaN" | "nan" | "NULL" | "null" | "None" | "N/A" => false,
+            other => !other.starts_with('#'),
+        };
+        let lacks_an_end = |row: &&&Row| {
             self.ends(row)
                 .iter()
-                .any(|&word| self.cells.kind(word) == Kind::Missing)
+                .any(|word| is_missing(word) && (are_numbers || !may_be_name(*word)))
         };
-        let row = self.rows.iter().find(|row| lacks_an_end(row))?;
-        let named = self.count(|row| !lacks_an_end(row) && !self.is_numbered(row));
-        (named == 0 && self.count(|row| self.is_numbered(row)) > 0)
-            .then_some((row, "lacks one of its ends"))
+        Some((
+            self.rows.iter().find(lacks_an_end)?,
+            "lacks one of its ends",
+        ))
     }
 
     fn total(&self) -> Doubt<'a> {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::GraphError;
 use crate::formats::cells::{Cells, Row};
+use crate::formats::options::Setting;
 use crate::graph::check_size;
 
 pub(super) struct Counts {
@@ -84,11 +85,10 @@ pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphE
         Ok(Some(Counts { rows, nodes }))
     };
     let ask = |problem: String| {
-        let remedy = format!(
-            "set `skip = {}` if it holds counts, or `header = false` if it is an edge",
-            first.line
-        );
-        Err(GraphError::new(problem, remedy).at(first.line))
+        let error = GraphError::new(problem, "").at(first.line);
+        Err(error
+            .suggest(Setting::Skip(first.line), "if it holds counts")
+            .suggest(Setting::Header(false), "if it is an edge"))
     };
     let either = || {
         ask(format!(

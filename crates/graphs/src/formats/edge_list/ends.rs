@@ -8,6 +8,7 @@ use super::top::Top;
 use crate::distance::components;
 use crate::error::{GraphError, quoted};
 use crate::formats::cells::{Cells, EMPTY, Kind, Row, usual_width};
+use crate::formats::options::Setting;
 use crate::formats::{Column, ReadOptions};
 use crate::graph::Graph;
 
@@ -18,37 +19,78 @@ const ARROWS: [&str; 11] = [
 /// Two columns that share this much of their values look like the two ends of edges.
 const LIKE_ENDS: f64 = 0.25;
 
-/// The columns, from 0. Without a sign to the contrary they are the first two.
+/// The columns, from 0, and whether they are a guess that the user should check.
 pub(super) fn find(
     cells: &Cells,
     top: &Top,
     options: &ReadOptions,
     is_marked: bool,
-) -> Result<[usize; 2], GraphError> {
+) -> Result<([usize; 2], bool), GraphError> {
     let (rows, header) = (&cells.rows[top.first_edge..], top.header.as_ref());
     if let Some(columns) = &options.columns {
-        return chosen(columns, header, rows);
+        return Ok((chosen(columns, header, rows)?, false));
     } else if rows.is_empty() {
-        return Ok([0, 1]);
+        return Ok(([0, 1], false));
     }
+    let ends = likeliest(cells, rows, header, is_marked)?;
+    let look_like_ends =
+        |pair| cells.overlap(rows, pair) >= LIKE_ENDS && could_be_ends(cells, rows, pair);
+    let names = |pair: [usize; 2]| {
+        pair.map(|column| cells.values(rows, column).len())
+            .iter()
+            .sum::<usize>()
+    };
+    let other_pair = (1..usual_width(rows).min(16))
+        .map(|j| [j - 1, j])
+        .find(|&pair| {
+            !is_marked
+                && !pair.iter().any(|column| ends.contains(column))
+                && !cells.is_unique(rows, pair[0])
+                && look_like_ends(pair)
+                && 2 * names(pair) > names(ends)
+        });
+    let is_named =
+        header.is_some_and(|header| headings::usual_ends(&header.headings) == Some(ends));
+    let passes_over_data = header.is_some_and(|header| {
+        header
+            .headings
+            .iter()
+            .take(ends[0])
+            .any(|heading| !heading.is_empty() && !headings::is_attribute(heading))
+    });
+    match other_pair {
+        Some(other) if !is_named && passes_over_data && !look_like_ends(ends) => {
+            ask(cells, &rows[0], other, ends)
+        }
+        _ => Ok((ends, other_pair.is_some() || passes_over_data && !is_named)),
+    }
+}
+
+fn ask<T>(cells: &Cells, row: &Row, one: [usize; 2], other: [usize; 2]) -> Result<T, GraphError> {
+    let problem = format!(
+        "the ends of the edges may stand in two pairs of columns, as in {}",
+        cells.show(row)
+    );
+    let error = GraphError::new(problem, "").at(row.line);
+    Err(error
+        .suggest(Setting::Columns(one), "for one pair")
+        .suggest(Setting::Columns(other), "for the other"))
+}
+
+/// Without a sign to the contrary, the ends are the first two columns.
+fn likeliest(
+    cells: &Cells,
+    rows: &[Row],
+    header: Option<&Header>,
+    is_marked: bool,
+) -> Result<[usize; 2], GraphError> {
     let width = usual_width(rows);
     // A table in a spreadsheet need not start in the first column.
     let margin = (0..width)
         .take_while(|&column| rows.iter().all(|row| row.get(column) == EMPTY))
         .count();
     let first_two = [margin, margin + 1];
-    let ask = |one: [usize; 2], other: [usize; 2]| {
-        let [one, other] = [one, other].map(|[i, j]| format!("[{}, {}]", i + 1, j + 1));
-        let problem = format!(
-            "the ends of the edges may stand in the columns {one} or {other}, as in {}",
-            cells.show(&rows[0])
-        );
-        Err(GraphError::new(
-            problem,
-            format!("set `columns = {one}` or `columns = {other}`"),
-        )
-        .at(rows[0].line))
-    };
+    let ask = |one, other| ask(cells, &rows[0], one, other);
     if let Some(Header { headings, .. }) = header {
         let first_two_are_ends = || {
             !headings

@@ -13,10 +13,12 @@ mod top;
 
 use rustc_hash::FxHashMap;
 
-use super::ReadOptions;
+use super::adjacency_list::IF_LISTS;
 use super::cells::{Cells, EMPTY, Row};
 use super::draft::{Draft, check_promise};
 use super::named::NamedEdges;
+use super::options::Setting;
+use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
 use crate::table::is_comment;
 use preamble::Preamble;
@@ -31,7 +33,7 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     let preamble = Preamble::of(cells.text);
     let top = Top::find(cells, options, preamble.is_marked())?;
     let rows = &cells.rows[top.first_edge..];
-    let columns = ends::find(cells, &top, options, preamble.is_marked())?;
+    let (columns, is_guess) = ends::find(cells, &top, options, preamble.is_marked())?;
     // Files that were joined have their header more than once.
     let is_edge = |row: &&Row| {
         top.header
@@ -45,17 +47,27 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
         row.check_quotes()?;
         let [from, to] = columns.map(|column| row.get(column));
         if from == EMPTY || to == EMPTY {
-            let remedy = "name two nodes on each line, with the same separator throughout, or begin the line with `#`; \
-                          for another kind of file, set `format = \"adjacency-list\"` or the like";
-            return Err(GraphError::new("an edge needs two nodes", remedy).at(row.line));
+            let problem = format!(
+                "an edge needs two nodes, so {} is a row of another kind",
+                cells.show(row)
+            );
+            let error = GraphError::new(
+                problem,
+                "name two nodes on each line, with the same separator throughout",
+            );
+            return Err(error
+                .at(row.line)
+                .suggest(Setting::Format(Format::AdjacencyList), IF_LISTS));
         }
         named.add_edge(cells.text_of(from), cells.text_of(to), row.line)?;
         let further = row.words.iter().skip(columns[0].max(columns[1]) + 1);
         weighted += usize::from(further.take(3).any(|&word| cells.is_number(word)));
     }
-    if options.columns.is_none() && !preamble.is_marked() {
-        body::check(cells, &edges, columns, &top, options)?;
-    }
+    let doubt = if preamble.is_marked() {
+        None
+    } else {
+        body::check(cells, &edges, columns, &top, options)?
+    };
     if let Some((promised, line)) = preamble
         .promise
         .filter(|&(promised, _)| promised > edges.len() as u128)
@@ -76,6 +88,19 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
         0
     };
     draft.details = top.describe(columns);
+    draft.doubts.extend(doubt);
+    draft.guess = is_guess.then(|| {
+        let edge = |row: &&Row| {
+            columns
+                .map(|column| quoted(cells.text_of(row.get(column))))
+                .join(" – ")
+        };
+        let first = Vec::from_iter(edges.iter().take(3).map(edge)).join(", ");
+        format!(
+            "guessed which columns hold the ends, so the edges begin {first}; `{}` confirms that",
+            Setting::Columns(columns)
+        )
+    });
     Ok(draft)
 }
 

@@ -5,8 +5,10 @@ use std::ops::Range;
 use super::header::Header;
 use super::{counts, headings};
 use crate::error::{GraphError, quoted};
+use crate::formats::adjacency_list::IF_LISTS;
 use crate::formats::cells::{Cells, EMPTY, Kind, Row, Word, usual_width};
-use crate::formats::{Column, ReadOptions};
+use crate::formats::options::Setting;
+use crate::formats::{Column, Format, ReadOptions};
 use crate::table::heading;
 
 /// The rows that may be titles or the header.
@@ -141,14 +143,12 @@ impl Evidence<'_> {
             &self.cells.rows[index],
             &self.cells.rows[index + 1..],
         );
-        let ask = |what: &str, key: String| {
-            let remedy =
-                format!("set `{key}` if it is a {what}, or `header = false` if it is an edge");
-            Err(GraphError::new(
-                format!("{} may be a {what} or an edge", cells.show(row)),
-                remedy,
-            )
-            .at(row.line))
+        let ask = |what: &str, setting: Setting| {
+            let problem = format!("{} may be a {what} or an edge", cells.show(row));
+            Err(GraphError::new(problem, "")
+                .at(row.line)
+                .suggest(setting, "if it is no edge")
+                .suggest(Setting::Header(false), "if it is one"))
         };
         let recur = self.ends_recur(index);
         if rest.len() < 2 {
@@ -172,7 +172,7 @@ impl Evidence<'_> {
             if names_follow || is_table && only_fractions {
                 Ok(true)
             } else if is_table && !recur[0] && row.width() > 3 {
-                ask("header", "header = true".to_owned())
+                ask("header", Setting::Header(true))
             } else {
                 Ok(false)
             }
@@ -185,13 +185,13 @@ impl Evidence<'_> {
             if is_edge {
                 Ok(false)
             } else {
-                ask("header", "header = true".to_owned())
+                ask("header", Setting::Header(true))
             }
         } else if recur != [true; 2]
             && rest.iter().all(|other| other.width() < row.width())
             && row.words.iter().all(|&word| cells.kind(word) == Kind::Text)
         {
-            ask("title", format!("skip = {}", row.line))
+            ask("title", Setting::Skip(row.line))
         } else {
             Ok(false)
         }
@@ -264,11 +264,8 @@ impl Top {
         let titles = (0..last.min(TOP)).take_while(is_title).count();
         if titles > 2 && titles > rows.len() - titles && options.header.is_none() {
             let problem = format!("most lines are no edges, from {} on", cells.show(&rows[0]));
-            let remedy = format!(
-                "set `skip = {}` if they are titles, or `format = \"adjacency-list\"` or the like for another kind of file",
-                rows[titles].line - 1
-            );
-            return Err(GraphError::new(problem, remedy).at(rows[0].line));
+            let error = GraphError::new(problem, "").at(rows[0].line);
+            return Err(error.suggest(Setting::Format(Format::AdjacencyList), IF_LISTS));
         }
         let above = titles.checked_sub(1).map(|index| &rows[index]);
         let mut top = Self {
