@@ -1,6 +1,10 @@
 //! Files of speeds or weights: one value a line, or a table with a column of them.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
+
 use nashlab_formula::number::{float, fraction, may_be_thousands};
+use nashlab_graphs::Column;
 use nashlab_graphs::table::{Row, Table, heading, is_number, is_summary, whole_value};
 use num_rational::BigRational;
 
@@ -47,12 +51,14 @@ fn is_numeric(word: &str) -> bool {
 }
 
 /// The values of `file`. `headings` are what their column may be called, the usual name first.
-/// Returns them with notes on what was skipped.
+/// A column that the user has `chosen` counts instead. Returns them with notes on what was skipped.
 pub(crate) fn read(
     text: &str,
     file: &str,
     headings: &[&str],
+    chosen: Option<&Column>,
 ) -> Result<(Vec<Entry>, Vec<String>), Complaint> {
+    let text = &*without_semicolon_comments(text);
     let at = |line: usize| move |complaint: Complaint| complaint.in_file(file, Some(line));
     let split = |table: Table<'_>| -> Result<Vec<Line>, Complaint> {
         let owned = |Row { line, fields }| (line, fields.into_iter().map(String::from).collect());
@@ -68,12 +74,16 @@ pub(crate) fn read(
     let table = Table::new(text, 1);
     let mut rows = split(table)?;
     if table.separator() == Some(',')
+        && !matches!(chosen, Some(Column::Numbered(2..)))
         && commas_are_decimal(text, &rows, headings).map_err(|c| c.in_file(file, None))?
     {
         rows = split(table.by_blanks())?;
     }
-    let columns =
-        find_columns(&rows, headings).map_err(|complaint| complaint.in_file(file, None))?;
+    let columns = chosen.map_or_else(
+        || find_columns(&rows, headings),
+        |chosen| find_chosen(&rows, chosen),
+    );
+    let columns = columns.map_err(|complaint| complaint.in_file(file, None))?;
     let cell = |fields: &[String], column: usize| fields.get(column).cloned().unwrap_or_default();
     let (data, summaries) = without_summaries(&rows[columns.first..], &columns);
     let width = columns.width;
@@ -127,6 +137,24 @@ pub(crate) fn read(
             .collect::<Result<_, Complaint>>()?,
         notes,
     ))
+}
+
+/// In the Standard Workload Format `;` starts a comment. It does so in any file where it separates nothing.
+fn without_semicolon_comments(text: &str) -> Cow<'_, str> {
+    let is_comment = |line: &str| line.trim_start().starts_with(';');
+    let mut others = text.lines().filter(|line| !is_comment(line));
+    if !text.contains(';')
+        || others.any(|line| line.contains(';'))
+        || !text
+            .lines()
+            .any(|line| !is_comment(line) && is_numeric(line.trim()))
+    {
+        return text.into();
+    }
+    let kept = text
+        .lines()
+        .map(|line| if is_comment(line) { "" } else { line });
+    Vec::from_iter(kept).join("\n").into()
 }
 
 fn is_called_a_summary(fields: &[String]) -> bool {
@@ -272,6 +300,68 @@ fn usual_width(rows: &[Line]) -> usize {
         .map_or(0, |run| run[0])
 }
 
+/// Finds the data in the column that the user has chosen.
+fn find_chosen(rows: &[Line], chosen: &Column) -> Result<Columns, Complaint> {
+    let mut top = rows
+        .iter()
+        .take(MAX_TITLE_ROWS)
+        .map(|(_, fields)| fields)
+        .enumerate();
+    let found = top.find_map(|(row, fields)| match chosen {
+        Column::Named(name) => {
+            let exactly = fields.iter().position(|field| field == name);
+            Some((
+                row + 1,
+                exactly.or_else(|| named(fields, &[&heading(name)]))?,
+            ))
+        }
+        Column::Numbered(number) => {
+            let column = number.checked_sub(1)?;
+            is_numeric(fields.get(column)?).then_some((row, column))
+        }
+    });
+    let Some((first, value)) = found.filter(|&(first, _)| first < rows.len()) else {
+        let widest = rows
+            .iter()
+            .take(MAX_TITLE_ROWS)
+            .rev()
+            .max_by_key(|(_, fields)| fields.len());
+        let cells = widest
+            .iter()
+            .flat_map(|(_, fields)| fields)
+            .take(12)
+            .map(|cell| quoted(cell));
+        return complain(
+            format!(
+                "there is no column {} with numbers in it",
+                quoted(&chosen.to_string())
+            ),
+            format!(
+                "give a heading or a number from 1; the table begins {}",
+                Vec::from_iter(cells).join(", ")
+            ),
+        );
+    };
+    let header = first
+        .checked_sub(1)
+        .map(|above| &rows[above].1)
+        .filter(|fields| fields.len() > value);
+    let width = header.map_or(0, Vec::len).max(usual_width(&rows[first..]));
+    let mut seen = HashSet::new();
+    let first_holds_names = value > 0
+        && rows[first..]
+            .iter()
+            .all(|(_, fields)| seen.insert(&fields[0]));
+    let name = header.and_then(|fields| named(fields, NAME_HEADINGS));
+    Ok(Columns {
+        first,
+        titles: first - usize::from(header.is_some()),
+        width,
+        name: name.or(first_holds_names.then_some(0)),
+        value,
+    })
+}
+
 /// Finds the data under a header that names the column, or else under whatever holds no number.
 fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> {
     let (what, width) = (headings[0], usual_width(&rows[rows.len() / 3..]));
@@ -324,7 +414,7 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
             let problem = format!("the table has {width} columns, and none is called `{what}`");
             complain(
                 problem,
-                "add a header that names it, or write one value a line",
+                "add `column = \"HEADING\"`, or `column = 2` with its number from 1",
             )
         }
     }
@@ -344,7 +434,7 @@ mod tests {
             )
         };
         let (entries, _) =
-            read(text, "f", &["speed", "speeds"]).map_err(|complaint| complaint.problem)?;
+            read(text, "f", &["speed", "speeds"], None).map_err(|complaint| complaint.problem)?;
         Ok(entries.iter().map(entry).collect::<Vec<_>>().join(" "))
     }
 

@@ -2,11 +2,10 @@
 
 use std::sync::OnceLock;
 
-use nashlab_graphs::{Column, Format, GraphError, Network, ReadOptions, components};
+use nashlab_graphs::{Format, GraphError, Network, ReadOptions, components};
 
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Complaint, Problem, choose};
-use crate::input::text::composed;
 use crate::spec::{Fields, Node, digest};
 
 /// A connected network.
@@ -37,12 +36,8 @@ pub(crate) fn describe_components(sizes: &[usize]) -> String {
 }
 
 fn read_options(fields: &Fields) -> Result<ReadOptions, Problem> {
-    let column = |node: Node| match node.as_text() {
-        Some(name) => Ok(Column::Named(composed(name.trim().to_owned()))),
-        None => Ok(Column::Numbered(node.count()? as usize)),
-    };
     let two_columns = |node: Node| {
-        let two = node.each(column)?.try_into();
+        let two = node.each(Node::column)?.try_into();
         two.or_else(|_| {
             node.refuse(
                 "`columns` takes the two ends of an edge",
@@ -68,10 +63,6 @@ fn read_options(fields: &Fields) -> Result<ReadOptions, Problem> {
 
 /// The options that the user has set, such as `columns 2 3`.
 fn describe_options(options: &ReadOptions) -> String {
-    let column = |column: &Column| match column {
-        Column::Named(name) => name.clone(),
-        Column::Numbered(number) => number.to_string(),
-    };
     let parts = [
         options
             .format
@@ -79,7 +70,7 @@ fn describe_options(options: &ReadOptions) -> String {
         options
             .columns
             .as_ref()
-            .map(|[from, to]| format!("columns {} {}", column(from), column(to))),
+            .map(|[from, to]| format!("columns {from} {to}")),
         options.header.map(|header| format!("header {header}")),
         (options.skip > 0).then(|| format!("skip {}", options.skip)),
     ];

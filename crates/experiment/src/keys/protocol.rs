@@ -21,6 +21,8 @@ const CARRIES: [(&str, Motion); 4] = [
     ("continuous", Motion::Continuous),
 ];
 
+const EXAMPLE: &str = "{ name = \"mine\", flow = \"gap/(8*d_ij)\" }";
+
 pub(crate) struct Protocol;
 
 pub(crate) enum ProtocolSpec {
@@ -74,9 +76,10 @@ impl Key for Protocol {
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<ProtocolSpec>, Problem> {
         if node.as_text().is_some() {
-            return Ok(vec![ProtocolSpec::BuiltIn(
-                node.choice(rules::ALL.iter().map(|&rule| (rule.name(), rule)))?,
-            )]);
+            return Ok(vec![ProtocolSpec::BuiltIn(node.choice_or_table(
+                rules::ALL.iter().map(|&rule| (rule.name(), rule)),
+                EXAMPLE,
+            )?)]);
         }
         let fields = node.fields(
             &["name", "flow", "threshold", "carry"],
@@ -85,7 +88,7 @@ impl Key for Protocol {
         let (Some(name), Some(flow)) = (fields.get("name"), fields.get("flow")) else {
             return node.refuse(
                 "a protocol of your own needs a `name` and a `flow`",
-                "write { name = \"mine\", flow = \"gap/(8*d_ij)\" }",
+                format!("write {EXAMPLE}"),
             );
         };
         let threshold = |node: Node| match node

@@ -15,8 +15,10 @@ use crate::input::number::are_doubles;
 use crate::input::problem::{Blame, Problem, refuse};
 use crate::points::{Draft, Machines, NODE_NAMES, SpeedsLaw};
 use crate::schema;
-use crate::spec::values::{Shares, values_in_file};
-use crate::spec::{Node, Number, digest};
+use crate::spec::values::{self, Shares, ValuesFile};
+use crate::spec::{Fields, Node, Number, digest};
+
+const TABLES: &str = "{ cycle = [1, 2] }, { choose = [1, 4] }, { formula = \"1 + mod(i, 2)\" } or { file = \"speeds.csv\" }";
 
 pub(crate) struct Speeds;
 
@@ -61,27 +63,42 @@ impl Key for Speeds {
             schema::table(json!({ "cycle": numbers }), &["cycle"]),
             schema::table(json!({ "choose": numbers, "shares": numbers }), &["choose"]),
             schema::table(json!({ "formula": schema::number() }), &["formula"]),
-            schema::table(json!({ "file": schema::text() }), &["file"]),
+            schema::table(
+                json!({ "file": schema::text(), "column": values::column_form() }),
+                &["file"],
+            ),
         ]
     }
 
     fn read(node: Node, files: &mut Files) -> Result<Vec<SpeedsSpec>, Problem> {
         if node.as_text().is_some() {
-            return Ok(vec![node.choice([("equal", SpeedsSpec::Equal)])?]);
+            return Ok(vec![
+                node.choice_or_table([("equal", SpeedsSpec::Equal)], TABLES)?,
+            ]);
         }
-        let forms: [&[&str]; _] = [&["cycle"], &["choose", "shares"], &["formula"], &["file"]];
+        let forms: [&[&str]; _] = [
+            &["cycle"],
+            &["choose", "shares"],
+            &["formula"],
+            &["file", "column"],
+        ];
         let fields = node.fields(
             &forms.concat(),
             "\"equal\", or a table such as { cycle = [1, 2] }",
         )?;
         let leader = fields.form(node, &forms)?;
-        Ok(vec![match leader.key {
-            "cycle" => SpeedsSpec::Cycle(leader.each(Node::formula)?),
-            "choose" => {
-                SpeedsSpec::Choose(leader.each(Node::formula)?, Shares::read(leader, &fields)?)
+        let speeds = || {
+            // A lone speed is scaled to 1, so "1,2" cannot have been meant as a decimal.
+            if let [only] = leader.items()?[..] {
+                only.without_comma_list()?;
             }
+            leader.each(Node::formula)
+        };
+        Ok(vec![match leader.key {
+            "cycle" => SpeedsSpec::Cycle(speeds()?),
+            "choose" => SpeedsSpec::Choose(speeds()?, Shares::read(leader, &fields)?),
             "formula" => SpeedsSpec::Formula(leader.formula_with(&NODE_NAMES[..3])?),
-            _ => in_file(leader, files)?,
+            _ => in_file(leader, &fields, files)?,
         }])
     }
 
@@ -107,6 +124,9 @@ impl Key for Speeds {
                 }
                 let machines =
                     Arc::new(Machines::new(topology.clone(), &law).blame(&draft.span::<Self>())?);
+                if machines.ignores_names {
+                    draft.note(format!("speeds {label}: none of its names is a node's, so the rows go to the nodes in order"));
+                }
                 let mut setting = Setting::named(machines.clone(), &machines.label)
                     .written(label, meaning)
                     .or_as_formulas(name, numbers.iter().copied().filter(|_| name != "formula"))
@@ -169,24 +189,27 @@ fn law(spec: &SpeedsSpec, draft: &Draft) -> Result<(Arc<SpeedsLaw>, bool), Probl
     })
 }
 
-fn in_file(file: Node, files: &mut Files) -> Result<SpeedsSpec, Problem> {
+fn in_file(file: Node, fields: &Fields, files: &mut Files) -> Result<SpeedsSpec, Problem> {
     let headings = ["speed", "speeds", "s", "capacity", "value"];
-    let fault = |speed: &BigRational| (!speed.is_positive()).then_some("is not greater than 0");
-    let (written, entries) = (
-        file.text()?.to_owned(),
-        values_in_file(file, files, &headings, fault)?,
-    );
+    let source = ValuesFile::read(file, fields, files, &headings)?;
+    source.check(
+        Signed::is_positive,
+        "is not greater than 0",
+        "mend that line",
+    )?;
+    let (written, entries) = (file.text()?.to_owned(), source.entries);
     let content: String = entries
         .iter()
         .map(|entry| format!("{:?} {} ", entry.name, entry.value))
         .collect();
-    let label = files.label(&written, "", &digest(content));
+    let label = files.label(&written, &source.options, &digest(content));
     let are_doubles = are_doubles(entries.iter().map(|entry| &entry.value));
     Ok(SpeedsSpec::File(
         SpeedsLaw::File {
             written,
             label,
             entries,
+            has_column: fields.get("column").is_some(),
         }
         .into(),
         are_doubles,

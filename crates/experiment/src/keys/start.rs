@@ -110,7 +110,10 @@ impl Key for Start {
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<StartSpec>, Problem> {
         if node.as_text().is_some() {
-            let named = node.choice(NAMED.iter().map(|&start| (start.0, start)))?;
+            let named = node.choice_or_table(
+                NAMED.iter().map(|&start| (start.0, start)),
+                "{ node = 3 }, { counts = [9, 0, 1] } or { shares = \"degree\" }",
+            )?;
             return Ok(vec![StartSpec::Named(named)]);
         }
         let wanted = "a word such as \"random\", or a table such as { node = 3 }";

@@ -76,9 +76,10 @@ impl Key for Until {
                 );
             }
             Some(_) => {
-                return Ok(vec![UntilSpec::Named(
-                    node.choice(NAMED.iter().map(|&goal| (goal.0, goal)))?,
-                )]);
+                return Ok(vec![UntilSpec::Named(node.choice_or_table(
+                    NAMED.iter().map(|&goal| (goal.0, goal)),
+                    "{ discrepancy = 2 } or { round = 100 }",
+                )?)]);
             }
             None => {}
         }

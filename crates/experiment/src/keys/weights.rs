@@ -13,8 +13,10 @@ use crate::input::number::{are_doubles, grid_note};
 use crate::input::problem::{Blame, Problem, quoted, refuse};
 use crate::points::Draft;
 use crate::schema;
-use crate::spec::values::{Shares, changed, values_in_file, with_shares};
-use crate::spec::{Node, Number, call, digest};
+use crate::spec::values::{self, Shares, ValuesFile, changed, with_shares};
+use crate::spec::{Fields, Node, Number, call, digest};
+
+const TABLES: &str = "{ values = [0.25, 1] }, { uniform = [0.1, 1] }, { pareto = 1.5, min = 0.01 } or { file = \"jobs.csv\" }";
 
 pub(crate) struct Weights;
 
@@ -70,19 +72,24 @@ impl Key for Weights {
                 json!({ "pareto": number, "min": number }),
                 &["pareto", "min"],
             ),
-            schema::table(json!({ "file": schema::text() }), &["file"]),
+            schema::table(
+                json!({ "file": schema::text(), "column": values::column_form(), "normalize": { "type": "boolean" } }),
+                &["file"],
+            ),
         ]
     }
 
     fn read(node: Node, files: &mut Files) -> Result<Vec<WeightsSpec>, Problem> {
         if node.as_text().is_some() {
-            return Ok(vec![node.choice([("unit", WeightsSpec::Unit)])?]);
+            return Ok(vec![
+                node.choice_or_table([("unit", WeightsSpec::Unit)], TABLES)?,
+            ]);
         }
         let forms: [&[&str]; _] = [
             &["values", "shares"],
             &["pareto", "min"],
             &["uniform"],
-            &["file"],
+            &["file", "column", "normalize"],
         ];
         let fields = node.fields(
             &forms.concat(),
@@ -108,7 +115,7 @@ impl Key for Weights {
                     "write { pareto = 1.5, min = 0.01 }",
                 );
             }
-            _ => in_file(leader, files)?,
+            _ => in_file(leader, &fields, files)?,
         }])
     }
 
@@ -244,13 +251,18 @@ fn listed(values: &[BigRational], label: &str) -> Result<Setting<Tasks>, ModelEr
     Ok(labelled(weights, label, &format!("file {}", digest(bytes))))
 }
 
-fn in_file(file: Node, files: &mut Files) -> Result<WeightsSpec, Problem> {
+fn in_file(file: Node, fields: &Fields, files: &mut Files) -> Result<WeightsSpec, Problem> {
     let headings = [
         "weight", "weights", "w", "size", "sizes", "jobsize", "value",
     ];
-    let entries = values_in_file(file, files, &headings, |value| {
-        (!is_weight(value)).then_some("is outside (0, 1]")
-    })?;
+    let mut source = ValuesFile::read(file, fields, files, &headings)?;
+    let normalizes = fields.get("normalize").map_or(Ok(false), Node::boolean)?;
+    if normalizes {
+        source.normalize(files)?;
+    }
+    let remedy = "add `normalize = true` to divide by the largest and leave out rows of 0 or less";
+    source.check(is_weight, "is outside (0, 1]", remedy)?;
+    let entries = source.entries;
     if let Some(entry) = entries.iter().find(|entry| entry.is_doubtful) {
         let (name, line) = (
             quoted(entry.name.as_deref().unwrap_or_default()),
@@ -265,9 +277,9 @@ fn in_file(file: Node, files: &mut Files) -> Result<WeightsSpec, Problem> {
     let mut values: Vec<_> = entries.into_iter().map(|entry| entry.value).collect();
     values.sort_unstable();
     let content: String = values.iter().map(|value| format!("{value} ")).collect();
-    let label = files.label(file.text()?, "", &digest(content));
+    let label = files.label(file.text()?, &source.options, &digest(content));
     let rounded = || listed(&values.iter().map(on_grid).collect::<Vec<_>>(), &label);
-    let rounded = are_doubles(&values)
+    let rounded = (normalizes || are_doubles(&values))
         .then(rounded)
         .transpose()
         .blame(&file.span())?;

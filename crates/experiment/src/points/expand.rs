@@ -10,7 +10,7 @@ use super::facts::add_questions;
 use super::finish::Order;
 use super::point::Point;
 use super::series::{self, Spelling};
-use crate::input::problem::{Problem, refuse};
+use crate::input::problem::{Problem, quoted, refuse};
 use crate::keys::{About, Graph, KEYS, Stream};
 use crate::spec::{Block, MAX_TRIALS, Spec};
 
@@ -44,7 +44,7 @@ pub(crate) fn expand(
         spellings.push(Spelling::new(&found.draft, &found.point)?);
         found.draft.add_columns(&mut columns)?;
         match merged.entry(found.point.row.point.clone()) {
-            Entry::Occupied(mut known) => known.get_mut().merge(found),
+            Entry::Occupied(mut known) => known.get_mut().merge(found)?,
             Entry::Vacant(place) => drop(place.insert(found)),
         }
     }
@@ -129,10 +129,24 @@ fn find<'a>(
 
 impl Found<'_> {
     /// Neither wins for standing first, so the order of the file does not matter.
-    fn merge(&mut self, mut other: Self) {
+    fn merge(&mut self, mut other: Self) -> Result<(), Problem> {
         // Files of equal content can have different names.
         if other.order < self.order {
             std::mem::swap(self, &mut other);
+        }
+        for (place, key) in KEYS
+            .iter()
+            .enumerate()
+            .filter(|(_, key)| key.about.feeds != Stream::None)
+        {
+            let kept = &self.draft.setting(place)?.naming.cell;
+            let merged = &other.draft.setting(place)?.naming.cell;
+            if kept != merged {
+                let (key, kept, merged) = (key.about.name, quoted(kept), quoted(merged));
+                self.draft.note(format!(
+                    "{key} {merged} means the same as {kept}, so its points go by that name"
+                ));
+            }
         }
         let written = |draft: &Draft, place: usize| {
             draft.parameters[place]
@@ -146,6 +160,7 @@ impl Found<'_> {
         point.trials = point.trials.max(other.trials);
         point.trace |= other.trace;
         point.row.max_rounds = point.row.max_rounds.max(other.row.max_rounds);
+        Ok(())
     }
 }
 

@@ -24,6 +24,8 @@ pub(crate) struct Machines {
     pub max: BigRational,
     pub granularity: BigRational,
     pub slowest_node: usize,
+    /// Whether a file's rows went to the nodes in order, although they have names.
+    pub ignores_names: bool,
     law: Arc<SpeedsLaw>,
     /// With a file: each node's entry in it.
     entries: Vec<usize>,
@@ -35,6 +37,7 @@ pub(crate) struct Machines {
 impl Machines {
     pub fn new(topology: Arc<Topology>, law: &Arc<SpeedsLaw>) -> Result<Self, Complaint> {
         let nodes = topology.nodes as usize;
+        let mut ignores_names = false;
         let (law, entries) = match &**law {
             SpeedsLaw::Cycle(cycle) => (
                 Arc::new(SpeedsLaw::shortest_cycle(cycle, nodes)),
@@ -42,8 +45,20 @@ impl Machines {
             ),
             SpeedsLaw::Choose(..) | SpeedsLaw::Formula(..) => (law.clone(), Vec::new()),
             SpeedsLaw::File {
-                written, entries, ..
-            } => (law.clone(), assign(&topology, written, entries)?),
+                written,
+                entries,
+                has_column,
+                ..
+            } => {
+                let names: Option<Vec<&str>> =
+                    entries.iter().map(|entry| entry.name.as_deref()).collect();
+                ignores_names = (*has_column || topology.file().is_none())
+                    && names
+                        .as_ref()
+                        .is_some_and(|names| are_strangers(&topology, names));
+                let names = names.filter(|_| !ignores_names);
+                (law.clone(), assign(&topology, written, entries, names)?)
+            }
         };
         let (label, meaning) = law.names();
         let key = topology.key.with(&meaning);
@@ -64,6 +79,7 @@ impl Machines {
             max: speeds.max(),
             granularity: speeds.granularity(),
             slowest_node: speeds.slowest_node(),
+            ignores_names,
             law,
             entries,
             speeds: Cache::new(),
@@ -131,16 +147,23 @@ fn build(
     }
 }
 
-/// Each node's entry: by name if the file has names, and else in order.
-fn assign(topology: &Topology, file: &str, entries: &[Entry]) -> Result<Vec<usize>, Complaint> {
+/// Whether none of the names is a node's.
+fn are_strangers(topology: &Topology, names: &[&str]) -> bool {
+    let (nodes, _) = Names::best_for(topology, names.iter().copied());
+    !names.iter().any(|name| nodes.knows(name))
+}
+
+/// Each node's entry: by the names of the entries if they are given, and else in order.
+fn assign(
+    topology: &Topology,
+    file: &str,
+    entries: &[Entry],
+    names: Option<Vec<&str>>,
+) -> Result<Vec<usize>, Complaint> {
     let nodes = topology.nodes as usize;
     let whole = topology.file().and_then(|file| file.whole.as_ref());
     let in_file = |line| move |complaint: Complaint| complaint.in_file(file, line);
-    let Some(wanted) = entries
-        .iter()
-        .map(|entry| entry.name.as_deref())
-        .collect::<Option<Vec<_>>>()
-    else {
+    let Some(wanted) = names else {
         return match whole.filter(|whole| whole.graph().nodes() == entries.len()) {
             Some(whole) => {
                 let names = Names::of_network(whole, false);

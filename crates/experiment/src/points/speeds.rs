@@ -19,6 +19,8 @@ pub(crate) enum SpeedsLaw {
         written: String,
         label: String,
         entries: Vec<Entry>,
+        /// Whether the user chose the column, as for a table that was not made for this graph.
+        has_column: bool,
     },
 }
 
@@ -55,6 +57,7 @@ impl SpeedsLaw {
                 written,
                 label,
                 entries,
+                has_column,
             } => {
                 let speeds = scaled(
                     &entries
@@ -72,6 +75,7 @@ impl SpeedsLaw {
                     written: written.clone(),
                     label: label.clone(),
                     entries,
+                    has_column: *has_column,
                 }
             }
         }

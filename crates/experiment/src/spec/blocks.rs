@@ -82,11 +82,11 @@ impl Spec {
             .overridden(&fields, Level::Top, &mut spec, files)?;
         questions::read(&fields, &mut spec, files)?;
         let mut points = 0;
-        let Some(sweep) = fields.get("sweep") else {
-            spec.blocks.push(top.counted(&mut points)?);
-            return Ok(spec);
-        };
-        for node in sweep.items()? {
+        let sweeps = fields.get("sweep").map_or(Ok(Vec::new()), Node::items)?;
+        if sweeps.is_empty() {
+            spec.blocks.push(top.clone().counted(&mut points)?);
+        }
+        for node in sweeps {
             let fields = node.fields(&known, "blocks that start with [[sweep]]")?;
             let block = Block {
                 span: node.span(),
@@ -95,6 +95,7 @@ impl Spec {
             let block = block.overridden(&fields, Level::Block, &mut spec, files)?;
             spec.blocks.push(block.counted(&mut points)?);
         }
+        files.warnings.extend(context.warnings.take());
         Ok(spec)
     }
 }

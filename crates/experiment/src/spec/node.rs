@@ -1,7 +1,10 @@
 //! A TOML value with its place, and the questions that every key asks of one.
 
+use std::cell::RefCell;
+
 use nashlab_formula::Formula;
-use nashlab_formula::number::{decimal, show, whole};
+use nashlab_formula::number::{decimal, may_be_thousands, show, whole};
+use nashlab_graphs::Column;
 use nashlab_sampling::Key;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -9,7 +12,8 @@ use num_traits::{Signed, ToPrimitive};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::input::problem::{Blame, Problem, Span, choose, refuse};
+use crate::input::problem::{Blame, Complaint, Problem, Span, choose, quoted, refuse};
+use crate::input::text::composed;
 use crate::keys::variables;
 
 /// What all nodes of a file share.
@@ -18,6 +22,8 @@ pub(crate) struct Context<'a> {
     text: Option<&'a str>,
     /// What formulas may use of a point. A parameter hides a variable.
     names: Vec<&'a str>,
+    /// Where a value may not mean what was read.
+    pub warnings: RefCell<Vec<String>>,
 }
 
 /// A number or a formula, with its place.
@@ -50,6 +56,7 @@ impl<'a> Context<'a> {
                 .map(String::as_str)
                 .chain(variables.map(|name| -> &'a str { name }))
                 .collect(),
+            warnings: RefCell::default(),
         }
     }
 }
@@ -183,12 +190,37 @@ impl<'a> Node<'a> {
             .map_or_else(|| self.wrong_type("true or false, without quotes"), Ok)
     }
 
+    /// A column of a table, by its heading or by its number.
+    pub fn column(self) -> Result<Column, Problem> {
+        match self.as_text() {
+            Some(name) => Ok(Column::Named(composed(name.trim().to_owned()))),
+            None => Ok(Column::Numbered(self.count()? as usize)),
+        }
+    }
+
     /// The option that this text names.
     pub fn choice<'b, T>(
         self,
         options: impl IntoIterator<Item = (&'b str, T)>,
     ) -> Result<T, Problem> {
         choose(self.key, self.text()?, options).blame(&self.span())
+    }
+
+    /// The same for a key that takes tables too, of which `tables` gives examples.
+    pub fn choice_or_table<'b, T>(
+        self,
+        options: impl IntoIterator<Item = (&'b str, T)>,
+        tables: &str,
+    ) -> Result<T, Problem> {
+        let with_tables = |mut complaint: Complaint| {
+            if !complaint.remedy.ends_with('?') {
+                complaint.remedy += &format!(",\nor a table such as {tables}");
+            }
+            complaint
+        };
+        choose(self.key, self.text()?, options)
+            .map_err(with_tables)
+            .blame(&self.span())
     }
 
     pub fn is_table(self) -> bool {
@@ -237,7 +269,32 @@ impl<'a> Node<'a> {
     /// For a whole number. A formula will be rounded up, but a fraction without quotes is a mistake.
     pub fn whole_formula(self) -> Result<Number, Problem> {
         self.as_text().is_none().then(|| self.count()).transpose()?;
-        self.formula()
+        self.without_comma_list()?.formula()
+    }
+
+    /// The list that a text such as `"16,32"` can have been meant as.
+    fn comma_list(self) -> Option<String> {
+        let items: Vec<&str> = self.as_text()?.split(',').map(str::trim).collect();
+        let is_list = items.len() > 1 && items.iter().all(|item| decimal(item).is_ok());
+        let is_whole = items.len() == 2 && matches!(items[1], "0" | "00");
+        (is_list && !is_whole).then(|| format!("[{}]", items.join(", ")))
+    }
+
+    /// Refuses numbers with commas between them, for a key at which no decimal can have been meant.
+    pub fn without_comma_list(self) -> Result<Self, Problem> {
+        let (Some(text), Some(list)) = (self.as_text(), self.comma_list()) else {
+            return Ok(self);
+        };
+        let has_thousands = text.split(',').skip(1).all(|group| group.len() == 3);
+        let as_one_number = format!(", or {} for one number", text.replace(',', ""));
+        self.refuse(
+            format!("{} is a text with commas, and no list", quoted(text)),
+            format!(
+                "write {} = {list}{}",
+                self.key,
+                if has_thousands { &as_one_number } else { "" }
+            ),
+        )
     }
 
     /// The bytes of the file for these of the text, unless that is written with escapes.
@@ -264,6 +321,16 @@ impl<'a> Node<'a> {
         let number = match self.toml.get_ref() {
             DeValue::String(text) => {
                 let parsed = Formula::parse(text, names);
+                match (&parsed, self.comma_list()) {
+                    (Ok(number), Some(list)) => self.context.warnings.borrow_mut().push(format!(
+                        "{} of `{}` is read as the one number {}; write that with a point, or {list} for a list",
+                        quoted(text),
+                        self.key,
+                        number.text()
+                    )),
+                    (Err(_), Some(_)) if !may_be_thousands(text.trim()) => drop(self.without_comma_list()?),
+                    _ => {}
+                }
                 let place = parsed
                     .as_ref()
                     .err()
@@ -299,7 +366,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn count(self) -> Result<u64, Problem> {
-        let number = &self.constant()?;
+        let number = &self.without_comma_list()?.constant()?;
         if !number.is_integer() || number.is_negative() {
             return self.refuse(
                 format!("`{}` cannot be {}", self.key, show(number)),

@@ -122,31 +122,91 @@ pub(crate) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String>
         .collect()
 }
 
-/// The values in the file that `file` names. `fault` says what is wrong with one, if anything.
-pub(crate) fn values_in_file(
-    file: Node,
-    files: &mut Files,
-    headings: &[&str],
-    fault: impl Fn(&BigRational) -> Option<&'static str>,
-) -> Result<Vec<Entry>, Problem> {
-    let written = file.text()?;
-    let (entries, notes) = files
-        .text(written)
-        .and_then(|text| column::read(&text, written, headings))
-        .blame(&file.span())?;
-    notes.iter().for_each(|note| files.note(written, note));
-    match entries
-        .iter()
-        .find_map(|entry| Some((entry, fault(&entry.value)?)))
-    {
-        Some((Entry { line, value, .. }, fault)) => file.refuse(
-            format!(
-                "{written}:{line}: the {} {} {fault}",
-                headings[0],
-                show(value)
-            ),
-            "mend that line, or scale all the values",
-        ),
-        None => Ok(entries),
+/// The schema of `column`.
+pub(crate) fn column_form() -> serde_json::Value {
+    serde_json::json!({ "type": ["string", "integer"] })
+}
+
+/// The speeds or weights in a file.
+pub(crate) struct ValuesFile<'a> {
+    file: Node<'a>,
+    /// What one value is called.
+    what: &'static str,
+    pub entries: Vec<Entry>,
+    /// How the file was read, for a label that has to tell two readings apart.
+    pub options: String,
+}
+
+impl<'a> ValuesFile<'a> {
+    /// Takes the `column` among `fields`, or else the one with any of `headings`, the usual name first.
+    pub fn read(
+        file: Node<'a>,
+        fields: &Fields,
+        files: &mut Files,
+        headings: &[&'static str],
+    ) -> Result<Self, Problem> {
+        let written = file.text()?;
+        let chosen = fields.get("column").map(Node::column).transpose()?;
+        let (entries, notes) = files
+            .text(written)
+            .and_then(|text| column::read(&text, written, headings, chosen.as_ref()))
+            .blame(&file.span())?;
+        notes.iter().for_each(|note| files.note(written, note));
+        let options = chosen
+            .map(|column| format!("column {column}"))
+            .unwrap_or_default();
+        Ok(Self {
+            file,
+            what: headings[0],
+            entries,
+            options,
+        })
+    }
+
+    /// Leaves out the values of 0 or less, and divides the others by the largest.
+    pub fn normalize(&mut self, files: &mut Files) -> Result<(), Problem> {
+        let written = self.file.text()?;
+        let left_out: Vec<Entry> = self
+            .entries
+            .extract_if(.., |entry| !entry.value.is_positive())
+            .collect();
+        let Some(largest) = self.entries.iter().map(|entry| &entry.value).max().cloned() else {
+            let problem = format!("{written}: no {} is greater than 0", self.what);
+            return self.file.refuse(problem, "choose another `column`");
+        };
+        if let Some(Entry { line, .. }) = left_out.first() {
+            let rows = left_out.len();
+            let plural = if rows == 1 { "" } else { "s" };
+            files.note(
+                written,
+                &format!("left out {rows} row{plural} of 0 or less, from line {line} on"),
+            );
+        }
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.value /= &largest);
+        self.options = format!("{} normalize", self.options).trim().to_owned();
+        Ok(())
+    }
+
+    /// Refuses the first value that is not valid, of which the message says `fault`.
+    pub fn check(
+        &self,
+        is_valid: fn(&BigRational) -> bool,
+        fault: &str,
+        remedy: &str,
+    ) -> Result<(), Problem> {
+        let Some(Entry { line, value, .. }) =
+            self.entries.iter().find(|entry| !is_valid(&entry.value))
+        else {
+            return Ok(());
+        };
+        let problem = format!(
+            "{}:{line}: the {} {} {fault}",
+            self.file.text()?,
+            self.what,
+            show(value)
+        );
+        self.file.refuse(problem, remedy)
     }
 }
