@@ -43,6 +43,7 @@ pub(super) struct Panel {
     pub curves: Vec<Curve>,
 }
 
+#[derive(Debug)]
 pub(super) struct Curve {
     pub label: String,
     pub style: Style,
@@ -50,7 +51,7 @@ pub(super) struct Curve {
 }
 
 /// Each with the index of its colour and marker, or of its dashes.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
     Markers(usize),
     JoinedMarkers(usize),
@@ -61,7 +62,7 @@ pub(super) enum Style {
     DashesFor(usize, usize),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Datum {
     pub x: f64,
     pub y: Estimate,

@@ -169,7 +169,8 @@ impl<'a> Plot<'a> {
             line(area, curve.style, places.clone())?;
             if let Style::Markers(index) | Style::JoinedMarkers(index) = curve.style {
                 let bar = |&&Datum { x, y, .. }: &&Datum| {
-                    let (low, high) = (self.y.clamped(y.low?), y.high.unwrap_or(y.value));
+                    let low = self.y.clamped(y.low?);
+                    let high = self.y.clamped(y.high.unwrap_or(y.value));
                     let [bottom, top] = [low, high].map(|end| plot.backend_coord(&(x, end)).1);
                     let stroke = colour(index).stroke_width(3);
                     (bottom - top > 12)

@@ -18,6 +18,16 @@ fn colour(doublings: f64) -> RGBColor {
     ViridisRGB::get_color((doublings.clamp(-DOUBLINGS, DOUBLINGS) + DOUBLINGS) / (2.0 * DOUBLINGS))
 }
 
+/// Second-order diffusion can leave a negative load, which has the colour of the lowest. A load that
+/// is missing is white.
+fn colour_of_load(load: f64) -> RGBColor {
+    if load.is_nan() {
+        WHITE
+    } else {
+        colour(libm::log2(load.max(0.0)))
+    }
+}
+
 pub(super) fn draw(maps: &Heatmaps, with_heading: bool) -> Drawn<String> {
     let row_height = LINE + SIDE + 14;
     let bar = (maps.panels.len() as i32 + PANELS_PER_ROW - 1) / PANELS_PER_ROW * row_height + 6;
@@ -47,7 +57,7 @@ pub(super) fn draw(maps: &Heatmaps, with_heading: bool) -> Drawn<String> {
                     // Each cell lies over the rest of its panel, so that no seam shows between cells.
                     area.draw(&Rectangle::new(
                         [corner(x, y), corner((x + 2).min(across), (y + 2).min(down))],
-                        colour(libm::log2(load)).filled(),
+                        colour_of_load(load).filled(),
                     ))?;
                 }
             }

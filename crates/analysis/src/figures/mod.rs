@@ -156,3 +156,82 @@ impl Figure {
         Ok(contents.map(|(ending, bytes)| (format!("figures/{}.{ending}", self.name), bytes)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::chart::{Chart, Curve, Datum, Dimension, Heatmaps, Panel, Style};
+    use super::scale::Spacing;
+    use super::*;
+    use crate::statistics::interval::Estimate;
+
+    fn value() -> impl Strategy<Value = f64> {
+        let odd = vec![
+            0.0,
+            -0.0,
+            1.0,
+            1.0,
+            -1.0,
+            5e-324,
+            1e-300,
+            1e300,
+            -1e300,
+            f64::MAX,
+            f64::MIN,
+            f64::INFINITY,
+            f64::NEG_INFINITY,
+            f64::NAN,
+        ];
+        prop_oneof![prop::sample::select(odd), -9.0..9.0, 0.0..1e18]
+    }
+
+    fn curve() -> impl Strategy<Value = Curve> {
+        let end = || prop::option::of(value());
+        let datum = (value(), value(), end(), end(), any::<bool>()).prop_map(
+            |(x, value, low, high, unfinished)| Datum {
+                x,
+                y: Estimate { value, low, high },
+                unfinished,
+            },
+        );
+        let styles = vec![
+            Style::Markers(0),
+            Style::JoinedMarkers(1),
+            Style::Line(2),
+            Style::Dashes(0),
+            Style::DashesFor(1, 2),
+        ];
+        (
+            prop::sample::select(styles),
+            prop::collection::vec(datum, 0..5),
+        )
+            .prop_map(|(style, data)| Curve {
+                label: "curve".to_owned(),
+                style,
+                data,
+            })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn every_kind_of_figure_is_drawn_from_any_data(
+            panels in prop::collection::vec(prop::collection::vec(curve(), 0..3), 1..3),
+            spacings in prop::array::uniform2(prop::sample::select(vec![Spacing::Linear, Spacing::Log, Spacing::MostlyLog])),
+            loads in prop::collection::vec(value(), 6),
+        ) {
+            let heading = || Heading::new("odd", "Odd values", &[]);
+            let [x, y] = spacings.map(|spacing| Dimension { label: "axis".to_owned(), spacing });
+            let panels = panels.into_iter().map(|curves| Panel { title: "panel".to_owned(), curves }).collect();
+            let chart = Chart { panels, ..Chart::new(heading(), x, y, Vec::new()) };
+            let maps = Heatmaps { heading: heading(), columns: 3, panels: vec![(0, loads)] };
+            for figure in drawn(&[Picture::Chart(chart), Picture::Heatmaps(maps)]).unwrap() {
+                prop_assert!(figure.svg.len() < 200_000 && !figure.svg.contains("NaN"));
+                prop_assert!(!figure.svg.contains("214748"), "a place lies far outside the page");
+            }
+        }
+    }
+}

@@ -8,7 +8,10 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use crate::text::{number, superscript};
 
-#[derive(Clone, Copy, PartialEq)]
+/// Larger values have no place on an axis, since its length could overflow.
+const LARGEST: f64 = 1e300;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Spacing {
     Linear,
     /// Unless no value is positive, or all are nearly the same.
@@ -31,7 +34,7 @@ impl Ranged for Scale {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
-        from + (self.share(*value) * f64::from(to - from)).round() as i32
+        from + (self.share(*value).clamp(0.0, 1.0) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
@@ -66,7 +69,7 @@ impl Scale {
             values
                 .iter()
                 .copied()
-                .filter(|&value| value.is_finite() && keep(value))
+                .filter(|&value| value.abs() <= LARGEST && keep(value))
                 .fold(None, |range: Option<(f64, f64)>, value| {
                     Some(range.map_or((value, value), |(low, high)| {
                         (low.min(value), high.max(value))
@@ -80,7 +83,7 @@ impl Scale {
             }
             _ => (false, range(|_| true).unwrap_or((0.0, 1.0))),
         };
-        let margin = if high - low > 1e-9 * high.abs() {
+        let margin = if high - low > (1e-9 * high.abs()).max(1.0 / LARGEST) {
             0.05 * (high - low)
         } else {
             (0.1 * high.abs()).max(0.5)
@@ -108,11 +111,12 @@ impl Scale {
     }
 
     pub fn has_place_for(&self, value: f64) -> bool {
-        self.share(value).is_finite()
+        value.abs() <= LARGEST && self.share(value).is_finite()
     }
 
+    /// The nearest value on the axis; its lower end for NaN.
     pub fn clamped(&self, value: f64) -> f64 {
-        value.clamp(self.range().start, self.range().end)
+        value.max(self.range().start).min(self.range().end)
     }
 
     pub fn labels(&self) -> impl Iterator<Item = &str> {
