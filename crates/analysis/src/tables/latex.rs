@@ -52,7 +52,24 @@ fn escape(text: &str) -> String {
             )
         }
     };
-    let escaped = |part: &str| part.chars().map(escape).collect::<String>();
+    // TeX joins these pairs into a dash, a quotation mark or an inverted sign.
+    let is_ligature = |pair| {
+        matches!(
+            pair,
+            ('-', '-') | ('\'', '\'') | (',', ',') | ('`' | '!' | '?', '`')
+        )
+    };
+    let escaped = |part: &str| -> String {
+        let before = std::iter::once(' ').chain(part.chars());
+        let apart = |pair: (char, char)| {
+            format!(
+                "{}{}",
+                if is_ligature(pair) { "{}" } else { "" },
+                escape(pair.1)
+            )
+        };
+        before.zip(part.chars()).map(apart).collect()
+    };
     text.split("ₘₐₓ")
         .map(escaped)
         .collect::<Vec<_>>()
@@ -157,6 +174,7 @@ mod tests {
             escape("\\input{a_b} 5% 中"),
             "\\textbackslash{}input\\{a\\_b\\} 5\\% {U+4E2D}"
         );
+        assert_eq!(escape("a---b-c ''"), "a-{}-{}-b-c '{}'");
         assert_eq!(
             formula("8*s_max*n^12").unwrap(),
             "$8\\cdot s_{\\max}\\cdot n^{12}$"

@@ -266,17 +266,22 @@ fn the_citation_file_names_only_licences_of_spdx() {
         ("MIT OR Apache-2.0", "license: [\"Apache-2.0\",\"MIT\"]"),
         ("proprietary", "as follows. Licence: proprietary\""),
         ("CC-BY", "as follows. Licence: CC-BY\""),
+        (
+            "CDLA-Permissive-2.0",
+            "as follows. Licence: CDLA-Permissive-2.0\"",
+        ),
         ("MIT+", "as follows. Licence: MIT+\""),
     ] {
         let lab = Lab::new();
         lab.run(
-            &format!("authors = ['The nashlab contributors']\nlicense = '{license}'\n{SMALL}"),
+            &format!("authors = ['The nashlab contributors', 'the  nashlab contributors ']\nlicense = '{license}'\n{SMALL}"),
             "",
         );
         lab.ok("archive out --out a.zip");
         unzip(&lab, lab.path("a.zip"));
         let citation = lab.read("unzipped/CITATION.cff");
         assert_has(&citation, &[line]);
+        assert_eq!(citation.matches("contributors").count(), 1);
         assert_eq!(citation.contains("\nlicense:"), line.starts_with("license"));
     }
 }

@@ -1,6 +1,6 @@
 //! What an archive says about itself to programs: a citation file and RO-Crate 1.1 metadata.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
@@ -8,6 +8,13 @@ use crate::checksums::Checksums;
 use crate::manifest::Manifest;
 use crate::outline::Outline;
 use crate::text::{as_url, printable};
+
+/// The ids of the `spdx` crate that are not in the fixed list of CFF 1.2.0.
+const UNKNOWN_TO_CFF: &str = "BSD-3-Clause-No-Military-License CC-BY-2.5-AU CC-BY-3.0-DE CC-BY-3.0-NL \
+    CC-BY-NC-3.0-DE CC-BY-NC-ND-3.0-DE CC-BY-NC-SA-2.0-FR CC-BY-NC-SA-2.0-UK CC-BY-NC-SA-3.0-DE \
+    CC-BY-NC-SA-3.0-IGO CC-BY-ND-3.0-DE CC-BY-SA-3.0-DE CDLA-Permissive-2.0 GFDL-1.1-invariants \
+    GFDL-1.1-no-invariants GFDL-1.2-invariants GFDL-1.2-no-invariants GFDL-1.3-invariants \
+    GFDL-1.3-no-invariants NLOD-2.0 NOASSERTION OPUBL-1.0";
 
 /// A result folder in the archive.
 pub(super) struct Member {
@@ -26,20 +33,32 @@ pub(super) fn title(members: &Members) -> String {
     }
 }
 
-/// In the order of their first mention, which matters for authors.
-fn distinct<'a>(values: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
-    values.fold(Vec::new(), |mut seen, value| {
-        seen.extend((!seen.contains(&value.as_str())).then_some(value.as_str()));
-        seen
-    })
+/// The first of the values that have each `key`. They keep their order, which matters for authors.
+fn distinct<'a>(values: impl Iterator<Item = &'a String>, key: fn(&str) -> String) -> Vec<&'a str> {
+    let mut seen = BTreeSet::new();
+    values
+        .map(String::as_str)
+        .filter(|value| seen.insert(key(value)))
+        .collect()
 }
 
+/// `Family, Given` and `Given Family` are one author, whatever their blanks and letter case.
 pub(super) fn authors(members: &Members) -> Vec<&str> {
-    distinct(members.values().flat_map(|member| &member.outline.authors))
+    let in_speaking_order = |name: &str| {
+        let name = printable(name).to_lowercase();
+        Vec::from_iter(name.rsplit(',').flat_map(str::split_whitespace)).join(" ")
+    };
+    distinct(
+        members.values().flat_map(|member| &member.outline.authors),
+        in_speaking_order,
+    )
 }
 
 pub(super) fn licenses(members: &Members) -> Vec<&str> {
-    distinct(members.values().flat_map(|member| &member.outline.license))
+    distinct(
+        members.values().flat_map(|member| &member.outline.license),
+        str::to_owned,
+    )
 }
 
 /// The day of the last run: today's date would make every archive different.
@@ -56,7 +75,7 @@ fn spdx_choices(license: &str) -> Option<Vec<&'static str>> {
     let id = |name: &str| {
         spdx::license_id(name)
             .map(|id| id.name)
-            .filter(|&id| id == name && id != "NOASSERTION")
+            .filter(|&id| id == name && !UNKNOWN_TO_CFF.split(' ').any(|unknown| unknown == id))
     };
     let mut ids: Vec<&str> = license
         .split(" OR ")
@@ -150,9 +169,14 @@ pub(super) fn ro_crate(members: &Members, files: &Checksums) -> String {
             "result": reference(&format!("{name}/runs.csv")),
         }));
         let version = &manifest.provenance.program_version;
-        graph.push(
-            json!({ "@id": program, "@type": "SoftwareApplication", "name": "nashlab", "version": version }),
-        );
+        let mut application = json!({ "@id": program, "@type": "SoftwareApplication", "name": "nashlab", "version": version });
+        // RO-Crate asks for an address, but only the package's own can be vouched for.
+        if let Some(address) =
+            option_env!("CARGO_PKG_REPOSITORY").filter(|address| !address.is_empty())
+        {
+            application["url"] = address.into();
+        }
+        graph.push(application);
     }
     graph.extend(
         files
