@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import shutil
 from collections.abc import Iterable, Mapping
@@ -10,9 +11,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy
+import pandas
 import tomli_w
 
 from ._program import BadInput
+
+COUNTING_KEYS = {"n", "tasks", "trials", "max_rounds", "instance", "sides", "degree", "counts", "round"}
 
 
 def write_experiment(keys: Mapping[str, object], folder: Path) -> Path:
@@ -30,18 +35,41 @@ def as_toml(value: Any, key: str, folder: Path) -> Any:  # noqa: ANN401 - any va
         return name if key == "file" else {"file": name}
     if key == "node" and isinstance(value, tuple) or isinstance(value, Fraction):
         return str(value)
+    if isinstance(value, pandas.DataFrame):
+        if value.shape[1] != 1:
+            raise BadInput(f"`{key}` cannot take a DataFrame of {value.shape[1]} columns; pass one, as in frame['x']")
+        return as_toml(value.iloc[:, 0], key, folder)
+    if isinstance(value, pandas.Series | pandas.Index):
+        return as_toml(value.to_numpy(), key, folder)
     # Before the plain types, from which some of NumPy's numbers derive.
+    if isinstance(value, numpy.ndarray):
+        return [as_toml(item, key, folder) for item in value] if value.ndim else as_toml(value[()], key, folder)
+    if isinstance(value, numpy.floating | float):
+        return as_meant(value, key)
     if hasattr(value, "tolist"):
         return as_toml(value.tolist(), key, folder)
     if isinstance(value, int) and not -(2**63) <= value < 2**63:
         return str(value)
-    if isinstance(value, str | int | float | Decimal):
+    if isinstance(value, str | int | Decimal):
         return value
     if isinstance(value, Mapping):
         return {str(name): as_toml(item, str(name), folder) for name, item in value.items() if item is not None}
     if isinstance(value, Iterable) and not isinstance(value, set | frozenset | bytes):
         return [as_toml(item, key, folder) for item in value]
     raise BadInput(f"`{key}` cannot take a {type(value).__name__}; use numbers, strings, lists and dicts")
+
+
+def as_meant(value: "float | numpy.floating[Any]", key: str) -> float | int:
+    """The number that a float prints as at its own precision, so that a float32 1.1 is 1.1.
+
+    For a key that counts, a float within rounding error of a whole number is that number.
+    """
+    number = float(str(value))
+    if key in COUNTING_KEYS and math.isfinite(number):
+        rounding = 16 * float(numpy.finfo(numpy.asarray(value).dtype).eps) * abs(number)
+        if abs(number - round(number)) <= min(rounding, 0.01) and abs(number) < 2**53:
+            return round(number)
+    return number
 
 
 def copy_input(path: Path, folder: Path) -> str:

@@ -123,3 +123,16 @@ def test_progress_shows_and_ctrl_c_keeps_what_is_done():
 def test_networkx_is_not_needed():
     script = f"import sys; sys.modules['networkx'] = None; import nashlab; print(len(nashlab.run({SMALL}).runs))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "12\n"
+
+
+def test_numpy_and_pandas_values_mean_what_they_print():
+    keys = {"graph": "ring", "tasks": 9, "trials": 1}
+    runs = nashlab.run({**keys, "n": numpy.geomspace(4, 32, 4), "alpha": numpy.float32(4.1)}).runs
+    assert list(runs.n) == [4, 8, 16, 32] and set(runs.alpha) == {4.1}
+    runs = nashlab.run({**keys, "n": 4, "alpha": pandas.Series([4.1], dtype="float32")}, out="series").runs
+    assert set(runs.alpha) == {4.1}
+    counts = pandas.DataFrame({"tasks": [7, 0, 5]})
+    keys = {"graph": "ring", "n": 3, "trials": 1}
+    assert list(nashlab.run({**keys, "start": {"counts": counts}}, out="frame").runs.tasks) == [12]
+    with pytest.raises(nashlab.BadInput, match="3 columns"):
+        nashlab.run({**keys, "start": {"counts": counts.T}}, out="wide")
