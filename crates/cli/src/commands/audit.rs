@@ -59,6 +59,15 @@ impl Arguments {
         self.threads.options();
         let experiment = load(&self.file, terminal)?;
         let (findings, obstacles) = audit(&experiment, self.all);
+        if findings.is_empty() {
+            let reason = obstacles
+                .first()
+                .map_or("none applies to its states", String::as_str);
+            return Err(Error::BadInput(format!(
+                "{}: no lemma could be evaluated: {reason}; audit a smaller graph with whole tasks",
+                self.file.display()
+            )));
+        }
         obstacles
             .iter()
             .for_each(|obstacle| terminal.warn(&format!("left out {obstacle}")));
