@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::error::{At, Error};
-use crate::files::{entries, remove_leftovers};
+use crate::files::{entries, parent, remove_leftovers};
 use crate::index::Index;
 use crate::manifest::Manifest;
 use crate::names::{LOCK, MANIFEST, PENDING, TEMPORARY};
@@ -62,6 +62,33 @@ pub fn result_folders(path: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(found)
 }
 
+/// Whether this is what jobs write into a folder that was deleted while they ran.
+fn is_left_by_jobs(entry: &Path) -> bool {
+    let is_ours = |file: &PathBuf| {
+        let ending = file.extension().unwrap_or_default();
+        file.ends_with("slurm")
+            || ["checkpoint", "journal", "tmp"]
+                .iter()
+                .any(|ours| ending == *ours)
+    };
+    entry.ends_with(PENDING) && entry.is_dir() && entries(entry).iter().all(is_ours)
+}
+
+/// Keeps other submissions to a cluster waiting until it is dropped.
+#[derive(Debug)]
+pub struct TurnToSubmit {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Drop for TurnToSubmit {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+        // This fails unless the submission has left nothing pending.
+        let _ = fs::remove_dir(parent(&self.path));
+    }
+}
+
 impl Folder {
     /// Checks, without writing, that `path` is new, empty or ours.
     ///
@@ -69,7 +96,9 @@ impl Folder {
     /// If it is not.
     pub fn check(path: &Path) -> Result<(), Error> {
         // Listed first: another run makes its lock before any other file.
-        let clutter = |entry: &PathBuf| entry.ends_with(".DS_Store") || entry.ends_with(".gitkeep");
+        let clutter = |entry: &PathBuf| {
+            entry.ends_with(".DS_Store") || entry.ends_with(".gitkeep") || is_left_by_jobs(entry)
+        };
         let empty = !path.is_file() && entries(path).iter().all(clutter);
         Manifest::read(path)?;
         if empty || holds_results(path) {
@@ -125,6 +154,25 @@ impl Folder {
             "another nashlab is working in {}; wait for it to end, or choose another folder with --out",
             path.display()
         )))
+    }
+
+    /// Waits until no other process is submitting jobs for this folder.
+    ///
+    /// # Errors
+    /// If the folder cannot be written to.
+    pub fn wait_for_turn_to_submit(&self) -> Result<TurnToSubmit, Error> {
+        let path = self.pending().join("submission.lock");
+        loop {
+            let open = || File::options().create(true).append(true).open(&path);
+            let lock = fs::create_dir_all(self.pending())
+                .and_then(|()| open())
+                .at("write", &path)?;
+            match lock.try_lock() {
+                // Its holder removes the file, so it is opened anew each time.
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(100)),
+                _ => return Ok(TurnToSubmit { path, _lock: lock }),
+            }
+        }
     }
 
     /// Where it is.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::{At, Error};
-use crate::files::{entries, sync_folder, unique_file, write_atomically};
+use crate::files::{entries, parent, sync_folder, unique_file, write_atomically};
 use crate::manifest::FORMAT_VERSION;
 use crate::names::PENDING;
 use crate::outcome::Outcome;
@@ -111,6 +111,7 @@ impl Pending {
         trial: u64,
         mut bytes: Vec<u8>,
     ) -> Result<(), Error> {
+        check_not_deleted(parent(&self.path))?;
         bytes.extend(self.seal(point, trial, &bytes));
         write_atomically(&self.checkpoint_path(point, trial), &bytes)
     }
@@ -142,6 +143,17 @@ impl Pending {
     }
 }
 
+/// Writing to a deleted file succeeds, so a run would otherwise end well and leave nothing.
+fn check_not_deleted(path: &Path) -> Result<(), Error> {
+    if path.exists() {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "{} was deleted or moved during the run, so its trials cannot be kept; run the experiment again",
+        path.display()
+    )))
+}
+
 fn decode(line: &[u8]) -> Option<Record<&str, Outcome>> {
     let (checksum, json) = line.split_at_checked(9)?;
     (checksum == format!("{:08x} ", crc32fast::hash(json)).as_bytes())
@@ -161,6 +173,7 @@ impl Journal {
         &mut self,
         trials: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
     ) -> Result<(), Error> {
+        check_not_deleted(&self.path)?;
         let mut text = String::new();
         for (point, outcome) in trials {
             let record = Record {

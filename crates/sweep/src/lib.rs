@@ -19,6 +19,7 @@ mod exact;
 mod experiment;
 mod in_memory;
 mod plan;
+mod queue;
 mod reread;
 mod run;
 mod slurm;

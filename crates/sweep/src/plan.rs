@@ -19,6 +19,10 @@ const DAY: f64 = 86_400.0;
 /// The memory and the disk space of a finished trial, in bytes.
 const OUTCOME_BYTES: f64 = 300.0;
 
+/// The memory of a point in a run, and what the report adds to it, in bytes.
+const POINT_BYTES: f64 = 13e3;
+const REPORT_BYTES: f64 = 27e3;
+
 /// A point with what is left to do.
 #[non_exhaustive]
 pub struct PlannedPoint<'a> {
@@ -76,7 +80,7 @@ pub fn plan<'a>(
         });
     }
     let seconds = (by_trajectory.values().sum::<f64>() / threads as f64).max(longest);
-    let bytes = peak_bytes(&experiment.points, threads);
+    let bytes = peak_bytes(&experiment.points, threads) + report_bytes(&experiment.points);
     let mut warnings = warnings(experiment);
     if seconds > DAY {
         warnings.push(format!(
@@ -114,7 +118,13 @@ pub(crate) fn peak_bytes(points: &[Point], threads: usize) -> f64 {
         point.round_cost.shared_bytes + each * point.trials.min(threads as u64) as f64
     };
     let trials: f64 = points.iter().map(|point| point.trials as f64).sum();
-    1e7 + OUTCOME_BYTES * trials + points.iter().map(running).fold(0.0, f64::max)
+    let kept = POINT_BYTES * points.len() as f64 + OUTCOME_BYTES * trials;
+    1e7 + kept + points.iter().map(running).fold(0.0, f64::max)
+}
+
+/// The memory that a report of these points adds to [`peak_bytes`].
+pub(crate) fn report_bytes(points: &[Point]) -> f64 {
+    REPORT_BYTES * points.len() as f64
 }
 
 impl Experiment {

@@ -183,6 +183,10 @@ fn the_array_fits_a_limit_on_submitted_jobs_and_a_refusal_leaves_no_job() {
         &["AssocMaxSubmitJobLimit", "room for two jobs"],
     );
     assert_eq!(slurm("squeue --noheader"), "");
+    limit_jobs(&lab, 9);
+    assert_has(&wrapped(&lab, 0, "-- --hold").stderr, &["4 of 4 shards"]);
+    slurm("scancel --partition=main");
+    wait_for_empty_queue();
     limit_jobs(&lab, 3);
     assert_has(
         &wrapped(&lab, 0, "--shards 5 -- --begin=now+5").stderr,
@@ -264,4 +268,46 @@ fn jobs_ask_for_memory_use_a_whole_node_and_compare_a_fresh_run() {
     );
     assert_has(&said.stdout, &["runs.csv DIFFERS"]);
     assert_has(&lab.read("out/manifest.json"), &["\"threads\": 2"]);
+}
+
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn of_two_submissions_at_once_one_submits_and_a_plain_run_leaves_its_jobs_alone() {
+    let lab = Lab::new();
+    lab.write("e.toml", SMALL);
+    let submit = || {
+        let mut command =
+            lab.command("run e.toml --out out --slurm --shards 2 -- --hold --exclusive=user");
+        command.envs([
+            ("SBATCH_JOB_NAME", "mine"),
+            ("SBATCH_OUTPUT", "mine.log"),
+            ("SBATCH_NO_REQUEUE", "1"),
+        ]);
+        command.spawn().unwrap()
+    };
+    for mut submission in [submit(), submit()] {
+        assert!(submission.wait().unwrap().success());
+    }
+    let queued = slurm("squeue --noheader --array --format=%i");
+    assert_eq!(queued.lines().count(), 3);
+    let task = queued.lines().find(|job| job.contains('_')).unwrap();
+    assert_has(
+        &slurm(&format!("scontrol show job {task}")),
+        &[
+            "JobName=mine",
+            "mine.log",
+            "Requeue=0",
+            "MinMemoryNode=220M",
+        ],
+    );
+    assert_has(
+        &lab.exits(1, "run e.toml --out out").stderr,
+        &["still in the queue", "scancel"],
+    );
+    slurm(&format!(
+        "scontrol release {}",
+        queued.trim().replace('\n', ",")
+    ));
+    wait_for_empty_queue();
+    assert_eq!(lab.runs(), runs_of(SMALL));
 }

@@ -18,6 +18,7 @@ use nashlab_records::{Change, Error};
 
 use crate::cost::stream_hint;
 use crate::experiment::Experiment;
+use crate::queue::check_no_jobs_wait;
 pub(crate) use batches::side_by_side_bytes;
 use checkpoints::Checkpoints;
 use inventory::Inventory;
@@ -64,6 +65,9 @@ pub fn run(
             Access::Alone
         },
     )?;
+    if options.shard.is_none() {
+        check_no_jobs_wait(&folder)?;
+    }
     let mut inventory = Inventory::read(experiment, out, options.fresh)?;
     inventory.notes.iter().for_each(|note| observer.note(note));
     if options.shard.is_none() && !options.prune {

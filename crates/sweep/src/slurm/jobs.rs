@@ -6,12 +6,9 @@ use std::path::{Path, PathBuf};
 use nashlab_records::Error;
 use nashlab_records::{EXPERIMENT, write_atomically};
 
-use super::client::{JobId, Refusal, array_indices, sbatch};
 use super::user_options::UserOptions;
+use crate::queue::{IDS, JobId, Refusal, array_indices, sbatch};
 use crate::run::{Observer, RunOptions};
-
-/// The file that lists the jobs of the last submission.
-pub(super) const IDS: &str = "jobs";
 
 /// How to submit.
 #[derive(Default)]
@@ -36,8 +33,9 @@ pub(super) struct Jobs<'a> {
     pub run: &'a RunOptions,
     pub slurm: &'a SlurmOptions<'a>,
     pub user: &'a UserOptions,
-    /// The memory that `plan` expects of one job.
+    /// The memory that `plan` expects of a shard, and what the report adds to it.
     pub bytes: f64,
+    pub report_bytes: f64,
     pub observer: &'a dyn Observer,
 }
 
@@ -73,7 +71,7 @@ impl Jobs<'_> {
     ) -> Result<JobId, Refusal> {
         let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
         // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
-        if log.0.to_string_lossy().contains(['%', '\\']) {
+        if log.0.to_string_lossy().contains(['%', '\\']) && !self.user.names_the_log() {
             let file = format!(
                 "/\"{}\" 2>&1\n",
                 log.1.replace("%a", "${SLURM_ARRAY_TASK_ID}")
@@ -106,13 +104,16 @@ impl Jobs<'_> {
             .concat(),
         );
 
-        // Of two options the later counts, so the user can override these.
-        let mut options = vec![
-            format!("--job-name={name}").into(),
-            output,
-            "--requeue".into(),
-            "--open-mode=append".into(),
+        // The user's options come later, and so count. A variable would not, unless ours is left out.
+        let defaults: [(OsString, &str); 4] = [
+            (format!("--job-name={name}").into(), "SBATCH_JOB_NAME"),
+            (output, "SBATCH_OUTPUT"),
+            ("--requeue".into(), "SBATCH_NO_REQUEUE"),
+            ("--open-mode=append".into(), "SBATCH_OPEN_MODE"),
         ];
+        let unless_set =
+            |(option, variable)| std::env::var_os(variable).is_none().then_some(option);
+        let mut options = Vec::from_iter(defaults.into_iter().filter_map(unless_set));
         options.extend(
             self.run
                 .threads
@@ -194,7 +195,7 @@ impl Jobs<'_> {
             log: (self.out, "slurm.log"),
             options,
             flags,
-            spare_megabytes: 800.0,
+            spare_megabytes: 800.0 + 2.0 * self.report_bytes / 1e6,
         })
     }
 }

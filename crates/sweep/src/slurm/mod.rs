@@ -1,6 +1,5 @@
 //! A sweep as a Slurm job array of shards, and a job that collects them.
 
-mod client;
 mod jobs;
 mod user_options;
 
@@ -14,10 +13,10 @@ use nashlab_records::{Error, write_atomically};
 
 use crate::cost::Cost;
 use crate::experiment::Experiment;
-use crate::plan::peak_bytes;
+use crate::plan::{peak_bytes, report_bytes};
+use crate::queue::{JobId, Refusal, most_array_tasks, submitted_jobs, work_folder};
 use crate::run::inventory::Inventory;
 use crate::run::{Observer, RunOptions, owners};
-use client::{JobId, Refusal, most_array_tasks};
 use jobs::Jobs;
 pub use jobs::SlurmOptions;
 use nashlab_experiment::Definition;
@@ -52,7 +51,8 @@ pub fn submit(
     let out = &std::path::absolute(out)
         .map_err(|error| Error::Failed(format!("cannot find {}: {error}", out.display())))?;
     let folder = Folder::lock(out, Access::Shared)?;
-    let work = folder.pending().join("slurm");
+    let turn = folder.wait_for_turn_to_submit()?;
+    let work = work_folder(&folder);
     let outcome = |jobs: &[JobId]| {
         if !slurm.wait {
             return Ok(Submission::Queued(
@@ -66,13 +66,9 @@ pub fn submit(
             Submission::Collected
         })
     };
-    let earlier: Vec<JobId> = std::fs::read_to_string(work.join(jobs::IDS))
-        .unwrap_or_default()
-        .lines()
-        .filter_map(JobId::parse)
-        .collect();
+    let earlier = submitted_jobs(&work);
     if any_queued(&earlier)? {
-        drop(folder);
+        drop((folder, turn));
         observer
             .note("an earlier submission for this folder is still in the queue, so nothing new is submitted");
         return outcome(&earlier);
@@ -82,7 +78,7 @@ pub fn submit(
         inventory.check_nothing_dropped(experiment, out)?;
     }
     // With the split of the last submission, only the shards that failed are submitted again.
-    let last_count = std::fs::read_to_string(work.join("shards"))
+    let last_count: Option<u32> = std::fs::read_to_string(work.join("shards"))
         .ok()
         .and_then(|count| count.parse().ok());
     let mut count = shard_count(experiment, slurm.shards.or(last_count), &user, observer);
@@ -111,6 +107,7 @@ pub fn submit(
         slurm,
         user: &user,
         bytes: peak_bytes(&experiment.points, threads),
+        report_bytes: report_bytes(&experiment.points),
         observer,
     };
     // Which limit on submitted jobs applies, and how much of it is used up, only Slurm can tell.
@@ -124,6 +121,11 @@ pub fn submit(
                 shards = lacking(count);
             }
             Err(refusal) => {
+                // A split that no job has used must not bind the next submission.
+                let _ = match last_count {
+                    Some(count) => std::fs::write(work.join("shards"), count.to_string()),
+                    None => std::fs::remove_file(work.join("shards")),
+                };
                 let remedy = if refusal.is_too_many_jobs() {
                     "a run needs room for two jobs under your limits; wait for your other jobs"
                 } else {
@@ -136,6 +138,7 @@ pub fn submit(
             }
         }
     };
+    drop(turn);
     if shards.len() < wanted {
         observer.note(&format!("your limit on submitted jobs has no room for {wanted} shards and the collecting job, so there are {count} shards"));
     }

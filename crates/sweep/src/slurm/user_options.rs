@@ -102,9 +102,14 @@ impl UserOptions {
             .ok()
     }
 
+    /// Whether a job has its node to itself. `--exclusive=user` and the like still share it.
     pub fn is_exclusive(&self) -> bool {
-        self.value(("", "exclusive", 6), "SBATCH_EXCLUSIVE")
-            .is_some()
+        let value = self.value(("", "exclusive", 6), "SBATCH_EXCLUSIVE");
+        value.is_some_and(|value| !["user", "mcs", "topo"].contains(&&*value.to_lowercase()))
+    }
+
+    pub fn names_the_log(&self) -> bool {
+        self.value(("-o", "output", 2), "SBATCH_OUTPUT").is_some()
     }
 
     /// Slurm refuses two ways of asking for memory at once.
@@ -140,6 +145,8 @@ mod tests {
             (options.clusters().unwrap(), options.cpus_per_task()),
             ("north".to_owned(), Some(3))
         );
+        assert!(read("--exclusive --hold").unwrap().is_exclusive());
+        assert!(!read("--exclusive=user").unwrap().is_exclusive());
         assert!(!options.asks_for_memory() && read("--mem-per-cpu=1G").unwrap().asks_for_memory());
         assert!(
             ["-a1-3", "--arr=1", "-HW", "--wait"]

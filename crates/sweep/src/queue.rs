@@ -3,10 +3,15 @@
 use std::ffi::OsString;
 use std::fmt;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use nashlab_records::Error;
+use nashlab_records::internal::Folder;
+
+/// The file in a [`work_folder`] that lists the jobs of the last submission.
+pub(crate) const IDS: &str = "jobs";
 
 /// Slurm's default `MaxArraySize`.
 const DEFAULT_ARRAY_SIZE: u32 = 1001;
@@ -32,7 +37,7 @@ fn command(name: &str, cluster: Option<&str>) -> Command {
 
 /// A job as `sbatch --parsable` names it.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct JobId {
+pub(crate) struct JobId {
     pub number: u64,
     pub cluster: Option<String>,
 }
@@ -110,8 +115,36 @@ impl fmt::Display for JobId {
     }
 }
 
+/// Holds a submission's copy of the experiment, its job ids and the logs of its shards.
+pub(crate) fn work_folder(folder: &Folder) -> PathBuf {
+    folder.pending().join("slurm")
+}
+
+/// The jobs of the last submission that used this [`work_folder`].
+pub(crate) fn submitted_jobs(work: &Path) -> Vec<JobId> {
+    let listed = std::fs::read_to_string(work.join(IDS)).unwrap_or_default();
+    listed.lines().filter_map(JobId::parse).collect()
+}
+
+/// Refuses to finish a folder while jobs other than this process's own still need its pending work.
+/// Where Slurm does not answer, as on a laptop with a copy of the folder, nothing is refused.
+pub(crate) fn check_no_jobs_wait(folder: &Folder) -> Result<(), Error> {
+    let jobs = submitted_jobs(&work_folder(folder));
+    let own = std::env::var("SLURM_JOB_ID").unwrap_or_default();
+    let is_ours = |job: &JobId| job.number.to_string() == own;
+    if jobs.iter().any(is_ours) || !jobs.iter().any(|job| job.is_queued() == Ok(true)) {
+        return Ok(());
+    }
+    let numbers = Vec::from_iter(jobs.iter().rev().map(|job| job.number.to_string())).join(" ");
+    Err(Error::Failed(format!(
+        "Slurm jobs for {} are still in the queue, and a run here would break them; wait for them, or stop them with `scancel{} {numbers}`",
+        folder.path().display(),
+        jobs[0].cluster_option()
+    )))
+}
+
 /// The most tasks, numbered from 1, that an array may have here.
-pub(super) fn most_array_tasks(cluster: Option<&str>) -> u32 {
+pub(crate) fn most_array_tasks(cluster: Option<&str>) -> u32 {
     let config = command("scontrol", cluster)
         .args(["show", "config"])
         .output()
@@ -142,7 +175,7 @@ pub(super) fn most_array_tasks(cluster: Option<&str>) -> u32 {
 }
 
 /// Why a job was not submitted, in Slurm's words.
-pub(super) struct Refusal(pub String);
+pub(crate) struct Refusal(pub String);
 
 impl Refusal {
     /// Such as `AssocMaxSubmitJobLimit` or `QOSMaxSubmitJobPerUserLimit`. Without such a reason, Slurm
@@ -160,7 +193,7 @@ impl Refusal {
 }
 
 /// Submits `script`, and returns its job and what else `sbatch` has said.
-pub(super) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, String), Refusal> {
+pub(crate) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, String), Refusal> {
     let mut sbatch = command("sbatch", None);
     sbatch
         .arg("--parsable")
@@ -192,7 +225,7 @@ pub(super) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, Stri
 }
 
 /// Such as `1-3,7`, from ascending numbers.
-pub(super) fn array_indices(numbers: &[u32]) -> String {
+pub(crate) fn array_indices(numbers: &[u32]) -> String {
     let run = |run: &[u32]| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
