@@ -1,5 +1,7 @@
 //! When a trial ends.
 
+use std::cmp::Ordering;
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -83,6 +85,23 @@ impl Goal {
     pub fn holds(self, instance: &Instance, state: &State) -> bool {
         self == Self::Round(0)
             || Watch::new(self, instance).holds(instance, state, 0, std::iter::empty)
+    }
+
+    /// `Greater` if this goal holds only where `other` does, and so cannot be reached before it.
+    /// `None` for goals of different kinds.
+    pub fn compare_difficulty(self, other: Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Round(own), Self::Round(other)) => Some(own.cmp(&other)),
+            (Self::Psi0(own), Self::Psi0(other))
+            | (Self::Discrepancy(own), Self::Discrepancy(other)) => {
+                Some(other.value().cmp(&own.value()))
+            }
+            (Self::ApproxNash(above, below), Self::ApproxNash(other_above, other_below)) => Some(
+                (u128::from(other_above) * u128::from(below))
+                    .cmp(&(u128::from(above) * u128::from(other_below))),
+            ),
+            _ => (self == other).then_some(Ordering::Equal),
+        }
     }
 
     /// The level, if the goal is one of Ψ₀.

@@ -170,6 +170,8 @@ fn finished_manifest(folder: &Path) -> Result<Manifest, Error> {
 pub struct Reusable {
     /// The points whose rows a checksum vouches for.
     pub points: Vec<(PointRow, Vec<Outcome>)>,
+    /// What the experiment was; empty unless the index is sound.
+    pub outline: Outline,
     /// Whether there were other rows.
     pub damaged: bool,
     /// Whether there is a `runs.csv` at all.
@@ -231,6 +233,11 @@ impl Reusable {
             has_sound_copies: !changed
                 .iter()
                 .any(|name| name == EXPERIMENT || name.starts_with(INPUTS)),
+            outline: if has_sound_index {
+                index.outline
+            } else {
+                Outline::default()
+            },
         })
     }
 }

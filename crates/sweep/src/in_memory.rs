@@ -34,6 +34,7 @@ pub fn simulate(
             "interrupted before all trials were simulated".to_owned(),
         ));
     }
+    inventory.told_of_cuts = ended.told_of_cuts;
     inventory
         .warnings(experiment)
         .iter()

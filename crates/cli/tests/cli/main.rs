@@ -1,6 +1,7 @@
 //! The real binary, used as users use it.
 
 mod archives;
+mod as_typed;
 mod bad_input;
 mod docs;
 mod edited;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
@@ -12,6 +13,9 @@ use crate::lab::*;
 const SWEEP: &str = "graph = 'ring'\ntasks = '8*n^3'\ntrace = true\n[[sweep]]\nn = 8\ntrials = 300\n[[sweep]]\nn = 64\ntrials = 8";
 /// One trial of some seconds.
 pub const LONG: &str = "graph = 'ring'\nn = 256\ntasks = '8*n^3'\ntrials = 1\ntrace = true";
+/// Keys that make dense rounds, and five points of each trajectory.
+const SEVERAL_GOALS: &str =
+    "stream = 2\nuntil = ['nash', { discrepancy = [5000, 60] }, { round = [10, 3000] }]\n";
 const RUN: &str = "run e.toml --out out --no-report";
 
 /// Seeded numbers below `bound`.
@@ -127,8 +131,23 @@ fn kills_at_random_moments_lose_nothing() {
 
 #[test]
 fn kills_at_every_stage_leave_whole_results() {
-    let (lab, expected) = undisturbed(SWEEP);
-    for (turn, delay) in numbers(600).take(36).enumerate() {
+    kill_at_every_stage(SWEEP, 36);
+}
+
+#[test]
+fn kills_leave_whole_results_with_stream_2_and_several_goals() {
+    kill_at_every_stage(
+        &format!(
+            "{SEVERAL_GOALS}{}",
+            SWEEP.replace("300", "60").replace("64", "96")
+        ),
+        16,
+    );
+}
+
+fn kill_at_every_stage(experiment: &str, kills: usize) {
+    let (lab, expected) = undisturbed(experiment);
+    for (turn, delay) in numbers(600).take(kills).enumerate() {
         // Fresh runs go through every stage again, the commit too.
         let child = start(&lab, "--fresh --checkpoint-every 0");
         sleep(Duration::from_millis(delay as u64));
@@ -182,6 +201,65 @@ fn a_long_trial_goes_on_from_its_checkpoint() {
         [0; 0]
     );
     assert!(tables(&lab) == expected);
+}
+
+#[test]
+fn dense_trials_with_several_goals_go_on_from_their_checkpoints() {
+    let (lab, expected) = undisturbed(&format!(
+        "{SEVERAL_GOALS}{}",
+        LONG.replace("trials = 1", "trials = 8")
+            .replace("256", "192")
+    ));
+    let child = start(&lab, "--threads 1 --checkpoint-every 0");
+    pending(&lab, ".checkpoint");
+    signal(&child, "TERM");
+    let saved = rounds_after(
+        "is saved in round",
+        &expect(1, child.wait_with_output().unwrap()).stderr,
+    );
+    assert!(!saved.is_empty() && !journalled(&lab).is_empty());
+    assert_eq!(
+        rounds_after(
+            "goes on from round",
+            &lab.ok(&format!("{RUN} --threads 1")).stderr
+        ),
+        saved
+    );
+    assert!(tables(&lab) == expected);
+}
+
+#[test]
+fn a_shard_whose_folder_is_deleted_fails_and_the_folder_can_be_used_again() {
+    let lab = Lab::new();
+    lab.write("e.toml", LONG.replace("256", "4096"));
+    let shard = start(&lab, "--shard 1/1 --checkpoint-every 0");
+    pending(&lab, ".checkpoint");
+    fs::rename(lab.path("out"), lab.path("gone")).unwrap();
+    assert_has(
+        &expect(1, shard.wait_with_output().unwrap()).stderr,
+        &["out"],
+    );
+    lab.write("out/pending/late-0.checkpoint", "");
+    lab.run(SMALL, "");
+}
+
+#[test]
+fn a_flow_that_overshoots_for_ever_is_warned_of_while_it_runs() {
+    let lab = Lab::new();
+    lab.write(
+        "e.toml",
+        "graph = 'ring'\nn = 4\ntasks = 40\nprotocol = { name = 'all', flow = 'gap' }",
+    );
+    let mut child = start(&lab, "--threads 1");
+    let mut lines = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    assert_has(&lines.next().unwrap(), &["warning", "was cut", "trial 0"]);
+    assert_has(
+        &lines.next().unwrap(),
+        &["warning", "far past the estimate"],
+    );
+    child.kill().and_then(|()| child.wait()).unwrap();
 }
 
 #[test]

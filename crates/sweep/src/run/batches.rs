@@ -144,7 +144,7 @@ impl<'a> Batch<'a> {
         }
         let simulation = &mut self.simulations[self.alone];
         let result = simulation.advance(ended);
-        (result.is_err() || simulation.members.is_empty()).then(|| {
+        (result.is_err() || simulation.has_ended()).then(|| {
             (
                 self.simulations.remove(std::mem::take(&mut self.alone)),
                 result,

@@ -47,7 +47,7 @@ impl Checkpoints {
     ) -> Option<Simulation<'a>> {
         self.has(name).then_some(())?;
         let bytes = self.pending.load_checkpoint(&name.0, name.1)?;
-        let ((waiting, trace), rest): ((Vec<String>, Option<Trace>), _) =
+        let ((waiting, trace), rest): ((HashSet<String>, Option<Trace>), _) =
             postcard::take_from_bytes(&bytes).ok()?;
         let trial = Trial::resume(instance, members[0].point.goal, rest)?;
         let suits = |Member {
@@ -67,12 +67,8 @@ impl Checkpoints {
     pub fn save(&self, trajectory: &str, simulations: &[Simulation]) -> Result<Instant, Error> {
         let began = Instant::now();
         for simulation in simulations {
-            let waiting = Vec::from_iter(
-                simulation
-                    .members
-                    .iter()
-                    .map(|member| &member.point.row.point),
-            );
+            let waiting =
+                Vec::from_iter(simulation.members().map(|member| &member.point.row.point));
             let mut bytes = postcard::to_stdvec(&(waiting, &simulation.trace))
                 .expect("numbers and vectors encode");
             bytes.extend(simulation.trial.checkpoint());

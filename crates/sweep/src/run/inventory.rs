@@ -1,13 +1,14 @@
 //! Which of an experiment's trials a folder already has.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use nashlab_records::internal::{Pending, Reusable};
-use nashlab_records::{Error, Outcome, PointRow, Results, Status};
+use nashlab_records::{Error, Outcome, Outline, PointRow, Results, Status};
 
 use super::pool::{Failures, Job};
 use super::shard::{Shard, owners};
+use super::symptoms::describe_cut;
 use crate::reread::read_differently;
 use nashlab_experiment::Definition;
 use nashlab_experiment::Point;
@@ -23,6 +24,8 @@ pub(crate) struct Inventory {
     may_drop: bool,
     pub damaged_journals: Vec<PathBuf>,
     pub notes: Vec<String>,
+    /// The points of whose cut flows the user has been warned already.
+    pub told_of_cuts: BTreeSet<usize>,
 }
 
 enum Fit {
@@ -42,6 +45,13 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
     } else {
         Fit::Usable
     }
+}
+
+/// What decides a point's trials: its trajectory and its goal. Its id also depends on the names of
+/// its parameters, which change no trial.
+fn what_is_simulated(outline: &Outline, row: &PointRow) -> Option<Vec<String>> {
+    let trajectory = outline.facts.get(&row.point)?.trajectory.clone();
+    Some([vec![trajectory], row.cells(&["until", "epsilon"])].concat())
 }
 
 /// Whether `experiment` has every trial that the folder was written with. It looks at no row.
@@ -84,15 +94,19 @@ impl Inventory {
             .collect();
         let mut outcomes = vec![BTreeMap::new(); points.len()];
         let mut dropped = HashSet::new();
-        let mut offer = |id: &str, mut outcome: Outcome, current: bool| {
-            let place = places.get(id).copied().filter(|_| current);
-            match place.map(|place| (place, fit(&points[place], &outcome))) {
-                Some((place, Fit::Usable)) => {
+        let mut offer = |id: &str, outcome: Outcome, takers: &[usize]| {
+            let mut is_wanted = false;
+            for &place in takers {
+                let fit = fit(&points[place], &outcome);
+                is_wanted |= !matches!(fit, Fit::Dropped);
+                if let Fit::Usable = fit {
+                    let mut outcome = outcome.clone();
                     outcome.trace = outcome.trace.filter(|_| points[place].trace);
                     outcomes[place].insert(outcome.trial, outcome);
                 }
-                Some((_, Fit::Superseded)) => {}
-                _ => drop(dropped.insert((id.to_owned(), outcome.trial))),
+            }
+            if !is_wanted {
+                dropped.insert((id.to_owned(), outcome.trial));
             }
         };
         let reusable = if fresh {
@@ -104,13 +118,33 @@ impl Inventory {
         let may_drop = reusable.damaged
             && reusable.has_runs
             && !covers_what_was_stored(experiment, folder, &reusable);
+        let mut new_points: HashMap<_, Vec<usize>> = HashMap::new();
+        let listed: HashSet<&String> = reusable.listed.iter().collect();
+        for (place, point) in points
+            .iter()
+            .enumerate()
+            .filter(|(_, point)| !listed.contains(&point.row.point))
+        {
+            new_points
+                .entry(what_is_simulated(&experiment.outline, &point.row))
+                .or_default()
+                .push(place);
+        }
         for (row, stored) in reusable.points {
+            let renamed = what_is_simulated(&reusable.outline, &row)
+                .and_then(|what| new_points.get(&Some(what)).cloned());
+            let own = places.get(&*row.point).copied();
+            let takers = Vec::from_iter(
+                own.into_iter()
+                    .chain(renamed.into_iter().flatten())
+                    .filter(|_| current),
+            );
             stored
                 .into_iter()
-                .for_each(|outcome| offer(&row.point, outcome, current));
+                .for_each(|outcome| offer(&row.point, outcome, &takers));
         }
-        let damaged_journals =
-            Pending::new(folder, fresh, stream).read(|id, outcome| offer(id, outcome, true))?;
+        let damaged_journals = Pending::new(folder, fresh, stream)
+            .read(|id, outcome| offer(id, outcome, places.get(id).copied().as_slice()))?;
         let (name, mut notes) = (folder.display(), Vec::new());
         if reusable.damaged || !damaged_journals.is_empty() {
             notes.push(format!(
@@ -131,6 +165,7 @@ impl Inventory {
             may_drop,
             damaged_journals,
             notes,
+            told_of_cuts: BTreeSet::new(),
         })
     }
 
@@ -206,20 +241,15 @@ impl Inventory {
                 .values()
                 .filter(|outcome| outcome.cut == Some(true))
                 .count();
-            (cut > 0).then(|| {
-                format!(
-                    "{}: the flow of `{}` was cut to between 0 and W_i/d_i in {cut} of {} trials",
-                    point.describe(),
-                    point.row.protocol,
-                    outcomes.len()
-                )
-            })
+            (cut > 0).then(|| describe_cut(point, &format!("{cut} of {} trials", outcomes.len())))
         };
         experiment
             .points
             .iter()
             .zip(&self.outcomes)
-            .filter_map(warning)
+            .enumerate()
+            .filter(|(place, _)| !self.told_of_cuts.contains(place))
+            .filter_map(|(_, stored)| warning(stored))
             .collect()
     }
 

@@ -9,6 +9,7 @@ pub(crate) mod pool;
 mod provenance;
 mod shard;
 pub(crate) mod simulate;
+mod symptoms;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -206,9 +207,13 @@ fn simulate_jobs(
             Ended {
                 interrupted: false,
                 failures,
+                told_of_cuts,
             },
             (),
-        ) => Ok(failures),
+        ) => {
+            inventory.told_of_cuts = told_of_cuts;
+            Ok(failures)
+        }
         _ => Err(Error::Failed(format!(
             "interrupted with {} trials finished and kept; run the same command again to go on",
             inventory.done()

@@ -1,6 +1,6 @@
 //! Runs trials on threads, the longest first, while the calling thread takes in their outcomes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -15,6 +15,7 @@ use super::batches::{Batch, Trajectory};
 use super::checkpoints::{Checkpoints, Name};
 use super::observer::{Observer, Progress};
 use super::simulate::{Member, Simulation};
+use super::symptoms::Symptoms;
 use crate::cost::check_memory;
 use nashlab_experiment::Point;
 
@@ -37,6 +38,8 @@ pub(crate) struct Ended {
     /// Whether the observer stopped it before its work was done.
     pub interrupted: bool,
     pub failures: Failures,
+    /// The points of whose cut flows the observer has been warned.
+    pub told_of_cuts: BTreeSet<usize>,
 }
 
 pub(crate) struct Pool<'a> {
@@ -69,6 +72,7 @@ struct SharedState {
     interrupted: AtomicBool,
     /// For the observer.
     notes: Mutex<Vec<String>>,
+    symptoms: Mutex<Symptoms>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -161,6 +165,8 @@ impl Pool<'_> {
                 std::mem::take(&mut *lock(&shared.notes))
                     .iter()
                     .for_each(|note| observer.note(note));
+                let warnings = std::mem::take(&mut lock(&shared.symptoms).warnings);
+                warnings.iter().for_each(|warning| observer.warn(warning));
                 observer.progress(progress);
                 shared
                     .stop
@@ -175,6 +181,7 @@ impl Pool<'_> {
         result.map(|()| Ended {
             interrupted,
             failures: std::mem::take(&mut *lock(&shared.failures)),
+            told_of_cuts: std::mem::take(&mut lock(&shared.symptoms).cut),
         })
     }
 }
@@ -187,7 +194,7 @@ impl SharedState {
         stop
     }
 
-    fn fail(&self, members: &[Member], reason: &str) {
+    fn fail<'a>(&self, members: impl IntoIterator<Item = Member<'a>>, reason: &str) {
         for member in members {
             lock(&self.failures).insert(
                 member.place,
@@ -219,14 +226,14 @@ impl SharedState {
             queued
                 .trials
                 .iter()
-                .for_each(|&trial| self.fail(&trajectory.members(trial), &reason));
+                .for_each(|&trial| self.fail(trajectory.members(trial), &reason));
             Ok(())
         })
     }
 
     fn tell(&self, simulation: &Simulation, what: &str) {
         let (point, round) = (
-            simulation.members[0].point.describe(),
+            simulation.first().point.describe(),
             simulation.trial.round(),
         );
         lock(&self.notes).push(format!(
@@ -268,17 +275,21 @@ impl SharedState {
         let mut credit = |batch: &Batch| {
             let left = |simulation: &Simulation| {
                 (1.0 - simulation.trial.round() as f64
-                    / cost.rounds.min(simulation.members[0].last_round as f64))
+                    / cost.rounds.min(simulation.first().last_round as f64))
                 .max(0.05)
             };
             let done = trials - batch.simulations.iter().map(left).sum::<f64>();
             *lock(&self.work) +=
                 (done - std::mem::replace(&mut credited, done)) * cost.nanoseconds as f64;
         };
+        let began = Instant::now();
         while !batch.simulations.is_empty() {
             if self.tick.load(Relaxed) != seen {
                 seen = self.tick.load(Relaxed);
                 credit(&batch);
+                for simulation in &batch.simulations {
+                    lock(&self.symptoms).examine(simulation, cost, began.elapsed());
+                }
                 let stop = self.must_stop();
                 if let Some(checkpoints) = checkpoints {
                     let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
@@ -300,7 +311,7 @@ impl SharedState {
                 lock(&self.finished).append(&mut ended);
             }
             if let Some((simulation, result)) = over {
-                result.unwrap_or_else(|fault| self.fail(&simulation.members, &fault));
+                result.unwrap_or_else(|fault| self.fail(simulation.members(), &fault));
                 let name = (trajectory.name.clone(), simulation.number);
                 if checkpoints.is_some_and(|checkpoints| checkpoints.has(&name)) {
                     lock(&self.spent).push(name);

@@ -1,5 +1,7 @@
 //! One trial of all the points that share its trajectory, with its trace.
 
+use std::cmp::Ordering;
+
 use nashlab_experiment::Point;
 use nashlab_formula::number::float;
 use nashlab_protocols::{BigRational, Instance, Status, Trial};
@@ -34,8 +36,11 @@ pub(crate) struct Member<'a> {
 
 /// A trial under way. Neither its members nor its trace change its course.
 pub(crate) struct Simulation<'a> {
-    /// In the order of the trial's goals. Those for which it has ended are gone.
-    pub members: Vec<Member<'a>>,
+    /// The members for which the trial goes on, in the order of its goals. Within a queue no member
+    /// can end before the one behind it, so the trial watches only the last of each.
+    queues: Vec<Vec<Member<'a>>>,
+    /// How many of the members want a trace.
+    traced: usize,
     instance: &'a Instance,
     pub number: u64,
     pub trial: Trial<'a>,
@@ -43,6 +48,25 @@ pub(crate) struct Simulation<'a> {
     next_mark: (u64, bool),
     /// The next round in which a mark is due, or a member is censored.
     pub pause: u64,
+}
+
+/// Puts members with one limit and one kind of goal into one queue, with the easiest goal last.
+fn queues(members: Vec<Member>) -> Vec<Vec<Member>> {
+    let order = |a: &Member, b: &Member| a.point.goal.compare_difficulty(b.point.goal);
+    let mut queues: Vec<Vec<Member>> = Vec::new();
+    for member in members {
+        let suits = |queue: &&mut Vec<Member>| {
+            queue[0].last_round == member.last_round && order(&queue[0], &member).is_some()
+        };
+        match queues.iter_mut().find(suits) {
+            Some(queue) => queue.push(member),
+            None => queues.push(vec![member]),
+        }
+    }
+    for queue in &mut queues {
+        queue.sort_by(|a, b| order(b, a).unwrap_or(Ordering::Equal));
+    }
+    queues
 }
 
 impl<'a> Simulation<'a> {
@@ -59,8 +83,10 @@ impl<'a> Simulation<'a> {
         trial: Trial<'a>,
         trace: Option<Trace>,
     ) -> Self {
+        let has_other_goals = members.len() > 1;
         let mut simulation = Self {
-            members,
+            traced: members.iter().filter(|member| member.point.trace).count(),
+            queues: queues(members),
             instance,
             number,
             trial,
@@ -68,23 +94,41 @@ impl<'a> Simulation<'a> {
             next_mark: (u64::MAX, false),
             pause: 0,
         };
-        if simulation.members.len() > 1 {
+        if has_other_goals {
             simulation.set_goals();
         }
         simulation.find_pause();
         simulation
     }
 
+    /// The points for which the trial goes on.
+    pub fn members(&self) -> impl Iterator<Item = Member<'a>> + '_ {
+        self.queues.iter().flatten().copied()
+    }
+
+    /// One of the members of a trial that has not ended.
+    pub fn first(&self) -> Member<'a> {
+        self.queues[0][0]
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.queues.is_empty()
+    }
+
+    /// The members whose goals the trial has.
+    fn watched(&self) -> impl Iterator<Item = &Member<'a>> {
+        self.queues.iter().filter_map(|queue| queue.last())
+    }
+
     fn set_goals(&mut self) {
-        let goals = Vec::from_iter(self.members.iter().map(|member| member.point.goal));
+        let goals = Vec::from_iter(self.watched().map(|member| member.point.goal));
         self.trial
             .set_goals(&goals)
             .expect("the goals were checked");
     }
 
     fn find_pause(&mut self) {
-        self.trace
-            .take_if(|_| !self.members.iter().any(|member| member.point.trace));
+        self.trace.take_if(|_| self.traced == 0);
         let after_last = |trace: &Trace| {
             marks().find(|mark| trace.marks.last().is_none_or(|last| last.round < mark.0))
         };
@@ -93,7 +137,7 @@ impl<'a> Simulation<'a> {
             .as_ref()
             .and_then(after_last)
             .unwrap_or((u64::MAX, false));
-        let last_rounds = self.members.iter().map(|member| member.last_round);
+        let last_rounds = self.watched().map(|member| member.last_round);
         self.pause = last_rounds.fold(self.next_mark.0, u64::min);
     }
 
@@ -136,14 +180,14 @@ impl<'a> Simulation<'a> {
         self.trial.fault().map_or(Ok(()), Err)?;
         self.end_members(ended, |status| status != Status::Stalled);
         // A stall depends on the flows of this round, which the other endings must not look at.
-        if (0..self.members.len())
+        if (0..self.queues.len())
             .any(|goal| self.trial.status(goal, u64::MAX) == Some(Status::Stalled))
         {
             self.trial.advance(u64::MAX);
             self.trial.fault().map_or(Ok(()), Err)?;
             self.end_members(ended, |_| true);
         }
-        if !self.members.is_empty() && self.trial.round() == self.next_mark.0 {
+        if !self.has_ended() && self.trial.round() == self.next_mark.0 {
             self.trace = self
                 .trace
                 .take()
@@ -154,18 +198,17 @@ impl<'a> Simulation<'a> {
     }
 
     fn end_members(&mut self, ended: &mut Vec<(usize, Outcome)>, wanted: impl Fn(Status) -> bool) {
-        let (mut members, mut goal, before) = (std::mem::take(&mut self.members), 0, ended.len());
-        members.retain(|member| {
-            let status = self
-                .trial
-                .status(goal, member.last_round)
-                .filter(|&status| wanted(status));
-            goal += 1;
-            ended.extend(status.map(|status| (member.place, self.outcome(member.point, status))));
-            status.is_none()
-        });
-        self.members = members;
-        if ended.len() > before && !self.members.is_empty() {
+        let ending = |this: &Self| {
+            this.watched().enumerate().find_map(|(goal, member)| {
+                let status = this.trial.status(goal, member.last_round)?;
+                wanted(status).then_some((goal, *member, status))
+            })
+        };
+        while let Some((goal, member, status)) = ending(self) {
+            ended.push((member.place, self.outcome(member.point, status)));
+            self.traced -= usize::from(member.point.trace);
+            self.queues[goal].pop();
+            self.queues.retain(|queue| !queue.is_empty());
             self.set_goals();
         }
     }
