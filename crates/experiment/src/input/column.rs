@@ -94,7 +94,17 @@ pub(crate) fn read(
     let summaries = summaries
         .iter()
         .map(|line| format!("skipped line {line}, which sums up the others"));
-    let notes = title.into_iter().chain(summaries).collect();
+    let has_two_of_numbers = width == 2 && data.iter().all(|(_, fields)| is_number(&fields[0]));
+    let guess =
+        (chosen.is_none() && columns.titles > 0 && columns.value == 1 && has_two_of_numbers).then(
+            || {
+                format!(
+                    "took the second column for the {}; `column` chooses another",
+                    headings[0]
+                )
+            },
+        );
+    let notes = title.into_iter().chain(guess).chain(summaries).collect();
     let values: Vec<_> = data
         .iter()
         .map(|(line, fields)| (*line, cell(fields, columns.value)))
@@ -384,6 +394,8 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
     };
     let is_decimal =
         |(_, fields): &Line| is_number(&fields[0]) && whole_value(&fields[0]).is_none();
+    let ends_in_a_number =
+        |(_, fields): &Line| fields.get(1).is_some_and(|field| is_numeric(field));
     match (header.map(|at| &rows[at].1), width) {
         (Some(fields), _) if fields.len() > 1 => {
             let value = named(fields, headings).unwrap_or(0);
@@ -403,13 +415,18 @@ fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> 
             name: None,
             value: 0,
         }),
-        (_, 2) if !rows[first..].iter().any(is_decimal) => Ok(Columns {
-            first,
-            titles: first,
-            width,
-            name: Some(0),
-            value: 1,
-        }),
+        (_, 2)
+            if !rows[first..].iter().any(is_decimal)
+                && rows[first..].iter().any(ends_in_a_number) =>
+        {
+            Ok(Columns {
+                first,
+                titles: first,
+                width,
+                name: Some(0),
+                value: 1,
+            })
+        }
         _ => {
             let problem = format!("the table has {width} columns, and none is called `{what}`");
             complain(
@@ -481,6 +498,7 @@ mod tests {
             ("1.5x\n2\n3", "f:1"),
             ("1\ntwo\n3", "f:2"),
             ("a,1,2\nb,3,4", "3 columns"),
+            ("clock,remark\n1,old\n2,new", "2 columns"),
             ("0.5 0.25\n1 0.75", "2 columns"),
             ("a;1,5\nb;1.200", "thousands"),
             ("speed\n", "no speed"),
