@@ -11,8 +11,8 @@ use nashlab_sampling::Key;
 use crate::input::files::{Files, Lookup};
 use crate::input::problem::{Complaint, complain};
 use crate::keys::graph::{family_named, option_of, with_density};
-use crate::keys::network_file::{describe_components, format_named};
-use crate::points::{Source, Topology};
+use crate::parts::network_file::{describe_components, format_named};
+use crate::parts::{Source, Topology};
 
 /// The arguments of `nashlab graph`.
 #[derive(Default)]

@@ -9,9 +9,12 @@
 
 mod definition;
 mod describe;
+mod draft;
 mod input;
 mod keys;
+mod parts;
 mod points;
+mod read;
 mod schema;
 mod spec;
 

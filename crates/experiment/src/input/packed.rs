@@ -148,9 +148,9 @@ fn is_prose(zip: &mut ZipArchive<Cursor<&[u8]>>, name: &str) -> bool {
 
 /// Compressed bytes, whose position can be watched while a decoder owns them.
 #[derive(Clone, Copy)]
-struct Source<'a>(&'a Cell<&'a [u8]>);
+struct Compressed<'a>(&'a Cell<&'a [u8]>);
 
-impl Read for Source<'_> {
+impl Read for Compressed<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.get().read(buffer)?;
         self.consume(length);
@@ -158,7 +158,7 @@ impl Read for Source<'_> {
     }
 }
 
-impl BufRead for Source<'_> {
+impl BufRead for Compressed<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         Ok(self.0.get())
     }
@@ -177,7 +177,7 @@ fn decompress(
     out: &mut impl io::Write,
 ) -> Result<u64, Complaint> {
     let (rest, mut size) = (Cell::new(bytes), 0);
-    let mut source = Source(&rest);
+    let mut source = Compressed(&rest);
     let mut copy = |decoder: &mut dyn Read| loop {
         let more = io::copy(&mut decoder.take(MIB), out).map_err(damaged)?;
         size += more;

@@ -5,33 +5,32 @@ use nashlab_formula::number::{show, whole};
 use nashlab_protocols::{Relaxation, Setup};
 
 use super::protocol::Protocol;
-use super::{About, Axis, Key, Setting, Speeds, Stream, Variable};
+use super::speeds::Speeds;
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct Alpha;
 
-impl Key for Alpha {
+impl FileKey for Alpha {
     const ABOUT: About = About {
         default: Some("\"4*s_max\""),
         prefix: "α = ",
         told: 9,
         axes: &[Axis::new("alpha", "α", "damping α")],
-        variables: &[
-            Variable::new("alpha", |draft| draft.get::<Alpha>()),
-            Variable::new("tau", tau),
-        ],
-        ..About::new("alpha", Stream::Moves, "The damping α ≥ 1, or a formula.")
+        ..About::new("alpha", Feeds::Moves, "The damping α ≥ 1, or a formula.")
     };
+    const VARIABLES: &[Variable] = &[
+        Variable::new("alpha", |draft| draft.get::<Alpha>()),
+        Variable::new("tau", tau),
+    ];
     type Spec = Number;
     type Value = Value;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {

@@ -6,26 +6,24 @@ use nashlab_protocols::Setup;
 
 use super::alpha::{Alpha, relaxation};
 use super::protocol::{Protocol, ProtocolSpec};
-use super::{About, Axis, Key, Setting, Stream};
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, folded, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 const OPTIMAL: &str = "optimal";
 
 pub(crate) struct Beta;
 
-impl Key for Beta {
+impl FileKey for Beta {
     const ABOUT: About = About {
         prefix: "β = ",
         told: 12,
         axes: &[Axis::new("beta", "β", "momentum β")],
         ..About::new(
             "beta",
-            Stream::Moves,
+            Feeds::Moves,
             "For diffusion-second-order: in (0, 2), or by default \"optimal\".",
         )
     };
@@ -34,7 +32,7 @@ impl Key for Beta {
     type Value = Option<f64>;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Option<Number>>, Problem> {
@@ -52,7 +50,7 @@ impl Key for Beta {
             .experiment
             .blocks
             .iter()
-            .flat_map(|block| block.specs::<Protocol>());
+            .flat_map(|block| draft.specs_in::<Protocol>(block));
         match spec {
             _ if !applies(draft) && !protocols.any(ProtocolSpec::is_second_order) => refuse(
                 &draft.span::<Self>(),

@@ -7,33 +7,32 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::beta::Beta;
-use super::{About, Axis, Key, Setting, Stream, Until, Variable};
+use super::until::Until;
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note};
 use crate::input::problem::{Problem, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct Epsilon;
 
-impl Key for Epsilon {
+impl FileKey for Epsilon {
     const ABOUT: About = About {
         default: Some("0.1"),
         prefix: "ε = ",
         told: 4,
         axes: &[Axis::new("epsilon", "ε", "ε")],
-        variables: &[Variable::new("epsilon", |draft| {
-            checked(draft.spec::<Epsilon>().expect("it has a default"), draft).map(Value::exact)
-        })],
-        ..About::new("epsilon", Stream::IdOnly, "ε for approx-nash.")
+        ..About::new("epsilon", Feeds::IdOnly, "ε for approx-nash.")
     };
+    const VARIABLES: &[Variable] = &[Variable::new("epsilon", |draft| {
+        checked(draft.spec::<Epsilon>().expect("it has a default"), draft).map(Value::exact)
+    })];
     type Spec = Number;
     type Value = ();
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {

@@ -8,15 +8,13 @@ use nashlab_graphs::{Density, Family, Format, Shape};
 use serde_json::json;
 
 use super::instance::Instance;
-use super::n::N;
-use super::network_file::NetworkFile;
-use super::{About, Key, Setting, Stream, Variable};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::number::shortened;
 use crate::input::problem::{Blame, Complaint, Problem, choose, refuse};
-use crate::points::{Draft, Source, Topology};
-use crate::schema;
-use crate::spec::{Node, Number};
+use crate::parts::network_file::NetworkFile;
+use crate::parts::{Source, Topology};
+use crate::spec::{Node, Number, forms};
 
 const FAMILY: &[&str] = &["family", "sides", "degree", "p", "radius"];
 const FILE: &[&str] = &["file", "format", "component", "columns", "header", "skip"];
@@ -48,46 +46,46 @@ pub(crate) fn family_named(name: &str) -> Result<Family, Complaint> {
     )
 }
 
-impl Key for Graph {
+impl FileKey for Graph {
     const ABOUT: About = About {
         told: 0,
-        variables: &[
-            Variable::new("edges", |draft| {
-                Ok(Value::whole(draft.get::<Graph>()?.counts().edges))
-            }),
-            Variable::new("max_degree", |draft| {
-                Ok(Value::whole(draft.get::<Graph>()?.counts().max_degree))
-            }),
-            Variable::new("min_degree", |draft| {
-                Ok(Value::whole(draft.get::<Graph>()?.counts().min_degree))
-            }),
-            Variable::new("diameter", diameter),
-            Variable::new("lambda2", lambda2),
-        ],
         ..About::new(
             "graph",
-            Stream::Graph,
+            Feeds::Graph,
             "A family, a family with options, or a network file.",
         )
     };
+    const VARIABLES: &[Variable] = &[
+        Variable::new("edges", |draft| {
+            Ok(Value::whole(draft.get::<Graph>()?.counts().edges))
+        }),
+        Variable::new("max_degree", |draft| {
+            Ok(Value::whole(draft.get::<Graph>()?.counts().max_degree))
+        }),
+        Variable::new("min_degree", |draft| {
+            Ok(Value::whole(draft.get::<Graph>()?.counts().min_degree))
+        }),
+        Variable::new("diameter", diameter),
+        Variable::new("lambda2", lambda2),
+    ];
     type Spec = GraphSpec;
     type Value = Arc<Topology>;
 
     fn forms() -> Vec<serde_json::Value> {
-        let families = schema::words(Family::ALL.iter().map(|family| family.name()));
-        let family = json!({ "family": families, "sides": schema::list(schema::number()), "degree": schema::number(), "p": schema::number(), "radius": schema::number() });
+        let families = forms::words(Family::ALL.iter().map(|family| family.name()));
+        let family = json!({ "family": families, "sides": forms::list(forms::number()), "degree": forms::number(), "p": forms::number(), "radius": forms::number() });
         let file = json!({
-            "file": schema::text(),
-            "format": schema::words(Format::NAMES.iter().map(|format| format.0)),
-            "component": schema::words(["largest"]),
+            "file": forms::text(),
+            "format": forms::words(Format::NAMES.iter().map(|format| format.0)),
+            "component": forms::words(["largest"]),
             "columns": { "type": "array", "items": { "type": ["integer", "string"] }, "minItems": 2, "maxItems": 2 },
             "header": { "type": "boolean" },
             "skip": { "type": "integer", "minimum": 0 },
         });
         vec![
             families,
-            schema::table(family, &["family"]),
-            schema::table(file, &["file"]),
+            forms::table(family, &["family"]),
+            forms::table(file, &["file"]),
         ]
     }
 
@@ -141,7 +139,7 @@ impl Key for Graph {
     }
 
     fn resolve(spec: &GraphSpec, draft: &Draft) -> Result<Setting<Arc<Topology>>, Problem> {
-        let n = draft.get::<N>()?;
+        let n = draft.get_named("n")?;
         draft.get::<Instance>()?;
         let (source, numbers) = match spec {
             GraphSpec::File(file) => (Source::File(file.clone()), &[][..]),
@@ -229,7 +227,7 @@ fn with_nodes(
     let span = if is_to_blame {
         draft.span::<Graph>()
     } else {
-        draft.span::<N>()
+        draft.span_of("n")
     };
     family.with_nodes(n).blame(&span)
 }

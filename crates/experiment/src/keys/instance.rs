@@ -1,23 +1,21 @@
 //! The key `instance`.
 
-use super::{About, Key, Setting, Stream};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::Problem;
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct Instance;
 
-impl Key for Instance {
+impl FileKey for Instance {
     const ABOUT: About = About {
         default: Some("0"),
         prefix: "instance ",
         told: 10,
         ..About::new(
             "instance",
-            Stream::Graph,
+            Feeds::Graph,
             "Another number draws another random graph and other random speeds.",
         )
     };
@@ -25,7 +23,7 @@ impl Key for Instance {
     type Value = u64;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {

@@ -2,25 +2,23 @@
 
 use nashlab_protocols::{Method, Setup};
 
-use super::{About, Key, Setting, Stream};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::Problem;
-use crate::points::Draft;
-use crate::schema;
-use crate::spec::Node;
+use crate::spec::{Node, forms};
 
 const KERNELS: [(&str, Method); 2] = [("auto", Method::Auto), ("per-task", Method::PerTask)];
 
 pub(crate) struct Kernel;
 
-impl Key for Kernel {
+impl FileKey for Kernel {
     const ABOUT: About = About {
         default: Some("\"auto\""),
         prefix: "kernel ",
         told: 11,
         ..About::new(
             "kernel",
-            Stream::Moves,
+            Feeds::Moves,
             "\"per-task\" is the literal algorithm.",
         )
     };
@@ -28,7 +26,7 @@ impl Key for Kernel {
     type Value = Method;
 
     fn forms() -> Vec<serde_json::Value> {
-        vec![schema::words(KERNELS.map(|kernel| kernel.0))]
+        vec![forms::words(KERNELS.map(|kernel| kernel.0))]
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Self::Spec>, Problem> {

@@ -2,22 +2,21 @@
 
 use nashlab_protocols::Goal;
 
-use super::{About, Key, Setting, Stream, Until};
+use super::until::Until;
+use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::Problem;
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct MaxRounds;
 
-impl Key for MaxRounds {
+impl FileKey for MaxRounds {
     const ABOUT: About = About {
         default: Some("1e9"),
         ..About::new(
             "max_rounds",
-            Stream::None,
+            Feeds::None,
             "A trial is censored at this round.",
         )
     };
@@ -25,7 +24,7 @@ impl Key for MaxRounds {
     type Value = u64;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {

@@ -1,26 +1,25 @@
 //! The keys that take a value or a list. Each is declared once, in a file of its own, and listed here.
 
+use crate::draft::{AnyKey, FileKey};
+
 mod alpha;
 mod beta;
+mod by_node;
 mod epsilon;
 pub(crate) mod graph;
 mod instance;
 mod kernel;
-mod key;
 mod max_rounds;
 mod n;
-pub(crate) mod network_file;
 mod protocol;
-mod setting;
 pub(crate) mod speeds;
 mod start;
 mod tasks;
 mod until;
+mod values;
 mod weights;
 
 pub(crate) use graph::Graph;
-pub(crate) use key::{About, AnyKey, AnyValue, Axis, Graphs, Key, Stream, Variable};
-pub(crate) use setting::{Naming, Setting};
 pub(crate) use speeds::Speeds;
 pub(crate) use start::Start;
 pub(crate) use until::Until;
@@ -44,13 +43,8 @@ pub(crate) const KEYS: &[AnyKey] = &[
     AnyKey::of::<beta::Beta>(),
 ];
 
-pub(crate) fn place_of<K: Key>() -> usize {
+pub(crate) fn place_of<K: FileKey>() -> usize {
     KEYS.iter()
         .position(|key| key.about.name == K::ABOUT.name)
         .expect("every key is listed")
-}
-
-/// What formulas may use of a point.
-pub(crate) fn variables() -> impl Iterator<Item = &'static Variable> {
-    KEYS.iter().flat_map(|key| key.about.variables)
 }

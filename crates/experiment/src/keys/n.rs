@@ -2,18 +2,16 @@
 
 use nashlab_formula::Value;
 
-use super::graph::GraphSpec;
-use super::{About, Axis, Graph, Graphs, Key, Setting, Stream, Variable};
+use super::graph::{Graph, GraphSpec, with_sides};
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Graphs, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct N;
 
-impl Key for N {
+impl FileKey for N {
     const ABOUT: About = About {
         prefix: "n = ",
         told: 1,
@@ -27,20 +25,20 @@ impl Key for N {
                 ..Axis::new(nashlab_records::Axis::ACROSS_GRAPHS, "Δ/λ₂", "Δ/λ₂")
             },
         ],
-        variables: &[Variable::new("n", |draft| {
-            draft.get::<N>().map(Value::whole)
-        })],
         ..About::new(
             "n",
-            Stream::Graph,
+            Feeds::Graph,
             "The number of nodes, unless the graph fixes it.",
         )
     };
+    const VARIABLES: &[Variable] = &[Variable::new("n", |draft| {
+        draft.get::<N>().map(Value::whole)
+    })];
     type Spec = Number;
     type Value = u64;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {
@@ -51,7 +49,9 @@ impl Key for N {
         let Some(fixed) = fixed_by_the_graph(draft)? else {
             return Ok(Setting::count(draft.count(number)?).or_as_formula(number));
         };
-        let is_for_others = draft.block.specs::<Graph>().any(|graph| !graph.fixes_n())
+        let is_for_others = draft
+            .specs_in::<Graph>(draft.block)
+            .any(|graph| !graph.fixes_n())
             || draft.block.overrules("n", &["graph"]);
         match (!is_for_others).then(|| draft.count(number)).transpose()? {
             Some(n) if n != fixed.value => refuse(
@@ -79,7 +79,7 @@ fn fixed_by_the_graph(draft: &Draft) -> Result<Option<Setting<u64>>, Problem> {
     Ok(match draft.spec::<Graph>() {
         Some(GraphSpec::File(file)) => Some(Setting::count(file.network.graph().nodes() as u64)),
         Some(graph @ GraphSpec::Sides(family, sides)) if graph.fixes_n() => {
-            let setting = Setting::count(super::graph::with_sides(*family, sides, draft)?.nodes());
+            let setting = Setting::count(with_sides(*family, sides, draft)?.nodes());
             Some(if sides.iter().all(Number::is_constant) {
                 setting
             } else {

@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use nashlab_protocols::rules::{FormulaRule, Motion, SecondOrderDiffusion};
-use nashlab_protocols::{Rule, Setup, rules};
+use nashlab_protocols::rules::{self, FormulaRule, Motion, SecondOrderDiffusion};
+use nashlab_protocols::{Rule, Setup};
 use nashlab_records::text::inert;
 use serde_json::json;
 
-use super::{About, Key, Setting, Stream};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, quoted, refuse};
-use crate::points::Draft;
-use crate::schema;
-use crate::spec::{Node, Number, questions};
+use crate::spec::{Node, Number, checked_name, forms};
 
 const CARRIES: [(&str, Motion); 4] = [
     ("tasks", Motion::Independent),
@@ -53,13 +51,13 @@ impl ProtocolSpec {
     }
 }
 
-impl Key for Protocol {
+impl FileKey for Protocol {
     const ABOUT: About = About {
         default: Some("\"selfish\""),
         told: 5,
         ..About::new(
             "protocol",
-            Stream::Moves,
+            Feeds::Moves,
             "How the tasks move: a name, or a table with the formula of a flow.",
         )
     };
@@ -67,10 +65,10 @@ impl Key for Protocol {
     type Value = Chosen;
 
     fn forms() -> Vec<serde_json::Value> {
-        let fields = json!({ "name": schema::text(), "flow": schema::number(), "threshold": schema::number(), "carry": schema::words(CARRIES.map(|carry| carry.0)) });
+        let fields = json!({ "name": forms::text(), "flow": forms::number(), "threshold": forms::number(), "carry": forms::words(CARRIES.map(|carry| carry.0)) });
         vec![
-            schema::words(rules::ALL.iter().map(|rule| rule.name())),
-            schema::table(fields, &["name", "flow"]),
+            forms::words(rules::ALL.iter().map(|rule| rule.name())),
+            forms::table(fields, &["name", "flow"]),
         ]
     }
 
@@ -107,7 +105,7 @@ impl Key for Protocol {
             _ => node.formula_with(FormulaRule::ARC_NAMES),
         };
         Ok(vec![ProtocolSpec::Table(Box::new(Table {
-            name: inert(&questions::name(
+            name: inert(&checked_name(
                 name,
                 rules::ALL.iter().map(|rule| rule.name()),
             )?),

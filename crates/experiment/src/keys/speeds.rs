@@ -9,14 +9,15 @@ use num_rational::BigRational;
 use num_traits::Signed;
 use serde_json::json;
 
-use super::{About, Axis, Graph, Key, Setting, Stream, Variable};
+use super::by_node::{NODE_NAMES, by_node};
+use super::graph::Graph;
+use super::values::{self, Shares, ValuesFile};
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::number::are_doubles;
 use crate::input::problem::{Blame, Problem, refuse};
-use crate::points::{Draft, Machines, NODE_NAMES, SpeedsLaw};
-use crate::schema;
-use crate::spec::values::{self, Shares, ValuesFile};
-use crate::spec::{Fields, Node, Number, digest};
+use crate::parts::{Machines, SpeedsLaw};
+use crate::spec::{Fields, Node, Number, digest, forms};
 
 const TABLES: &str = "{ cycle = [1, 2] }, { choose = [1, 4] }, { formula = \"1 + mod(i, 2)\" } or { file = \"speeds.csv\" }";
 
@@ -35,7 +36,7 @@ fn fact(draft: &Draft, of: fn(&Machines) -> &BigRational) -> Result<Value, Probl
     Ok(Value::exact(of(&*draft.get::<Speeds>()?).clone()))
 }
 
-impl Key for Speeds {
+impl FileKey for Speeds {
     const ABOUT: About = About {
         default: Some("\"equal\""),
         prefix: "speeds ",
@@ -44,27 +45,27 @@ impl Key for Speeds {
             Axis::new("s_max", "s_max", "largest speed s_max"),
             Axis::new("granularity", "g", "granularity g"),
         ],
-        variables: &[
-            Variable::new("S", |draft| fact(draft, |machines| &machines.sum)),
-            Variable::new("s_max", |draft| fact(draft, |machines| &machines.max)),
-            Variable::new("granularity", |draft| {
-                fact(draft, |machines| &machines.granularity)
-            }),
-        ],
-        ..About::new("speeds", Stream::Speeds, "The speeds of the nodes.")
+        ..About::new("speeds", Feeds::Speeds, "The speeds of the nodes.")
     };
+    const VARIABLES: &[Variable] = &[
+        Variable::new("S", |draft| fact(draft, |machines| &machines.sum)),
+        Variable::new("s_max", |draft| fact(draft, |machines| &machines.max)),
+        Variable::new("granularity", |draft| {
+            fact(draft, |machines| &machines.granularity)
+        }),
+    ];
     type Spec = SpeedsSpec;
     type Value = Arc<Machines>;
 
     fn forms() -> Vec<serde_json::Value> {
-        let numbers = schema::list(schema::number());
+        let numbers = forms::list(forms::number());
         vec![
-            schema::words(["equal"]),
-            schema::table(json!({ "cycle": numbers }), &["cycle"]),
-            schema::table(json!({ "choose": numbers, "shares": numbers }), &["choose"]),
-            schema::table(json!({ "formula": schema::number() }), &["formula"]),
-            schema::table(
-                json!({ "file": schema::text(), "column": values::column_form() }),
+            forms::words(["equal"]),
+            forms::table(json!({ "cycle": numbers }), &["cycle"]),
+            forms::table(json!({ "choose": numbers, "shares": numbers }), &["choose"]),
+            forms::table(json!({ "formula": forms::number() }), &["formula"]),
+            forms::table(
+                json!({ "file": forms::text(), "column": values::column_form() }),
                 &["file"],
             ),
         ]
@@ -156,7 +157,7 @@ fn law(spec: &SpeedsSpec, draft: &Draft) -> Result<(Arc<SpeedsLaw>, bool), Probl
     Ok(match spec {
         SpeedsSpec::Equal => (SpeedsLaw::Cycle(vec![whole(1)]).into(), false),
         SpeedsSpec::Formula(number) => {
-            let speeds = draft.by_node(number, true)?;
+            let speeds = by_node(draft, number, None, true)?;
             if let Some((node, speed)) = speeds.find(|speed| !speed.is_positive()) {
                 let problem = format!(
                     "node {} would have the speed {}",

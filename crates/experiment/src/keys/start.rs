@@ -11,22 +11,24 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use serde_json::json;
 
-use super::tasks::Tasks;
-use super::{About, Graph, Key, Setting, Speeds, Stream, Variable, Weights};
+use super::by_node::{NODE_NAMES, by_node};
+use super::graph::Graph;
+use super::speeds::Speeds;
+use super::weights::Weights;
+use crate::draft::{About, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, Span, refuse};
 use crate::input::text::composed;
-use crate::points::{ByNode, Draft, NODE_NAMES, Names};
-use crate::schema;
-use crate::spec::{Node, Number, call, digest};
+use crate::parts::{ByNode, Names};
+use crate::spec::{Node, Number, call, digest, forms};
 
 /// Of the common denominator of all shares.
 const MAX_SHARE_BITS: u64 = 20_000;
 
-type Named = (&'static str, fn(&Draft) -> Result<Placement, Problem>);
+type NamedStart = (&'static str, fn(&Draft) -> Result<Placement, Problem>);
 
 /// The starts that are a word. Each word is its start's meaning.
-const NAMED: &[Named] = &[
+const NAMED: &[NamedStart] = &[
     ("one-node", |_| Ok(Placement::Node(0))),
     ("slowest-node", |draft| {
         Ok(Placement::Node(draft.get::<Speeds>()?.slowest_node))
@@ -51,7 +53,7 @@ const NAMED: &[Named] = &[
 pub(crate) struct Start;
 
 pub(crate) enum StartSpec {
-    Named(Named),
+    Named(NamedStart),
     Node(u64),
     /// The node that the graph's file calls this, or else a formula for its number.
     Called(String, Span, Option<Number>),
@@ -72,39 +74,39 @@ impl StartSpec {
     }
 }
 
-impl Key for Start {
+impl FileKey for Start {
     const ABOUT: About = About {
         default: Some("\"one-node\""),
         prefix: "start ",
         told: 8,
-        variables: &[
-            Variable {
-                of_trial: Some(Instance::psi0),
-                ..Variable::new("start_psi0", |draft| {
-                    in_round_0("start_psi0", Instance::psi0, draft)
-                })
-            },
-            Variable {
-                of_trial: Some(Instance::discrepancy),
-                ..Variable::new("start_discrepancy", |draft| {
-                    in_round_0("start_discrepancy", Instance::discrepancy, draft)
-                })
-            },
-        ],
-        ..About::new("start", Stream::Tasks, "Where the tasks are in round 0.")
+        ..About::new("start", Feeds::Tasks, "Where the tasks are in round 0.")
     };
+    const VARIABLES: &[Variable] = &[
+        Variable {
+            of_trial: Some(Instance::psi0),
+            ..Variable::new("start_psi0", |draft| {
+                in_round_0("start_psi0", Instance::psi0, draft)
+            })
+        },
+        Variable {
+            of_trial: Some(Instance::discrepancy),
+            ..Variable::new("start_discrepancy", |draft| {
+                in_round_0("start_discrepancy", Instance::discrepancy, draft)
+            })
+        },
+    ];
     type Spec = StartSpec;
     type Value = Placement;
 
     fn forms() -> Vec<serde_json::Value> {
         vec![
-            schema::words(NAMED.iter().map(|start| start.0)),
-            schema::table(json!({ "node": schema::number() }), &["node"]),
-            schema::table(
-                json!({ "counts": schema::swept(vec![schema::number()]) }),
+            forms::words(NAMED.iter().map(|start| start.0)),
+            forms::table(json!({ "node": forms::number() }), &["node"]),
+            forms::table(
+                json!({ "counts": forms::swept(vec![forms::number()]) }),
                 &["counts"],
             ),
-            schema::table(json!({ "shares": schema::number() }), &["shares"]),
+            forms::table(json!({ "shares": forms::number() }), &["shares"]),
         ]
     }
 
@@ -155,7 +157,7 @@ impl Key for Start {
             }
             StartSpec::CountsBy(number) => by_formula(spec, number, None, draft)?,
             StartSpec::Shares(number) => {
-                by_formula(spec, number, Some(draft.get::<Tasks>()?), draft)?
+                by_formula(spec, number, Some(draft.get_named("tasks")?), draft)?
             }
             StartSpec::Counts(numbers) => draft.shared(spec, "", numbers, || {
                 let setting = with_counts(
@@ -213,7 +215,7 @@ fn by_formula(
         speeds.as_ref().map(std::sync::Arc::as_ptr)
     );
     draft.shared(spec, &context, [number], || {
-        let found = draft.by_node(number, false)?;
+        let found = by_node(draft, number, speeds.as_deref(), false)?;
         let is_too_many = |count: &BigRational| tasks.is_none() && *count > whole(MAX_TASKS);
         if let Some((node, value)) = found.find(|value| value.is_negative() || is_too_many(value)) {
             let problem = format!(

@@ -4,35 +4,34 @@ use nashlab_formula::Value;
 use nashlab_protocols::MAX_TASKS;
 
 use super::start::Start;
-use super::{About, Axis, Key, Setting, Stream, Variable, Weights};
+use super::weights::Weights;
+use crate::draft::{About, Axis, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
 pub(crate) struct Tasks;
 
-impl Key for Tasks {
+impl FileKey for Tasks {
     const ABOUT: About = About {
         prefix: "m = ",
         told: 2,
         axes: &[Axis::new("tasks", "m", "tasks m")],
-        variables: &[Variable::new("m", |draft| {
-            draft.get::<Tasks>().map(Value::whole)
-        })],
         ..About::new(
             "tasks",
-            Stream::Tasks,
+            Feeds::Tasks,
             "The number of tasks m, or a formula.",
         )
     };
+    const VARIABLES: &[Variable] = &[Variable::new("m", |draft| {
+        draft.get::<Tasks>().map(Value::whole)
+    })];
     type Spec = Number;
     type Value = u64;
 
     fn forms() -> Vec<serde_json::Value> {
-        schema::numbers()
+        forms::numbers()
     }
 
     fn read(node: Node, _: &mut Files) -> Result<Vec<Number>, Problem> {
@@ -45,10 +44,12 @@ impl Key for Tasks {
             return Ok(Setting::count(given()?).written(number.text(), ""));
         };
         let block = draft.block;
-        let is_needed_elsewhere = block
-            .specs::<Weights>()
+        let is_needed_elsewhere = draft
+            .specs_in::<Weights>(block)
             .any(|weights| weights.tasks().is_none())
-            && block.specs::<Start>().any(|start| !start.fixes_tasks());
+            && draft
+                .specs_in::<Start>(block)
+                .any(|start| !start.fixes_tasks());
         if is_needed_elsewhere
             || block.overrules("tasks", &["start", "weights"])
             || given()? == fixed.value

@@ -5,18 +5,16 @@ use nashlab_protocols::{Goal, Level};
 use num_traits::{Signed, ToPrimitive};
 use serde_json::json;
 
-use super::{About, Key, Setting, Stream};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, refuse};
-use crate::points::Draft;
-use crate::schema;
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number};
+use crate::spec::{Node, Number, forms};
 
-type Named = (&'static str, fn(&Draft) -> Result<Goal, Problem>);
+type NamedGoal = (&'static str, fn(&Draft) -> Result<Goal, Problem>);
 
 /// The goals that are a word.
-const NAMED: &[Named] = &[
+const NAMED: &[NamedGoal] = &[
     ("nash", |_| Ok(Goal::Nash)),
     ("threshold", |_| Ok(Goal::Threshold)),
     ("approx-nash", |draft| {
@@ -38,7 +36,7 @@ const ROUND: &str = "round";
 pub(crate) struct Until;
 
 pub(crate) enum UntilSpec {
-    Named(Named),
+    Named(NamedGoal),
     Levelled(Levelled, Number),
     Round(Number),
 }
@@ -47,20 +45,20 @@ fn table_keys() -> Vec<&'static str> {
     LEVELLED.iter().map(|goal| goal.0).chain([ROUND]).collect()
 }
 
-impl Key for Until {
+impl FileKey for Until {
     const ABOUT: About = About {
         default: Some("\"nash\""),
         prefix: "until ",
         told: 3,
-        ..About::new("until", Stream::IdOnly, "When a trial ends.")
+        ..About::new("until", Feeds::IdOnly, "When a trial ends.")
     };
     type Spec = UntilSpec;
     type Value = Goal;
 
     fn forms() -> Vec<serde_json::Value> {
         let table =
-            |key: &str| schema::table(json!({ key: schema::swept(schema::numbers()) }), &[key]);
-        [schema::words(NAMED.iter().map(|goal| goal.0))]
+            |key: &str| forms::table(json!({ key: forms::swept(forms::numbers()) }), &[key]);
+        [forms::words(NAMED.iter().map(|goal| goal.0))]
             .into_iter()
             .chain(table_keys().into_iter().map(table))
             .collect()

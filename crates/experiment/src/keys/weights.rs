@@ -7,14 +7,13 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 use serde_json::json;
 
-use super::{About, Key, Setting, Stream, Variable, tasks};
+use super::values::{self, Shares, ValuesFile};
+use crate::draft::{About, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note};
 use crate::input::problem::{Blame, Problem, quoted, refuse};
-use crate::points::Draft;
-use crate::schema;
-use crate::spec::values::{self, Shares, ValuesFile, changed, with_shares};
-use crate::spec::{Fields, Node, Number, call, digest};
+use crate::parts::{changed, with_shares};
+use crate::spec::{Fields, Node, Number, call, digest, forms};
 
 const TABLES: &str = "{ values = [0.25, 1] }, { uniform = [0.1, 1] }, { pareto = 1.5, min = 0.01 } or { file = \"jobs.csv\" }";
 
@@ -44,36 +43,36 @@ impl WeightsSpec {
     }
 }
 
-impl Key for Weights {
+impl FileKey for Weights {
     const ABOUT: About = About {
         default: Some("\"unit\""),
         prefix: "weights ",
         told: 7,
-        variables: &[Variable {
-            of_trial: Some(weight_of_trial),
-            ..Variable::new("total_weight", total_weight)
-        }],
         ..About::new(
             "weights",
-            Stream::Tasks,
+            Feeds::Tasks,
             "The weights of the tasks, in (0, 1].",
         )
     };
+    const VARIABLES: &[Variable] = &[Variable {
+        of_trial: Some(weight_of_trial),
+        ..Variable::new("total_weight", total_weight)
+    }];
     type Spec = WeightsSpec;
     type Value = Tasks;
 
     fn forms() -> Vec<serde_json::Value> {
-        let (number, numbers) = (schema::number(), schema::list(schema::number()));
+        let (number, numbers) = (forms::number(), forms::list(forms::number()));
         vec![
-            schema::words(["unit"]),
-            schema::table(json!({ "values": numbers, "shares": numbers }), &["values"]),
-            schema::table(json!({ "uniform": numbers }), &["uniform"]),
-            schema::table(
+            forms::words(["unit"]),
+            forms::table(json!({ "values": numbers, "shares": numbers }), &["values"]),
+            forms::table(json!({ "uniform": numbers }), &["uniform"]),
+            forms::table(
                 json!({ "pareto": number, "min": number }),
                 &["pareto", "min"],
             ),
-            schema::table(
-                json!({ "file": schema::text(), "column": values::column_form(), "normalize": { "type": "boolean" } }),
+            forms::table(
+                json!({ "file": forms::text(), "column": values::column_form(), "normalize": { "type": "boolean" } }),
                 &["file"],
             ),
         ]
@@ -120,7 +119,7 @@ impl Key for Weights {
     }
 
     fn resolve(spec: &WeightsSpec, draft: &Draft) -> Result<Setting<Tasks>, Problem> {
-        let tasks = draft.get::<tasks::Tasks>()?;
+        let tasks = draft.get_named("tasks")?;
         let weight = |number: &Number| match draft.rational(number)? {
             value if is_weight(&value) => Ok(value),
             value => {

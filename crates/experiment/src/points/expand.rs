@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nashlab_records::{KeyLabel, Outline};
 
-use super::draft::{Draft, Shared};
 use super::facts::add_questions;
 use super::finish::Order;
 use super::point::Point;
 use super::series::{self, Spelling};
+use crate::draft::{About, Draft, Feeds, Shared};
 use crate::input::problem::{Problem, quoted, refuse};
-use crate::keys::{About, Graph, KEYS, Stream};
+use crate::keys::{Graph, KEYS};
 use crate::spec::{Block, MAX_TRIALS, Spec};
 
 /// A point, with the first of the ways in which the file writes it.
@@ -28,7 +28,7 @@ pub(crate) fn expand(
     spec: &Spec,
     notes: &mut Vec<String>,
 ) -> Result<(Vec<Point>, Outline), Problem> {
-    let shared = Shared::default();
+    let shared = Shared::new(KEYS);
     let choices = || {
         spec.blocks
             .iter()
@@ -137,7 +137,7 @@ impl Found<'_> {
         for (place, key) in KEYS
             .iter()
             .enumerate()
-            .filter(|(_, key)| key.about.feeds != Stream::None)
+            .filter(|(_, key)| key.about.feeds != Feeds::None)
         {
             let kept = &self.draft.setting(place)?.naming.cell;
             let merged = &other.draft.setting(place)?.naming.cell;
@@ -167,7 +167,7 @@ impl Found<'_> {
 fn labels(columns: &BTreeSet<&str>) -> Vec<KeyLabel> {
     let all = KEYS.iter().map(|key| &key.about);
     let mut told: Vec<&About> = all
-        .filter(|about| about.feeds != Stream::None && columns.contains(about.name))
+        .filter(|about| about.feeds != Feeds::None && columns.contains(about.name))
         .collect();
     told.sort_by_key(|about| about.told);
     let label = |about: &About| {

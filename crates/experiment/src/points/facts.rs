@@ -9,10 +9,10 @@ use nashlab_protocols::{Goal, Instance, Relaxation};
 use nashlab_records::{Facts, Outline};
 use num_traits::ToPrimitive;
 
-use super::draft::Draft;
 use super::point::Point;
+use crate::draft::{Draft, Naming, variables};
 use crate::input::problem::Problem;
-use crate::keys::{KEYS, Naming, variables};
+use crate::keys::KEYS;
 use crate::spec::{Filter, Number, Spec};
 
 impl Draft<'_> {
@@ -103,7 +103,7 @@ impl Draft<'_> {
                         .is_some_and(Number::is_constant);
             return Ok(self.parameter(place, asking).ok().filter(|_| is_known));
         }
-        let of_trial = variables()
+        let of_trial = variables(KEYS)
             .find(|variable| variable.name == name)
             .and_then(|variable| variable.of_trial);
         match (self.value_named(name, asking), of_trial) {

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use nashlab_protocols::{Goal, Instance, Relaxation, StreamVersion};
 use nashlab_records::PointRow;
 
-use super::draft::Draft;
 use super::point::Point;
+use crate::draft::{Draft, Feeds};
 use crate::input::problem::Problem;
-use crate::keys::{Graph, KEYS, Speeds, Start, Stream, Until, Weights};
+use crate::keys::{Graph, KEYS, Speeds, Start, Until, Weights};
 
 /// Rows are sorted by this.
 pub(super) type Order = Vec<(u64, String)>;
@@ -32,9 +32,9 @@ impl<'a> Draft<'a> {
             }
             values.push(setting.value.clone());
         }
-        let tasks_key = self.stream(Stream::Tasks, None)?;
-        let moves = self.meanings(Stream::Moves, None)?.join(&b' ');
-        let mut goal = self.meanings(Stream::IdOnly, None)?;
+        let tasks_key = self.stream(Feeds::Tasks, None)?;
+        let moves = self.meanings(Feeds::Moves, None)?.join(&b' ');
+        let mut goal = self.meanings(Feeds::IdOnly, None)?;
         for (name, naming) in self.parameter_namings() {
             assert!(
                 row.set(name, &naming.cell),
@@ -70,10 +70,10 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// Stream by stream, so that points with the same graph and speeds stand together.
+    /// Feeds by stream, so that points with the same graph and speeds stand together.
     pub(super) fn order(&self) -> Result<Order, Problem> {
         let mut places: Vec<usize> = (0..KEYS.len())
-            .filter(|&place| KEYS[place].about.feeds != Stream::None)
+            .filter(|&place| KEYS[place].about.feeds != Feeds::None)
             .collect();
         places.sort_by_key(|&place| KEYS[place].about.feeds);
         let naming = |place| {

@@ -9,8 +9,9 @@ use nashlab_protocols::{
 use nashlab_records::PointRow;
 use nashlab_sampling::Key;
 
-use super::machines::Machines;
-use crate::keys::{AnyValue, KEYS};
+use crate::draft::AnyValue;
+use crate::keys::KEYS;
+use crate::parts::Machines;
 
 /// A point of an experiment. It is small: its graph exists only while an instance holds it.
 pub struct Point {

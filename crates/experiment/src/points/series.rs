@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use nashlab_records::{Axis, Series};
 
-use super::draft::Draft;
-use super::parameters::Parameter;
 use super::point::Point;
+use crate::draft::{Draft, Feeds, FileKey, Graphs, Naming, Parameter};
 use crate::input::problem::Problem;
-use crate::keys::{Graph, Graphs, KEYS, Key, Naming, Stream, place_of};
+use crate::keys::{Graph, KEYS, place_of};
 
 const GRAPH: &str = Graph::ABOUT.name;
 
@@ -38,7 +37,7 @@ impl Spelling {
         for (place, key) in KEYS
             .iter()
             .enumerate()
-            .filter(|(_, key)| key.about.feeds != Stream::None)
+            .filter(|(_, key)| key.about.feeds != Feeds::None)
         {
             keys.push((key.about.name, draft.setting(place)?.naming.written.clone()));
         }

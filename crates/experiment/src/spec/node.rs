@@ -5,7 +5,6 @@ use std::cell::RefCell;
 use nashlab_formula::Formula;
 use nashlab_formula::number::{decimal, may_be_thousands, show, whole};
 use nashlab_graphs::Column;
-use nashlab_sampling::Key;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
@@ -14,7 +13,6 @@ use toml::de::{DeTable, DeValue};
 
 use crate::input::problem::{Blame, Complaint, Problem, Span, choose, quoted, refuse};
 use crate::input::text::composed;
-use crate::keys::variables;
 
 /// What all nodes of a file share.
 pub(crate) struct Context<'a> {
@@ -47,15 +45,10 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(text: Option<&'a str>, parameters: &'a [String]) -> Self {
-        let variables = variables().map(|variable| variable.name);
+    pub fn new(text: Option<&'a str>, names: Vec<&'a str>) -> Self {
         Self {
             text,
-            names: parameters
-                .iter()
-                .map(String::as_str)
-                .chain(variables.map(|name| -> &'a str { name }))
-                .collect(),
+            names,
             warnings: RefCell::default(),
         }
     }
@@ -384,19 +377,4 @@ impl<'a> Node<'a> {
             Ok,
         )
     }
-}
-
-/// `name(a b c)`, with a hash in place of a long list.
-pub(crate) fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
-    let arguments: Vec<String> = arguments.into_iter().collect();
-    let all = arguments.join(" ");
-    if all.len() <= 60 {
-        return format!("{name}({all})");
-    }
-    format!("{name}({} values; {})", arguments.len(), &digest(all)[..8])
-}
-
-/// Stands for data that are too long to be a name.
-pub(crate) fn digest(data: impl AsRef<[u8]>) -> String {
-    hex::encode(Key::new(0).with(data).bytes())
 }

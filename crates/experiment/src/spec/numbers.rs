@@ -5,9 +5,12 @@ use nashlab_formula::number::{float, whole};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::{MAX_POINTS, Node, Number};
+use super::node::{Node, Number};
 use crate::input::number::shortened;
 use crate::input::problem::Problem;
+
+/// The most points of an experiment, counted before equal ones are merged.
+pub(crate) const MAX_POINTS: usize = 100_000;
 
 /// Whether a key's ranges round to whole numbers.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +33,7 @@ pub(crate) fn read(item: Node, kind: Kind) -> Result<Vec<Number>, Problem> {
     }
 }
 
-pub(super) fn too_many<T>(node: Node) -> Result<T, Problem> {
+pub(crate) fn too_many<T>(node: Node) -> Result<T, Problem> {
     node.refuse(
         format!(
             "the values of `{}` are past the limit of {MAX_POINTS} points",

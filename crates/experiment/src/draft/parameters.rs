@@ -1,39 +1,16 @@
 //! The parameters at a point, and which of its keys use them.
 
-use std::cell::{OnceCell, RefCell};
-use std::collections::BTreeSet;
-
 use nashlab_formula::Value;
 use nashlab_formula::number::show;
 
-use super::draft::{Draft, Step};
+use super::choice::{Draft, Step};
+use super::setting::Naming;
 use crate::input::problem::{Problem, refuse};
-use crate::keys::{KEYS, Naming};
 use crate::spec::Number;
-
-pub(super) struct Parameter<'a> {
-    pub number: Option<&'a Number>,
-    value: OnceCell<Value>,
-    /// The keys whose formulas have asked for it.
-    pub users: RefCell<BTreeSet<&'static str>>,
-    /// Set once all keys are worked out. Bounds and figures ask later, and make it no part of the point.
-    pub is_used: OnceCell<bool>,
-}
-
-impl<'a> Parameter<'a> {
-    pub fn new(number: Option<&'a Number>) -> Self {
-        Self {
-            number,
-            value: OnceCell::new(),
-            users: RefCell::default(),
-            is_used: OnceCell::new(),
-        }
-    }
-}
 
 impl Draft<'_> {
     /// Its value for the formula `asking`.
-    pub(super) fn parameter(&self, place: usize, asking: &Number) -> Result<Value, Problem> {
+    pub fn parameter(&self, place: usize, asking: &Number) -> Result<Value, Problem> {
         let parameter = &self.parameters[place];
         let Some(number) = parameter.number else {
             let problem = format!(
@@ -46,7 +23,7 @@ impl Draft<'_> {
                 "set it at the top level, or in each such block",
             );
         };
-        let is_key = KEYS.iter().any(|key| key.about.name == asking.owner);
+        let is_key = self.place_of(asking.owner).is_some();
         let is_new_user = is_key
             && parameter.is_used.get().is_none()
             && parameter.users.borrow_mut().insert(asking.owner);
@@ -72,7 +49,7 @@ impl Draft<'_> {
     }
 
     /// Each parameter with its names, which are empty unless a key uses it.
-    pub(super) fn parameter_namings(&self) -> impl Iterator<Item = (&str, Naming)> {
+    pub fn parameter_namings(&self) -> impl Iterator<Item = (&str, Naming)> {
         let naming = |place: usize| {
             let (value, name) = (
                 self.used_parameter(place)?,

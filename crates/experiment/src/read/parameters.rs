@@ -4,10 +4,9 @@ use nashlab_formula::Formula;
 use serde_json::{Value, json};
 use toml::de::{DeTable, DeValue};
 
-use super::numbers::{self, Kind};
-use super::{Block, MAX_POINTS, Node, Spec};
 use crate::input::problem::{Problem, folded, quoted, refuse};
-use crate::schema;
+use crate::spec::numbers::{self, Kind, MAX_POINTS};
+use crate::spec::{Block, Node, Spec, forms};
 
 const MAX_PARAMETERS: usize = 32;
 const MAX_NAME: usize = 32;
@@ -27,7 +26,7 @@ const RESERVED: &str = "\
     states worst_start lemma violations min_slack larger smaller counterexample degree_over_lambda2";
 
 pub(super) fn form() -> Value {
-    json!({ "type": "object", "additionalProperties": schema::swept(schema::numbers()) })
+    json!({ "type": "object", "additionalProperties": forms::swept(forms::numbers()) })
 }
 
 fn under<'a>(table: &'a DeTable<'a>, name: &'a str) -> impl Iterator<Item = &'a DeValue<'a>> {
@@ -76,7 +75,7 @@ pub(super) fn names(top: &DeTable) -> Result<Vec<String>, Problem> {
                 problem,
                 "give the parameter another name, such as `c` or `k`",
             );
-        } else if place_of(&names, name).is_none() {
+        } else if place_of_parameter(&names, name).is_none() {
             names.push(name.to_owned());
         }
         if names.len() > MAX_PARAMETERS {
@@ -97,7 +96,7 @@ fn is_a_name(name: &str) -> bool {
             .is_ok_and(|formula| formula.text() == name && formula.names() == [name])
 }
 
-pub(crate) fn place_of(names: &[String], name: &str) -> Option<usize> {
+pub(crate) fn place_of_parameter(names: &[String], name: &str) -> Option<usize> {
     names
         .iter()
         .position(|known| known.to_lowercase() == name.to_lowercase())
@@ -110,7 +109,8 @@ pub(super) fn read(node: Node, spec: &mut Spec, block: &mut Block) -> Result<(),
     };
     let mut seen = Vec::new();
     for (key, toml) in table {
-        let place = place_of(&spec.parameters, key.get_ref()).expect("all names were found");
+        let place =
+            place_of_parameter(&spec.parameters, key.get_ref()).expect("all names were found");
         if seen.contains(&place) {
             return refuse(
                 &key.span(),

@@ -6,12 +6,12 @@ use nashlab_formula::number::{on_grid, show, whole};
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{Fields, Node, Number};
+use crate::draft::Draft;
 use crate::input::column::{self, Entry};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note, in_lowest_terms};
 use crate::input::problem::{Blame, Problem, Span, refuse};
-use crate::points::Draft;
+use crate::spec::{Fields, Node, Number};
 
 /// One share for each value, or none if they are equal.
 pub(crate) struct Shares {
@@ -28,20 +28,6 @@ fn merged(
         .filter(|(_, share)| share.is_positive())
         .for_each(|(value, share)| *merged.entry(value).or_default() += share);
     merged
-}
-
-/// The same values after `change`, those that have become equal with their shares added.
-pub(crate) fn changed(
-    values: &[BigRational],
-    shares: &[u64],
-    change: impl Fn(&BigRational) -> BigRational,
-) -> (Vec<BigRational>, Vec<u64>) {
-    let mut merged: BTreeMap<BigRational, u64> = BTreeMap::new();
-    values
-        .iter()
-        .zip(shares)
-        .for_each(|(value, share)| *merged.entry(change(value)).or_default() += share);
-    merged.into_iter().unzip()
 }
 
 impl Shares {
@@ -111,15 +97,6 @@ impl Shares {
         };
         fitting(&shares).map_or_else(too_fine, Ok)
     }
-}
-
-/// Such as `1:9 4:1`.
-pub(crate) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String> {
-    values
-        .iter()
-        .zip(shares)
-        .map(|(value, share)| format!("{}:{share}", show(value)))
-        .collect()
 }
 
 /// The schema of `column`.

@@ -5,9 +5,12 @@ use nashlab_protocols::StreamVersion;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
-use super::{Block, MAX_TRIALS, Node, Spec, parameters, questions};
+use super::parameters;
+use super::questions;
 use crate::input::problem::Problem;
-use crate::schema;
+use crate::keys::KEYS;
+use crate::spec::forms;
+use crate::spec::{Block, MAX_TRIALS, Node, Spec};
 
 /// Where a key may stand.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,14 +56,14 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         name: "title",
         description: "The heading of the report.",
         level: Level::Top,
-        form: schema::text,
+        form: forms::text,
         read: |node, spec, _| trimmed(node).map(|title| spec.outline.title = title),
     },
     SingleKey {
         name: "description",
         description: "What the experiment asks.",
         level: Level::Top,
-        form: schema::text,
+        form: forms::text,
         read: |node, spec, _| trimmed(node).map(|text| spec.outline.description = text),
     },
     SingleKey {
@@ -77,7 +80,7 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         name: "license",
         description: "For archives, such as \"CC-BY-4.0\".",
         level: Level::Top,
-        form: schema::text,
+        form: forms::text,
         read: |node, spec, _| trimmed(node).map(|license| spec.outline.license = Some(license)),
     },
     SingleKey {
@@ -98,7 +101,7 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         name: "sweep",
         description: "Each block overrides the top-level keys and adds its own points.",
         level: Level::Top,
-        form: || schema::list(schema::level(Level::Block)),
+        form: || forms::list(level_form(Level::Block)),
         // The blocks are read once the whole top level is known.
         read: |_, _, _| Ok(()),
     },
@@ -117,6 +120,28 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         read: |_, _, _| Ok(()),
     },
 ];
+
+/// The keys of the top level, or those of a `[[sweep]]` block.
+pub(crate) fn level_form(level: Level) -> Value {
+    let mut keys = json!({});
+    for key in SINGLE_KEYS
+        .iter()
+        .filter(|key| level == Level::Top || key.level == level)
+    {
+        keys[key.name] = (key.form)();
+        keys[key.name]["description"] = json!(key.description);
+    }
+    for key in KEYS {
+        let default = key
+            .about
+            .default
+            .map(|default| format!(" Default {default}."));
+        keys[key.about.name] = forms::swept((key.forms)());
+        keys[key.about.name]["description"] =
+            json!(key.about.description.to_owned() + &default.unwrap_or_default());
+    }
+    forms::table(keys, &[])
+}
 
 fn trimmed(node: Node) -> Result<String, Problem> {
     Ok(node.text()?.trim().to_owned())

@@ -1,55 +1,19 @@
 //! The levels of an experiment file: the defaults, the top level and the `[[sweep]]` blocks.
 
-use std::any::Any;
 use std::rc::Rc;
 
-use nashlab_protocols::StreamVersion;
-use nashlab_records::{Outline, UserBound, UserFigure};
 use toml::de::DeTable;
 
-use super::node::Context;
-use super::questions::{self, Question};
+use super::parameters;
+use super::questions;
 use super::single::{DEFAULT_TRIALS, Level, SINGLE_KEYS};
 use super::syntax::syntax_error;
-use super::{Fields, MAX_POINTS, Node, Number, parameters};
+use crate::draft::{AnyKey, variables};
 use crate::input::files::Files;
-use crate::input::problem::{Problem, Span, refuse};
-use crate::keys::{AnyKey, Graph, KEYS, Key, place_of};
-
-/// One value of a key, as its [`Key::Spec`], and where it stands.
-pub(crate) struct Item {
-    pub spec: Box<dyn Any>,
-    pub span: Span,
-}
-
-/// A level with all that it inherits.
-#[derive(Clone, Default)]
-pub(crate) struct Block {
-    /// Where to point if no key is to blame.
-    span: Span,
-    /// The keys that this level sets itself.
-    own: Vec<&'static str>,
-    pub trials: u64,
-    pub trace: bool,
-    /// In the order of [`KEYS`]. Only a key without a default can have no value.
-    pub lists: Vec<Rc<[Item]>>,
-    /// In the order of [`Spec::parameters`]. One that only other blocks set has no value.
-    pub parameters: Vec<Rc<[Number]>>,
-}
-
-/// An experiment file, checked but not yet crossed.
-#[derive(Default)]
-pub(crate) struct Spec {
-    /// So far only with the experiment's words about itself.
-    pub outline: Outline,
-    pub seed: i128,
-    pub stream: StreamVersion,
-    pub defaults: Block,
-    pub blocks: Vec<Block>,
-    pub parameters: Vec<String>,
-    pub bounds: Vec<Question<UserBound>>,
-    pub figures: Vec<Question<UserFigure>>,
-}
+use crate::input::problem::{Problem, refuse};
+use crate::keys::{Graph, KEYS, place_of};
+use crate::spec::numbers::{self, MAX_POINTS};
+use crate::spec::{Block, Context, Fields, Item, Node, Spec};
 
 impl Spec {
     pub fn parse(text: &str, files: &mut Files) -> Result<Self, Problem> {
@@ -68,7 +32,7 @@ impl Spec {
             .collect();
         let table = DeTable::parse(text).or_else(|error| syntax_error(text, &error))?;
         let names = parameters::names(table.get_ref())?;
-        let context = Context::new(Some(text), &names);
+        let context = Context::new(Some(text), known_names(&names));
         let fields = Fields::new(table.get_ref(), &known, &context)?;
         let mut spec = Self {
             defaults: Block::of_defaults(&known, files)?,
@@ -100,6 +64,15 @@ impl Spec {
     }
 }
 
+/// What a formula may use of a point. The parameters come first, so that they hide variables.
+fn known_names(parameters: &[String]) -> Vec<&str> {
+    let mut names = Vec::from_iter(parameters.iter().map(String::as_str));
+    for variable in variables(KEYS) {
+        names.push(variable.name);
+    }
+    names
+}
+
 fn list(key: &AnyKey, node: Node, files: &mut Files) -> Result<Rc<[Item]>, Problem> {
     let mut items = Vec::new();
     for item in node.items()? {
@@ -115,7 +88,7 @@ fn list(key: &AnyKey, node: Node, files: &mut Files) -> Result<Rc<[Item]>, Probl
             span: item.span(),
         }));
         if items.len() > MAX_POINTS {
-            return super::numbers::too_many(item);
+            return numbers::too_many(item);
         }
     }
     Ok(items.into())
@@ -127,7 +100,7 @@ impl Block {
         let text: String = KEYS.iter().filter_map(line).collect();
         let (table, context) = (
             DeTable::parse(&text).expect("the defaults are TOML"),
-            Context::new(None, &[]),
+            Context::new(None, known_names(&[])),
         );
         let empty = Self {
             trials: DEFAULT_TRIALS,
@@ -183,29 +156,5 @@ impl Block {
             );
         }
         Ok(self)
-    }
-
-    /// The number of ways to choose one value from each list.
-    pub fn choices(&self) -> usize {
-        let lengths = self
-            .lists
-            .iter()
-            .map(|list| list.len())
-            .chain(self.parameters.iter().map(|list| list.len()));
-        lengths
-            .map(|length| length.max(1))
-            .fold(1, usize::saturating_mul)
-    }
-
-    /// All the values of a key.
-    pub fn specs<K: Key>(&self) -> impl Iterator<Item = &K::Spec> {
-        self.lists[place_of::<K>()]
-            .iter()
-            .filter_map(|item| item.spec.downcast_ref())
-    }
-
-    /// Whether `key` was meant for others: it is inherited, and the block itself sets one of `fixers`.
-    pub fn overrules(&self, key: &str, fixers: &[&str]) -> bool {
-        !self.own.contains(&key) && fixers.iter().any(|fixer| self.own.contains(fixer))
     }
 }

@@ -6,7 +6,7 @@ use nashlab_graphs::{Family, Graph, GraphError, Shape, diameter, lambda2};
 use nashlab_sampling::{Key, Stream};
 
 use super::cache::Cache;
-use crate::keys::network_file::NetworkFile;
+use super::network_file::NetworkFile;
 
 pub(crate) enum Source {
     Shape(Shape),

@@ -5,41 +5,123 @@
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
-use nashlab_protocols::ModelError;
+use nashlab_formula::Value;
+use nashlab_protocols::{BigRational, Instance, ModelError, Setup, State};
 
-use super::parameters::Parameter;
-
+use super::about::{About, Feeds};
+use super::setting::{Naming, Setting};
+use crate::input::files::Files;
 use crate::input::number::grid_note;
 use crate::input::problem::{Blame, Problem, Span, refuse};
-use crate::keys::{AnyValue, Graph, KEYS, Key, Naming, Setting, Stream, place_of};
-use crate::spec::{Block, Item, Spec};
+use crate::spec::{Block, Item, Node, Number, Spec};
 
 /// A value, and whether it could be put on the grid.
 type Cached = (Box<dyn Any>, bool);
 
+/// A name that formulas can use.
+pub(crate) struct Variable {
+    pub name: &'static str,
+    pub value: fn(&Draft) -> Result<Value, Problem>,
+    /// If it can be drawn anew for each trial: its value in round 0.
+    pub of_trial: Option<fn(&Instance, &State) -> BigRational>,
+}
+
+impl Variable {
+    pub const fn new(name: &'static str, value: fn(&Draft) -> Result<Value, Problem>) -> Self {
+        Self {
+            name,
+            value,
+            of_trial: None,
+        }
+    }
+
+    /// The refusal for a key that uses such a variable.
+    pub fn differs_by_trial<T>(name: &str) -> Result<T, Problem> {
+        refuse(
+            &(0..0),
+            format!("`{name}` is drawn anew for each trial here, so it cannot shape a point"),
+            "use it in a [[bound]] or a [[figure]], where it means its mean",
+        )
+    }
+}
+
+pub(crate) type AnyValue = Arc<dyn Any + Send + Sync>;
+
+type Specs = Vec<Box<dyn Any>>;
+
+type Resolved = Result<Setting<AnyValue>, Problem>;
+
+/// A key without its types, so that all fit into one list.
+pub(crate) struct AnyKey {
+    pub about: About,
+    pub variables: &'static [Variable],
+    pub forms: fn() -> Vec<serde_json::Value>,
+    pub read: fn(Node, &mut Files) -> Result<Specs, Problem>,
+    pub resolve: fn(Option<&dyn Any>, &Draft) -> Resolved,
+    pub set_up: fn(&AnyValue, &mut Setup),
+}
+
+pub(crate) struct Parameter<'a> {
+    pub number: Option<&'a Number>,
+    pub(super) value: OnceCell<Value>,
+    /// The keys whose formulas have asked for it.
+    pub users: RefCell<BTreeSet<&'static str>>,
+    /// Set once all keys are worked out. Bounds and figures ask later, and make it no part of the point.
+    pub is_used: OnceCell<bool>,
+}
+
+impl<'a> Parameter<'a> {
+    pub fn new(number: Option<&'a Number>) -> Self {
+        Self {
+            number,
+            value: OnceCell::new(),
+            users: RefCell::default(),
+            is_used: OnceCell::new(),
+        }
+    }
+}
+
+/// What formulas may use of a point that has these keys.
+pub(crate) fn variables(keys: &'static [AnyKey]) -> impl Iterator<Item = &'static Variable> {
+    keys.iter().flat_map(|key| key.variables)
+}
+
 /// What the drafts of an experiment have in common.
 #[derive(Default)]
-pub(super) struct Shared {
+pub(crate) struct Shared {
+    keys: &'static [AnyKey],
     values: RefCell<HashMap<String, Cached>>,
     pub notes: RefCell<BTreeSet<String>>,
 }
 
+impl Shared {
+    /// The first of the `keys` is blamed for what has no place in the file.
+    pub fn new(keys: &'static [AnyKey]) -> Self {
+        Self {
+            keys,
+            ..Self::default()
+        }
+    }
+}
+
 pub(crate) struct Draft<'a> {
+    pub keys: &'static [AnyKey],
     pub experiment: &'a Spec,
     pub block: &'a Block,
     shared: &'a Shared,
-    /// In the order of [`KEYS`].
-    items: Vec<Option<&'a Item>>,
+    /// In the order of [`Self::keys`].
+    pub(super) items: Vec<Option<&'a Item>>,
     settings: Vec<OnceCell<Setting<AnyValue>>>,
-    pub(super) parameters: Vec<Parameter<'a>>,
+    pub parameters: Vec<Parameter<'a>>,
     /// The variables that formulas have asked for.
     pub(super) asked: RefCell<BTreeSet<&'static str>>,
     /// The keys and variables that are being worked out, each for the one before.
     waiting: RefCell<Vec<Step>>,
     /// Whether numbers with very many digits are put on the grid, and whether there are any.
     on_grid: bool,
-    pub(super) could_round: Cell<bool>,
+    pub could_round: Cell<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +133,7 @@ pub(super) enum Step {
 
 impl<'a> Draft<'a> {
     /// Choice `number` of the block, read as a digit for each list.
-    pub(super) fn new(
+    pub fn new(
         experiment: &'a Spec,
         block: &'a Block,
         mut number: usize,
@@ -64,6 +146,7 @@ impl<'a> Draft<'a> {
             digit
         };
         Self {
+            keys: shared.keys,
             experiment,
             block,
             shared,
@@ -78,44 +161,26 @@ impl<'a> Draft<'a> {
                 .map(|list| Parameter::new(list.get(digit(list.len()))))
                 .collect(),
             asked: RefCell::default(),
-            settings: vec![OnceCell::new(); KEYS.len()],
+            settings: vec![OnceCell::new(); shared.keys.len()],
             waiting: RefCell::default(),
             on_grid,
             could_round: Cell::new(false),
         }
     }
 
-    /// The value of a key as it is written.
-    pub fn spec<K: Key>(&self) -> Option<&'a K::Spec> {
-        self.items[place_of::<K>()]?.spec.downcast_ref()
-    }
-
-    pub fn default_spec<K: Key>(&self) -> Option<&'a K::Spec> {
-        self.experiment.defaults.specs::<K>().next()
-    }
-
-    /// What the key comes to at this point.
-    pub fn get<K: Key>(&self) -> Result<K::Value, Problem> {
-        let value = self
-            .setting(place_of::<K>())?
-            .value
-            .downcast_ref::<K::Value>();
-        Ok(value.expect("it is this key's value").clone())
-    }
-
-    /// Of the key at this place in [`KEYS`], if it can be worked out.
+    /// Of the key at this place in [`Self::keys`], if it can be worked out.
     pub fn naming(&self, place: usize) -> Option<&Naming> {
         Some(&self.setting(place).ok()?.naming)
     }
 
-    pub(super) fn setting(&self, place: usize) -> Result<&Setting<AnyValue>, Problem> {
+    pub fn setting(&self, place: usize) -> Result<&Setting<AnyValue>, Problem> {
         if let Some(setting) = self.settings[place].get() {
             return Ok(setting);
         }
         let spec = self.items[place].map(|item| &*item.spec);
         let setting = self
-            .step(Step::Key(place), || (KEYS[place].resolve)(spec, self))
-            .map_err(|problem| problem.or_at(&self.span::<Graph>()))?;
+            .step(Step::Key(place), || (self.keys[place].resolve)(spec, self))
+            .map_err(|problem| problem.or_at(&self.span_at(0)))?;
         Ok(self.settings[place].get_or_init(|| setting))
     }
 
@@ -141,7 +206,7 @@ impl<'a> Draft<'a> {
 
     fn refuse_circle<T>(&self, circle: &[Step]) -> Result<T, Problem> {
         let name = |step: &Step| match *step {
-            Step::Key(place) => KEYS[place].about.name,
+            Step::Key(place) => self.keys[place].about.name,
             Step::Variable(name) => name,
             Step::Parameter(place) => self.experiment.parameters[place].as_str(),
         };
@@ -157,16 +222,18 @@ impl<'a> Draft<'a> {
         refuse(&span, problem, "write one of them without the next")
     }
 
-    /// Where the key stands, or `0..0` if the file does not set it.
-    pub fn span<K: Key>(&self) -> Span {
-        self.span_of(K::ABOUT.name)
+    /// Where a key stands, or `0..0` if the file does not set it.
+    pub fn span_of(&self, name: &str) -> Span {
+        self.place_of(name)
+            .map_or(0..0, |place| self.span_at(place))
     }
 
-    pub(super) fn span_of(&self, name: &str) -> Span {
-        let place = KEYS.iter().position(|key| key.about.name == name);
-        place
-            .and_then(|place| self.items[place])
-            .map_or(0..0, |item| item.span.clone())
+    fn span_at(&self, place: usize) -> Span {
+        self.items[place].map_or(0..0, |item| item.span.clone())
+    }
+
+    pub(super) fn place_of(&self, name: &str) -> Option<usize> {
+        self.keys.iter().position(|key| key.about.name == name)
     }
 
     /// Points at the key that the model holds most to blame.
@@ -174,7 +241,7 @@ impl<'a> Draft<'a> {
         let span = self.span_of(result.as_ref().err().map_or("", |error| error.key));
         result
             .blame(&span)
-            .map_err(|problem| problem.or_at(&self.span::<Graph>()))
+            .map_err(|problem| problem.or_at(&self.span_at(0)))
     }
 
     pub fn note(&self, note: String) {
@@ -217,8 +284,8 @@ impl<'a> Draft<'a> {
     }
 
     /// Whether a key that is later than release 1 has its default, or does not apply.
-    pub(super) fn is_unset(&self, place: usize, naming: &Naming) -> Result<bool, Problem> {
-        let key = &KEYS[place];
+    pub fn is_unset(&self, place: usize, naming: &Naming) -> Result<bool, Problem> {
+        let key = &self.keys[place];
         Ok(key.about.is_later_than_release_1()
             && match self.experiment.defaults.lists[place].first() {
                 _ if naming.cell.is_empty() => true,
@@ -229,18 +296,13 @@ impl<'a> Draft<'a> {
             })
     }
 
-    /// The name of the stream that `K` feeds, for its own use while it is worked out.
-    pub fn stream_with<K: Key>(&self, naming: &Naming) -> Result<nashlab_sampling::Key, Problem> {
-        self.stream(K::ABOUT.feeds, Some((place_of::<K>(), naming)))
-    }
-
-    pub(super) fn stream(
+    pub fn stream(
         &self,
-        last: Stream,
+        last: Feeds,
         own: Option<(usize, &Naming)>,
     ) -> Result<nashlab_sampling::Key, Problem> {
         let mut key = nashlab_sampling::Key::new(self.experiment.seed);
-        for stream in [Stream::Graph, Stream::Speeds, Stream::Tasks]
+        for stream in [Feeds::Graph, Feeds::Speeds, Feeds::Tasks]
             .into_iter()
             .filter(|&stream| stream <= last)
         {
@@ -253,13 +315,14 @@ impl<'a> Draft<'a> {
     }
 
     /// Of the keys that feed `stream`.
-    pub(super) fn meanings(
+    pub fn meanings(
         &self,
-        stream: Stream,
+        stream: Feeds,
         own: Option<(usize, &Naming)>,
     ) -> Result<Vec<Vec<u8>>, Problem> {
         let mut meanings = Vec::new();
-        for (place, key) in KEYS
+        for (place, key) in self
+            .keys
             .iter()
             .enumerate()
             .filter(|(_, key)| key.about.feeds == stream)

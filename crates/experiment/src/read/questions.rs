@@ -1,43 +1,33 @@
 //! The `[[bound]]` and `[[figure]]` blocks.
 
-use nashlab_records::text::printable;
 use nashlab_records::{
     FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound, UserFigure,
 };
 use serde_json::{Value, json};
 
-use super::filter::{Filter, column_named};
-use super::{Fields, Node, Number, Spec};
+use super::filter::column_named;
 use crate::input::files::Files;
-use crate::input::problem::{Problem, folded, quoted};
-use crate::schema;
+use crate::input::problem::{Problem, quoted};
+use crate::spec::{Fields, Filter, Node, Number, Question, Spec, checked_name, forms};
 
 /// Of the bounds, and of the figures.
 const MAX_BLOCKS: usize = 100;
-const MAX_NAME: usize = 80;
-
-/// A block, with what can be settled only once the points are known.
-pub(crate) struct Question<T> {
-    pub stored: T,
-    pub filter: Option<Filter>,
-    pub numbers: Vec<Number>,
-}
 
 pub(super) fn bound_form() -> Value {
-    let (text, number) = (schema::text(), schema::number());
-    let measures = schema::words(Measure::ALL.iter().map(|measure| measure.name()));
+    let (text, number) = (forms::text(), forms::number());
+    let measures = forms::words(Measure::ALL.iter().map(|measure| measure.name()));
     let fields = json!({ "name": text, "at_most": number, "at_least": number, "shape": number, "probability": number, "of": measures, "where": { "type": "object" } });
-    schema::list(schema::table(fields, &["name"]))
+    forms::list(forms::table(fields, &["name"]))
 }
 
 pub(super) fn figure_form() -> Value {
-    let (text, scale) = (schema::text(), schema::words(["log", "linear"]));
+    let (text, scale) = (forms::text(), forms::words(["log", "linear"]));
     let fields = json!({
         "name": text, "x": text, "y": text, "by": text, "panels": text, "where": { "type": "object" },
-        "bounds": schema::swept(vec![schema::text()]), "x_label": text, "y_label": text, "caption": text, "lead": { "type": "boolean" },
-        "x_scale": scale, "y_scale": scale, "width": schema::words(["column", "page"]),
+        "bounds": forms::swept(vec![forms::text()]), "x_label": text, "y_label": text, "caption": text, "lead": { "type": "boolean" },
+        "x_scale": scale, "y_scale": scale, "width": forms::words(["column", "page"]),
     });
-    schema::list(schema::table(fields, &["name", "x", "y"]))
+    forms::list(forms::table(fields, &["name", "x", "y"]))
 }
 
 /// Reads the blocks of the top level into `spec`.
@@ -76,35 +66,6 @@ fn required<'a>(
     fields.get(key).map_or_else(missing, Ok)
 }
 
-/// The name of a protocol, a bound or a figure.
-pub(crate) fn name<'a>(
-    node: Node,
-    mut taken: impl Iterator<Item = &'a str>,
-) -> Result<String, Problem> {
-    let name = printable(node.text()?).trim().to_owned();
-    if name.is_empty() || name.chars().count() > MAX_NAME {
-        node.refuse(
-            format!("a name has 1 to {MAX_NAME} characters"),
-            "write a short one",
-        )
-    } else if taken.any(|other| folded(other) == folded(&name)) {
-        node.refuse(
-            format!("the name {} is taken", quoted(&name)),
-            "choose another",
-        )
-    } else if ["na", "n/a", "nan", "null", "none"].contains(&name.to_lowercase().as_str()) {
-        node.refuse(
-            format!(
-                "R or pandas would read {} as a missing value",
-                quoted(&name)
-            ),
-            "choose another name",
-        )
-    } else {
-        Ok(name)
-    }
-}
-
 fn bound_names(spec: &Spec) -> impl Iterator<Item = &str> {
     PAPER_BOUNDS
         .iter()
@@ -134,7 +95,7 @@ fn bound(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserBoun
     let fields = node.fields(&known, "blocks that start with [[bound]]")?;
     let leader = fields.form(node, &forms)?;
     let mut bound = UserBound::default();
-    bound.name = name(
+    bound.name = checked_name(
         required(node, &fields, "name", "conjecture")?,
         bound_names(spec).chain(["power", "envelope"]),
     )?;
@@ -184,7 +145,7 @@ fn figure(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserFig
         UserFigure::default(),
         required(node, &fields, "name", "my-figure")?,
     );
-    figure.name = name(
+    figure.name = checked_name(
         named,
         spec.figures
             .iter()

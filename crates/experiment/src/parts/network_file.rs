@@ -78,7 +78,7 @@ fn describe_options(options: &ReadOptions) -> String {
 }
 
 impl NetworkFile {
-    pub(super) fn read(file: Node, fields: &Fields, files: &mut Files) -> Result<Self, Problem> {
+    pub fn read(file: Node, fields: &Fields, files: &mut Files) -> Result<Self, Problem> {
         let options = &read_options(fields)?;
         let written = file.text()?;
         let all = files.network(written, options).blame(&file.span())?;

@@ -3,9 +3,9 @@
 use nashlab_formula::number::{on_grid, show};
 use num_rational::BigRational;
 
-use super::nodes::ByNode;
+use super::by_node::ByNode;
+use super::shares::{changed, with_shares};
 use crate::input::column::Entry;
-use crate::spec::values::{changed, with_shares};
 use crate::spec::{call, digest};
 
 /// Speeds are scaled so that the least is 1, and so equal laws have equal values.

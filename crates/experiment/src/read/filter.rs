@@ -2,30 +2,13 @@
 
 use std::any::Any;
 
-use super::numbers::{self, Kind};
-use super::{Fields, Node, Number, Spec, parameters};
+use super::parameters::place_of_parameter;
+use crate::draft::{Draft, Naming};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, Span, choose, folded, quoted, refuse};
-use crate::keys::{Graph, KEYS, Naming, place_of};
-use crate::points::Draft;
-
-/// A point passes if it has one of the values of every condition.
-pub(crate) struct Filter {
-    conditions: Vec<Condition>,
-}
-
-enum Condition {
-    /// By the place in [`KEYS`].
-    Key(usize, Vec<Wanted>),
-    Parameter(usize, Vec<Number>),
-}
-
-/// A value of a key: its label, the label's first word, or what the key itself takes.
-struct Wanted {
-    label: Option<String>,
-    specs: Vec<Box<dyn Any>>,
-    span: Span,
-}
+use crate::keys::{Graph, KEYS, place_of};
+use crate::spec::numbers::{self, Kind};
+use crate::spec::{Condition, Fields, Filter, Node, Spec, Wanted};
 
 /// The key or the parameter that `written` stands for.
 pub(super) fn column_named(written: &str, span: &Span, spec: &Spec) -> Result<String, Problem> {
@@ -61,7 +44,7 @@ impl Filter {
                 column_named(written.get_ref(), &written.span(), spec)?,
                 Node { toml, ..node },
             );
-            conditions.push(match parameters::place_of(&spec.parameters, &column) {
+            conditions.push(match place_of_parameter(&spec.parameters, &column) {
                 Some(place) => Condition::Parameter(
                     place,
                     values

@@ -5,16 +5,15 @@ use nashlab_formula::{Formula, Value};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::draft::{Draft, Step};
+use super::choice::{Draft, Step, variables};
 use crate::input::number::grid_note;
 use crate::input::problem::{Blame, Problem, refuse};
-use crate::keys::variables;
 use crate::spec::Number;
 
 impl Draft<'_> {
     /// One of [`variables`].
     pub fn variable(&self, name: &str) -> Result<Value, Problem> {
-        let variable = variables()
+        let variable = variables(self.keys)
             .find(|variable| variable.name == name)
             .expect("the name is declared");
         self.asked.borrow_mut().insert(variable.name);
@@ -37,11 +36,7 @@ impl Draft<'_> {
     }
 
     /// Of a name in the formula `asking`, if it is a parameter or a variable of the point.
-    pub(super) fn value_named(
-        &self,
-        name: &str,
-        asking: &Number,
-    ) -> Result<Option<Value>, Problem> {
+    pub fn value_named(&self, name: &str, asking: &Number) -> Result<Option<Value>, Problem> {
         match self
             .experiment
             .parameters
@@ -49,7 +44,7 @@ impl Draft<'_> {
             .position(|parameter| parameter == name)
         {
             Some(place) => self.parameter(place, asking).map(Some),
-            None => variables()
+            None => variables(self.keys)
                 .any(|variable| variable.name == name)
                 .then(|| self.variable(name))
                 .transpose(),

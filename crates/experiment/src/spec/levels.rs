@@ -1,0 +1,92 @@
+//! An experiment file as data: its levels with their lists, its bounds and its figures.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use nashlab_protocols::StreamVersion;
+use nashlab_records::{Outline, UserBound, UserFigure};
+
+use super::node::Number;
+use crate::input::problem::Span;
+
+/// The most trials of an experiment in all.
+pub(crate) const MAX_TRIALS: u64 = 100_000_000;
+
+/// One value of a key, as its key's `Spec`, and where it stands.
+pub(crate) struct Item {
+    pub spec: Box<dyn Any>,
+    pub span: Span,
+}
+
+/// A level with all that it inherits.
+#[derive(Clone, Default)]
+pub(crate) struct Block {
+    /// Where to point if no key is to blame.
+    pub span: Span,
+    /// The keys that this level sets itself.
+    pub own: Vec<&'static str>,
+    pub trials: u64,
+    pub trace: bool,
+    /// In the order of the keys. Only a key without a default can have no value.
+    pub lists: Vec<Rc<[Item]>>,
+    /// In the order of [`Spec::parameters`]. One that only other blocks set has no value.
+    pub parameters: Vec<Rc<[Number]>>,
+}
+
+/// An experiment file, checked but not yet crossed.
+#[derive(Default)]
+pub(crate) struct Spec {
+    /// So far only with the experiment's words about itself.
+    pub outline: Outline,
+    pub seed: i128,
+    pub stream: StreamVersion,
+    pub defaults: Block,
+    pub blocks: Vec<Block>,
+    pub parameters: Vec<String>,
+    pub bounds: Vec<Question<UserBound>>,
+    pub figures: Vec<Question<UserFigure>>,
+}
+
+/// A block, with what can be settled only once the points are known.
+pub(crate) struct Question<T> {
+    pub stored: T,
+    pub filter: Option<Filter>,
+    pub numbers: Vec<Number>,
+}
+
+/// A point passes if it has one of the values of every condition.
+pub(crate) struct Filter {
+    pub conditions: Vec<Condition>,
+}
+
+pub(crate) enum Condition {
+    /// By the place in the keys.
+    Key(usize, Vec<Wanted>),
+    Parameter(usize, Vec<Number>),
+}
+
+/// A value of a key: its label, the label's first word, or what the key itself takes.
+pub(crate) struct Wanted {
+    pub label: Option<String>,
+    pub specs: Vec<Box<dyn Any>>,
+    pub span: Span,
+}
+
+impl Block {
+    /// The number of ways to choose one value from each list.
+    pub fn choices(&self) -> usize {
+        let lengths = self
+            .lists
+            .iter()
+            .map(|list| list.len())
+            .chain(self.parameters.iter().map(|list| list.len()));
+        lengths
+            .map(|length| length.max(1))
+            .fold(1, usize::saturating_mul)
+    }
+
+    /// Whether `key` was meant for others: it is inherited, and the block itself sets one of `fixers`.
+    pub fn overrules(&self, key: &str, fixers: &[&str]) -> bool {
+        !self.own.contains(&key) && fixers.iter().any(|fixer| self.own.contains(fixer))
+    }
+}
