@@ -5,9 +5,10 @@
 
 use std::cmp::Ordering;
 
-use crate::exact::{Value, apply};
-use crate::floats::apply_to_floats;
+use crate::exact::apply;
+use crate::step::apply_to_floats;
 use crate::term::{Operation, Term};
+use crate::value::Value;
 
 enum Extended {
     Finite(Value),

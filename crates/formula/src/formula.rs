@@ -2,12 +2,13 @@
 
 use num_rational::BigRational;
 
-use crate::exact::{Value, evaluate};
+use crate::exact::evaluate;
 use crate::mistake::{Mistake, mistake, quoted};
 use crate::number::{fraction, may_be_thousands, show};
 use crate::parse::parse;
 use crate::term::{FUNCTIONS, Term};
 use crate::tokens::tokens;
+use crate::value::Value;
 
 const MAX_LENGTH: usize = 1000;
 

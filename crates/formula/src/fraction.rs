@@ -3,8 +3,8 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use crate::exact::Value;
 use crate::term::{Operation, Term};
+use crate::value::Value;
 
 /// A numerator and a positive denominator, which need not be in lowest terms.
 #[derive(Clone, Copy, Debug)]

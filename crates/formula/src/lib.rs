@@ -21,12 +21,14 @@ mod parse;
 mod program;
 #[doc(hidden)]
 pub mod spelling;
+mod step;
 mod term;
 mod tokens;
+mod value;
 
-pub use exact::Value;
 pub use floats::Registers;
 pub use formula::Formula;
 pub use fraction::Fraction;
 pub use mistake::Mistake;
 pub use program::Program;
+pub use value::Value;

@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use crate::exact::Value;
 use crate::mistake::{Mistake, mistake};
 use crate::term::{COMPARISONS, FUNCTIONS, Operation, Term};
 use crate::tokens::{Placed, Token};
+use crate::value::Value;
 
 const MAX_DEPTH: usize = 64;
 const PRODUCTS: &str = "write each product with `*`, and pair the brackets";

@@ -6,6 +6,7 @@
 
 use crate::formula::Formula;
 use crate::fraction::{self, Fraction};
+use crate::step::Step;
 use crate::term::{Operation, Term};
 
 /// Up to this whole exponent, a power is multiplied out.
@@ -23,14 +24,6 @@ pub struct Program {
     pub(crate) result: usize,
     /// Whether a sum can cancel, so that a result of 0 could come out as rounding noise.
     pub(crate) may_cancel: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    pub operation: Operation,
-    pub operands: [usize; 4],
-    /// Whether a decision depends on it.
-    pub needs_error: bool,
 }
 
 impl Formula {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::exact::Value;
+use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Term {

@@ -1,6 +1,6 @@
 //! The crate's one error.
 
-use crate::formats::options::Setting;
+use crate::read_options::Suggestion;
 
 /// Why a graph cannot be built, read or measured, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -15,7 +15,7 @@ pub struct GraphError {
     pub line: Option<usize>,
     /// Options that might settle how to read a file, each with when it applies. One reaches the
     /// remedy only if reading with it accounts for the whole file.
-    pub(crate) suggestions: Vec<(Setting, &'static str)>,
+    pub(crate) suggestions: Vec<(Suggestion, &'static str)>,
 }
 
 impl GraphError {
@@ -28,7 +28,7 @@ impl GraphError {
         }
     }
 
-    pub(crate) fn suggest(mut self, setting: Setting, when: &'static str) -> Self {
+    pub(crate) fn suggest(mut self, setting: Suggestion, when: &'static str) -> Self {
         self.suggestions.push((setting, when));
         self
     }

@@ -2,8 +2,9 @@
 
 use crate::distance::components;
 use crate::error::GraphError;
-use crate::formats::{self, Draft, Format, ReadOptions};
+use crate::formats::{self, Draft};
 use crate::graph::Graph;
+use crate::read_options::{Format, ReadOptions};
 
 /// A network file read as a simple, undirected, unweighted graph.
 #[derive(Clone, Debug)]

@@ -8,7 +8,6 @@ use num_traits::ToPrimitive;
 use crate::error::{ModelError, refuse};
 use crate::instance::{Instance, is_narrow, largest_product};
 use crate::potentials::{Balance, critical_level, exact_psi0, extreme_loads, load_difference};
-use crate::process::Continuous;
 use crate::speeds::Speeds;
 use crate::state::{Loads, State};
 use crate::units::float;
@@ -176,19 +175,9 @@ impl Watch {
         }
     }
 
-    /// The same for divisible load, in floats.
-    pub fn holds_for_divisible(&self, load: &Continuous) -> bool {
-        match self.goal {
-            Goal::Nash => load.arcs_above(0.0, false).next().is_none(),
-            Goal::Threshold => load.arcs_above(0.0, true).next().is_none(),
-            Goal::ApproxNash(above, below) => load
-                .arcs_above(above as f64 / below as f64, false)
-                .next()
-                .is_none(),
-            Goal::Potential(_) | Goal::Psi0(_) => load.potentials().psi0 <= self.level.1,
-            Goal::Discrepancy(_) => load.potentials().discrepancy <= self.level.1,
-            Goal::Round(_) => false,
-        }
+    /// The level of Ψ₀ or of the discrepancy, as a float.
+    pub fn rounded_level(&self) -> f64 {
+        self.level.1
     }
 
     /// Whether no arc `breaks` the goal.
@@ -228,7 +217,7 @@ impl Watch {
         let balance = self
             .balance
             .get_or_insert_with(|| Balance::new(instance, loads));
-        let (psi0, level) = (loads.rough_psi0(instance, balance), self.level.1);
+        let (psi0, level) = (balance.rough_psi0(instance, loads), self.level.1);
         if (psi0 - level).abs() <= NEAR * level {
             return exact_psi0(instance, loads) <= self.level.0;
         }

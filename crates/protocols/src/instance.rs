@@ -8,10 +8,10 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use crate::compiled::{Compiled, Flows, Rows};
+use crate::compiled::{Compiled, CompiledFlows, Rows};
 use crate::error::{ModelError, refuse};
-use crate::kernels::Matchings;
 use crate::layout::Layout;
+use crate::matchings::Matchings;
 use crate::relaxation::Relaxation;
 use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
 use crate::setup::{Method, Setup};
@@ -92,8 +92,8 @@ impl Instance {
         instance.check_width(1, "speeds")?;
         instance.check_start()?;
         match &instance.closed_form {
-            ClosedForm::Formula(rule) => {
-                instance.compiled = Some(Compiled::new(&instance.setup, rule)?)
+            ClosedForm::Formula(formulas) => {
+                instance.compiled = Some(Compiled::new(&instance.setup, formulas)?)
             }
             ClosedForm::SecondOrder => instance.beta = Some(instance.checked_beta()?),
             ClosedForm::Unknown | ClosedForm::Linear(_) | ClosedForm::Diffusion => {}
@@ -261,15 +261,22 @@ impl Instance {
 
     /// The flows of the rule, which must be a formula.
     #[inline(always)]
-    pub(crate) fn formula_flows(&self) -> Flows<'_> {
-        Flows {
+    pub(crate) fn formula_flows(&self) -> CompiledFlows<'_> {
+        CompiledFlows {
             setup: &self.setup,
             compiled: self.compiled(),
         }
     }
 
     pub(crate) fn matchings(&self) -> &Matchings {
-        self.matchings.get_or_init(|| Matchings::new(self))
+        self.matchings.get_or_init(|| {
+            Matchings::new(
+                &self.setup,
+                self.linear(),
+                self.alpha,
+                self.compiled.as_ref(),
+            )
+        })
     }
 
     pub(crate) fn rows(&self) -> &Rows {

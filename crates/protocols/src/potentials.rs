@@ -2,7 +2,6 @@
 //!
 //! `Φ₀ − W²/S` would cancel to nothing when m is large.
 
-use nashlab_sampling::LANES;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -10,7 +9,7 @@ use num_traits::ToPrimitive;
 
 use crate::instance::Instance;
 use crate::speeds::Speeds;
-use crate::state::{Loads, State};
+use crate::state::{BalancedWeight, Loads, State};
 use crate::units::float;
 
 /// How far a state is from balance.
@@ -32,7 +31,9 @@ impl Measures {
     pub fn of(instance: &Instance, state: &State) -> Self {
         let balance = Balance::new(instance, state);
         Self {
-            discrepancy: instance.discrepancy(state).to_f64().unwrap_or(f64::NAN),
+            discrepancy: load_difference(instance, state, extreme_loads(instance, state))
+                .to_f64()
+                .unwrap_or(f64::NAN),
             ..Self::from_deviations(&instance.setup.speeds, balance.deviations(instance, state))
         }
     }
@@ -82,43 +83,8 @@ impl Balance {
         )
     }
 
-    /// Ψ₀, from several partial sums side by side.
-    pub fn rough_psi0(&self, instance: &Instance, state: &State) -> f64 {
-        let speeds = &instance.setup.speeds;
-        if !instance.fits_floats() {
-            return self
-                .deviations(instance, state)
-                .zip(0..)
-                .map(|(e, node)| e * e / speeds.of(node))
-                .sum();
-        }
-        let (levels, totals) = (
-            self.in_floats(instance),
-            &state.totals()[..instance.nodes()],
-        );
-        let term = |total: f64, [whole, fraction, factor]: [f64; 3]| {
-            let e = total - whole - fraction;
-            e * e * factor
-        };
-        let ((blocks, rest), mut sums) = (totals.as_chunks::<LANES>(), [0.0; LANES]);
-        for (block, first) in blocks.iter().zip((0..).step_by(LANES)) {
-            if let [only] = levels[..] {
-                (0..LANES).for_each(|lane| sums[lane] += term(block[lane], only));
-            } else {
-                (0..LANES).for_each(|lane| {
-                    sums[lane] += term(block[lane], levels[speeds.level(first + lane)])
-                });
-            }
-        }
-        let rest = rest
-            .iter()
-            .zip(blocks.len() * LANES..)
-            .map(|(&total, node)| term(total, levels[speeds.level(node)]));
-        rest.chain(sums).sum()
-    }
-
-    /// For each speed: the whole part, the fraction, and the factor of a squared deviation in Ψ₀.
-    pub fn in_floats(&self, instance: &Instance) -> Vec<[f64; 3]> {
+    /// By the level of speed.
+    pub fn in_floats(&self, instance: &Instance) -> Vec<BalancedWeight> {
         let (levels, unit) = (
             instance.setup.speeds.levels(),
             instance.setup.weights.denominator() as f64,
@@ -131,6 +97,18 @@ impl Balance {
             ]
         };
         self.0.iter().zip(levels).map(of_level).collect()
+    }
+
+    /// Ψ₀ up to rounding.
+    pub fn rough_psi0(&self, instance: &Instance, loads: &impl Loads) -> f64 {
+        let speeds = &instance.setup.speeds;
+        if instance.fits_floats() {
+            return loads.rough_psi0(speeds, &self.in_floats(instance));
+        }
+        self.deviations(instance, loads)
+            .zip(0..)
+            .map(|(e, node)| e * e / speeds.of(node))
+            .sum()
     }
 
     pub fn deviations<'a>(
@@ -149,18 +127,6 @@ impl Balance {
 /// In units.
 pub(crate) fn total_weight(instance: &Instance, loads: &impl Loads) -> i128 {
     (0..instance.nodes()).map(|node| loads.weight(node)).sum()
-}
-
-impl Instance {
-    /// Ψ₀, exactly. O(n).
-    pub fn psi0(&self, state: &State) -> BigRational {
-        exact_psi0(self, state)
-    }
-
-    /// The largest load less the smallest, exactly. O(n).
-    pub fn discrepancy(&self, state: &State) -> BigRational {
-        load_difference(self, state, extreme_loads(self, state))
-    }
 }
 
 /// A node of the largest load, and one of the smallest.

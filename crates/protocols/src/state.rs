@@ -4,8 +4,7 @@ use nashlab_sampling::{LANES, Stream};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::instance::Instance;
-use crate::potentials::Balance;
+use crate::speeds::Speeds;
 use crate::units::float;
 
 /// The tasks on each node. Weights are in the units of the instance's [`Weights`](crate::Weights).
@@ -34,13 +33,17 @@ struct Pile {
     copies: usize,
 }
 
+/// For the nodes of one speed: the whole part and the fraction of their balanced weight in units, and
+/// the factor of a squared deviation in Ψ₀.
+pub(crate) type BalancedWeight = [f64; 3];
+
 /// What goals and flows ask of the tasks, however they are stored. Weights are in units.
 pub(crate) trait Loads {
     fn weight(&self, node: usize) -> i128;
     /// The weight of the lightest task on `node`.
     fn lightest(&self, node: usize) -> Option<u64>;
-    /// Ψ₀ up to rounding, in any order of summation.
-    fn rough_psi0(&self, instance: &Instance, balance: &Balance) -> f64;
+    /// Ψ₀ up to rounding, in any order of summation. The weights must be exact as floats.
+    fn rough_psi0(&self, speeds: &Speeds, levels: &[BalancedWeight]) -> f64;
 }
 
 impl Loads for State {
@@ -54,8 +57,27 @@ impl Loads for State {
         State::lightest(self, node)
     }
 
-    fn rough_psi0(&self, instance: &Instance, balance: &Balance) -> f64 {
-        balance.rough_psi0(instance, self)
+    fn rough_psi0(&self, speeds: &Speeds, levels: &[BalancedWeight]) -> f64 {
+        let totals = &self.totals()[..self.nodes];
+        let term = |total: f64, [whole, fraction, factor]: [f64; 3]| {
+            let e = total - whole - fraction;
+            e * e * factor
+        };
+        let ((blocks, rest), mut sums) = (totals.as_chunks::<LANES>(), [0.0; LANES]);
+        for (block, first) in blocks.iter().zip((0..).step_by(LANES)) {
+            if let [only] = levels[..] {
+                (0..LANES).for_each(|lane| sums[lane] += term(block[lane], only));
+            } else {
+                (0..LANES).for_each(|lane| {
+                    sums[lane] += term(block[lane], levels[speeds.level(first + lane)])
+                });
+            }
+        }
+        let rest = rest
+            .iter()
+            .zip(blocks.len() * LANES..)
+            .map(|(&total, node)| term(total, levels[speeds.level(node)]));
+        rest.chain(sums).sum()
     }
 }
 

@@ -7,7 +7,7 @@ use crate::inversion::{self, MEAN_LIMIT, TINY, ln_complement, ln_complement_of_t
 use crate::lanes::{LANES, LaneStream};
 use crate::maths::exp;
 use crate::proposals::Proposals;
-use crate::queue::{CAPACITY, Queue, ROWS, Results, Row};
+use crate::queue::{CAPACITY, Queue, QueueLanes, ROWS, Results};
 use crate::real::Real;
 
 /// Working memory for drawing binomials eight at a time. It keeps nothing between calls.
@@ -158,7 +158,7 @@ impl Passes {
         // Short loops, because the processor overlaps their long chains of dependent instructions.
         let exponents = &mut self.first_masses[..len.div_ceil(LANES)];
         for (at, exponent) in (0..len).step_by(LANES).zip(&mut *exponents) {
-            let Row {
+            let QueueLanes {
                 values: [n, p, _],
                 valid,
                 ..

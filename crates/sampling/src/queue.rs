@@ -21,13 +21,13 @@ pub(crate) struct Queue<const COLUMNS: usize> {
 }
 
 /// Up to eight draws from a queue. Lanes outside `valid` hold leftovers.
-pub(crate) struct Row<S: Simd, const COLUMNS: usize> {
+pub(crate) struct QueueLanes<S: Simd, const COLUMNS: usize> {
     pub values: [f64x8<S>; COLUMNS],
     pub places: u64x8<S>,
     pub valid: mask64x8<S>,
 }
 
-impl<S: Simd, const COLUMNS: usize> Row<S, COLUMNS> {
+impl<S: Simd, const COLUMNS: usize> QueueLanes<S, COLUMNS> {
     /// Writes the valid lanes of `k` to their places.
     #[inline(always)]
     pub fn record(&self, k: f64x8<S>, results: &mut Results) {
@@ -122,12 +122,12 @@ impl<const COLUMNS: usize> Queue<COLUMNS> {
 
     /// The draws from `at` on, of the `len` that were taken.
     #[inline(always)]
-    pub fn row<S: Simd>(&self, simd: S, at: usize, len: usize) -> Row<S, COLUMNS> {
+    pub fn row<S: Simd>(&self, simd: S, at: usize, len: usize) -> QueueLanes<S, COLUMNS> {
         let mut values = [f64x8::splat(simd, 0.0); COLUMNS];
         for (value, column) in values.iter_mut().zip(&self.columns) {
             *value = f64x8::from_slice(simd, &column[at..at + LANES]);
         }
-        Row {
+        QueueLanes {
             values,
             places: u64x8::from_slice(simd, &self.places[at..at + LANES]),
             valid: valid_lanes(simd, at, len),

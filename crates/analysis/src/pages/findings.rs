@@ -2,8 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::overview::link;
-use super::parts::prose;
+use super::parts::{link, prose};
 use crate::study::Study;
 use crate::tables::verdicts::{Source, Tally, distinct};
 use crate::text::number;

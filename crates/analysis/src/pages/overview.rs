@@ -5,7 +5,7 @@ use nashlab_records::text::as_url;
 
 use super::experiment::{description, size, title};
 use super::findings::findings;
-use super::parts::{figure, file_links, page, table, table_1, verdicts};
+use super::parts::{figure, file_links, link, page, table, table_1, verdicts};
 use crate::figures::Figure;
 use crate::study::Study;
 use crate::tables::table::Table;
@@ -28,10 +28,6 @@ pub(crate) struct Overview<'a> {
     pub lemmas: Option<&'a Table>,
     /// Those beside the page.
     pub files: &'a [&'a str],
-}
-
-pub(super) fn link(name: &str) -> Markup {
-    html! { a href={ (as_url(name)) "/report.html" } { (name) } }
 }
 
 impl Member<'_> {

@@ -29,6 +29,10 @@ pub(super) fn page(title: &str, navigation: Markup, body: Markup) -> Vec<u8> {
     (page.into_string() + "\n").into_bytes()
 }
 
+pub(super) fn link(name: &str) -> Markup {
+    html! { a href={ (as_url(name)) "/report.html" } { (name) } }
+}
+
 /// A text in which backticks set off code.
 pub(super) fn prose(text: &str) -> Markup {
     let is_paired = text.matches('`').count().is_multiple_of(2);

@@ -38,7 +38,7 @@ pub(crate) enum Source {
 }
 
 /// One point on one claim.
-struct Row<'a> {
+struct PointVerdict<'a> {
     /// Its place in the table, its name and its statement.
     claim: ((bool, u64), &'a str, &'a str),
     judgement: Judgement,
@@ -147,7 +147,7 @@ pub(crate) fn tally(studies: &[(&str, &Study)]) -> Vec<Tally> {
                 let counts = (order == OWN || counted.contains(&(experiment, &point.row.point)))
                     && (!point.ends_at_once() || judgement.verdict == Verdict::Violated);
                 if counts && judgement.verdict != Verdict::NotApplicable {
-                    rows.push(Row {
+                    rows.push(PointVerdict {
                         claim: (order, name, statement),
                         judgement,
                         ratio,

@@ -70,7 +70,7 @@ impl<'a> Draft<'a> {
         })
     }
 
-    /// Feeds by stream, so that points with the same graph and speeds stand together.
+    /// Stream by stream, so that points with the same graph and speeds stand together.
     pub(super) fn order(&self) -> Result<Order, Problem> {
         let mut places: Vec<usize> = (0..KEYS.len())
             .filter(|&place| KEYS[place].about.feeds != Feeds::None)

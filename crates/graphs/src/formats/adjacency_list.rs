@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cells::{Cells, EMPTY, Kind, Row, Value, Word};
+use super::cells::{Cells, EMPTY, Kind, Value, Word, WordRow};
 use super::draft::Draft;
 use super::named::NamedEdges;
-use super::options::Setting;
-use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
+use crate::read_options::{Format, ReadOptions, Suggestion};
 use crate::table::{content, heading};
 
 /// When a suggestion of this format applies.
@@ -18,7 +17,7 @@ const NODE_HEADINGS: [&str; 6] = ["node", "nodes", "nodeid", "vertex", "id", "so
 /// The rows of a table, seen as lists.
 struct Lists<'a> {
     cells: &'a Cells<'a>,
-    rows: &'a [Row],
+    rows: &'a [WordRow],
     /// The column of the first neighbour: 2 where the degree stands before them.
     first_neighbour: usize,
     /// The nodes that begin a line.
@@ -44,7 +43,7 @@ impl<'a> Lists<'a> {
                 rows = rest;
             }
         }
-        let gives_degree = |row: &Row| {
+        let gives_degree = |row: &WordRow| {
             cells
                 .whole(row.get(1))
                 .is_some_and(|degree| degree == row.width() as i64 - 2)
@@ -58,7 +57,7 @@ impl<'a> Lists<'a> {
         }
     }
 
-    fn neighbours(&self, row: &'a Row) -> impl Iterator<Item = Word> + 'a {
+    fn neighbours(&self, row: &'a WordRow) -> impl Iterator<Item = Word> + 'a {
         row.words
             .iter()
             .skip(self.first_neighbour)
@@ -179,7 +178,7 @@ fn with_tabs(cells: &Cells) -> Option<String> {
     let by_colon: Option<Vec<_>> = content(cells.text).map(behind_colon).collect();
     let has_colons = by_colon.is_some();
     let lines = by_colon.or_else(|| {
-        let in_one_cell = |row: &Row| {
+        let in_one_cell = |row: &WordRow| {
             (
                 row.line,
                 cells.text_of(row.get(0)),
@@ -281,8 +280,8 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
             );
             let error = GraphError::new(problem, "").at(row.line);
             Err(error
-                .suggest(Setting::Format(Format::AdjacencyList), IF_LISTS)
-                .suggest(Setting::Format(Format::EdgeList), "if each is an edge"))
+                .suggest(Suggestion::Format(Format::AdjacencyList), IF_LISTS)
+                .suggest(Suggestion::Format(Format::EdgeList), "if each is an edge"))
         }
         _ => Ok(None),
     }

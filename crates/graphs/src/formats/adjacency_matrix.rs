@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cells::{Cells, EMPTY, Kind, Row, Word};
+use super::cells::{Cells, EMPTY, Kind, Word, WordRow};
 use super::draft::{Draft, is_zero};
-use super::options::Setting;
-use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
 use crate::graph::check_size;
+use crate::read_options::{Format, ReadOptions, Suggestion};
 use crate::table::is_spreadsheet_error;
 
 /// The rows that may be titles.
@@ -18,8 +17,8 @@ const SMALL: usize = 4;
 /// A square of entries, which need not be numbers yet.
 struct Square<'a> {
     cells: &'a Cells<'a>,
-    header: Option<&'a Row>,
-    rows: &'a [Row],
+    header: Option<&'a WordRow>,
+    rows: &'a [WordRow],
     /// Whether each row starts with its name.
     has_labels: bool,
 }
@@ -41,7 +40,7 @@ fn entry(cells: &Cells, word: Word) -> Option<bool> {
 impl<'a> Square<'a> {
     /// Each way to see the last rows of the table as a square, the one with most rows and names first.
     fn all(cells: &'a Cells<'a>, options: &ReadOptions) -> impl Iterator<Item = Self> {
-        let is_title = |row: &&Row| {
+        let is_title = |row: &&WordRow| {
             row.width() <= 2 || row.words.iter().any(|&word| entry(cells, word).is_none())
         };
         let titles = cells.rows.iter().take(TOP).take_while(is_title).count();
@@ -69,7 +68,7 @@ impl<'a> Square<'a> {
         })
     }
 
-    fn entries(&self, row: &'a Row) -> &'a [Word] {
+    fn entries(&self, row: &'a WordRow) -> &'a [Word] {
         row.words
             .get(usize::from(self.has_labels)..)
             .unwrap_or_default()
@@ -85,7 +84,7 @@ impl<'a> Square<'a> {
         let (cells, n) = (self.cells, self.rows.len());
         let widths = || self.rows.iter().map(|row| self.entries(row).len());
         let header_fits =
-            |header: &Row| header.width() == n || self.has_labels && header.width() == n + 1;
+            |header: &WordRow| header.width() == n || self.has_labels && header.width() == n + 1;
         let is_triangle = || widths().eq(1..=n) || self.has_labels && widths().eq(0..n);
         // Empty cells at the end of a row are not kept.
         let may_be_short = cells.table.separator().is_some()
@@ -316,7 +315,7 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
         let is_cut_out = above.len() > 1
             && above.iter().all(|row| row.width() >= 2)
             && square.rows.len() <= SMALL;
-        let is_like_rows = |row: &Row| {
+        let is_like_rows = |row: &WordRow| {
             row.width() == square.rows[0].width()
                 && cells.kind(row.get(0)) == cells.kind(square.rows[0].get(0))
                 && row
@@ -360,10 +359,10 @@ pub(super) fn claim(cells: &Cells, options: &ReadOptions) -> Result<Option<Draft
     if let Some(error) = doubtful {
         Err(error
             .suggest(
-                Setting::Format(Format::AdjacencyMatrix),
+                Suggestion::Format(Format::AdjacencyMatrix),
                 "if it is such a matrix",
             )
-            .suggest(Setting::Format(Format::EdgeList), "if it lists edges"))
+            .suggest(Suggestion::Format(Format::EdgeList), "if it lists edges"))
     } else if is_some_matrix(cells) {
         Err(not_square(cells))
     } else {
@@ -383,7 +382,7 @@ pub(super) fn is_matrix(cells: &Cells) -> bool {
 
 /// Whether the second and later columns hold only 0 and 1, or are many and mostly 0.
 fn is_some_matrix(cells: &Cells) -> bool {
-    let is_data = |row: &&Row| {
+    let is_data = |row: &&WordRow| {
         row.width() > 2
             && row.words[1..]
                 .iter()
@@ -437,11 +436,11 @@ fn not_square(cells: &Cells) -> GraphError {
     if let Some((line, word, column)) = stray.filter(|_| !is_some_matrix(cells)) {
         return no_entry(cells, word, column).at(line);
     }
-    let widest = cells.rows.iter().map(Row::width).max().unwrap_or(0);
+    let widest = cells.rows.iter().map(WordRow::width).max().unwrap_or(0);
     let problem = format!(
         "this looks like a matrix, but {} rows of up to {widest} fields make no square, as in a two-mode table",
         cells.rows.len()
     );
     GraphError::new(problem, "give each node one row and one column")
-        .suggest(Setting::Format(Format::EdgeList), "if it lists edges")
+        .suggest(Suggestion::Format(Format::EdgeList), "if it lists edges")
 }

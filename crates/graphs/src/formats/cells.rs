@@ -26,7 +26,7 @@ pub(super) enum Kind {
 }
 
 /// A line that holds something. It has no words if a quotation mark is left open.
-pub(super) struct Row {
+pub(super) struct WordRow {
     pub line: usize,
     pub words: Box<[Word]>,
 }
@@ -34,7 +34,7 @@ pub(super) struct Row {
 pub(super) struct Cells<'a> {
     pub text: &'a str,
     pub table: Table<'a>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<WordRow>,
     texts: Vec<Cow<'a, str>>,
     kinds: Vec<Kind>,
 }
@@ -46,7 +46,7 @@ pub(super) enum Value {
     Other(Word),
 }
 
-impl Row {
+impl WordRow {
     pub fn get(&self, column: usize) -> Word {
         self.words.get(column).copied().unwrap_or(EMPTY)
     }
@@ -127,7 +127,7 @@ impl<'a> Cells<'a> {
                 })
             };
             let words = fields.into_iter().map(word).collect();
-            cells.rows.push(Row { line, words });
+            cells.rows.push(WordRow { line, words });
         }
         cells
     }
@@ -153,7 +153,7 @@ impl<'a> Cells<'a> {
     }
 
     /// The different values of a column, without the empty one.
-    pub fn values(&self, rows: &[Row], column: usize) -> FxHashSet<Value> {
+    pub fn values(&self, rows: &[WordRow], column: usize) -> FxHashSet<Value> {
         let words: FxHashSet<Word> = rows.iter().map(|row| row.get(column)).collect();
         words
             .into_iter()
@@ -163,21 +163,21 @@ impl<'a> Cells<'a> {
     }
 
     /// Whether every row has a value of its own in this column.
-    pub fn is_unique(&self, rows: &[Row], column: usize) -> bool {
+    pub fn is_unique(&self, rows: &[WordRow], column: usize) -> bool {
         let mut seen = FxHashSet::default();
         rows.iter()
             .all(|row| row.get(column) != EMPTY && seen.insert(self.value(row.get(column))))
     }
 
     /// The share of the two columns' values that stand in both.
-    pub fn overlap(&self, rows: &[Row], columns: [usize; 2]) -> f64 {
+    pub fn overlap(&self, rows: &[WordRow], columns: [usize; 2]) -> f64 {
         let [first, second] = columns.map(|column| self.values(rows, column));
         let shared = first.intersection(&second).count();
         shared as f64 / (first.len() + second.len() - shared).max(1) as f64
     }
 
     /// Whether more than half of a column is of this kind.
-    pub fn is_mostly(&self, rows: &[Row], column: usize, kind: Kind) -> bool {
+    pub fn is_mostly(&self, rows: &[WordRow], column: usize, kind: Kind) -> bool {
         2 * rows
             .iter()
             .filter(|row| self.kind(row.get(column)) == kind)
@@ -186,7 +186,7 @@ impl<'a> Cells<'a> {
     }
 
     /// A row as a message shows it.
-    pub fn show(&self, row: &Row) -> String {
+    pub fn show(&self, row: &WordRow) -> String {
         let words: Vec<&str> = row
             .words
             .iter()
@@ -214,7 +214,7 @@ fn kind_of(text: &str) -> Kind {
 }
 
 /// The number of fields that most rows have; of equally common ones, the largest.
-pub(super) fn usual_width(rows: &[Row]) -> usize {
+pub(super) fn usual_width(rows: &[WordRow]) -> usize {
     let mut counts: FxHashMap<usize, usize> = FxHashMap::default();
     rows.iter()
         .for_each(|row| *counts.entry(row.width()).or_default() += 1);

@@ -3,13 +3,26 @@
 
 use std::borrow::Cow;
 
+use super::Draft;
+use super::adjacency_list;
+use super::adjacency_matrix;
 use super::cells::Cells;
-use super::options::Setting;
-use super::{
-    Draft, Format, ReadOptions, adjacency_list, adjacency_matrix, dimacs, dot, edge_list, foreign,
-    gml, graph6, json, matrix_market, metis, pajek, xml,
-};
+use super::dimacs;
+use super::dot;
+use super::edge_list;
+use super::foreign;
+use super::gexf;
+use super::gml;
+use super::graph6;
+use super::graphml;
+use super::json;
+use super::matrix_market;
+use super::metis;
+use super::pajek;
+use super::sif;
+use super::xml;
 use crate::error::GraphError;
+use crate::read_options::{Format, ReadOptions, Suggestion};
 use crate::table::content;
 
 /// The endings of compressed files, which say nothing about the format.
@@ -42,7 +55,7 @@ pub(crate) fn read(
             .map(|(setting, when)| format!("set `{setting}` {when}"))
             .collect();
         // If no choice of columns accounts for the table, what speaks against the last says more.
-        if let ([], [.., (columns @ Setting::Columns(_), _)]) = (&advice[..], &suggestions[..])
+        if let ([], [.., (columns @ Suggestion::Columns(_), _)]) = (&advice[..], &suggestions[..])
             && let Ok((_, mut draft)) = attempt(&columns.added_to(options))
         {
             error = draft.doubts.swap_remove(0);
@@ -66,7 +79,7 @@ fn choose_and_read(
     foreign::refuse_download_mistakes(text)?;
     let read_as = |format: Format| {
         check_options(format, options)?;
-        Ok((format, format.read(text, options)?))
+        Ok((format, read_format(format, text, options)?))
     };
     if let Some(format) = options.format.or_else(|| marked(text)) {
         return read_as(format);
@@ -83,7 +96,7 @@ fn choose_and_read(
         return read_as(format).map_err(|mut error: GraphError| {
             error.problem += &format!(" (the ending says {})", format.title());
             error.suggest(
-                Setting::Format(Format::EdgeList),
+                Suggestion::Format(Format::EdgeList),
                 "if the file is an edge list",
             )
         });
@@ -117,6 +130,25 @@ fn without_first_lines(text: &str, skip: usize) -> Result<Cow<'_, str>, GraphErr
             Err(GraphError::new(problem, "lower `skip`"))
         }
         _ => Ok(("\n".repeat(skip) + &text[start..]).into()),
+    }
+}
+
+fn read_format(format: Format, text: &str, options: &ReadOptions) -> Result<Draft, GraphError> {
+    match format {
+        Format::EdgeList => edge_list::read(&Cells::new(text), options),
+        Format::Metis => metis::read(text),
+        Format::MatrixMarket => matrix_market::read(text),
+        Format::Dimacs => dimacs::read(text),
+        Format::GraphMl => graphml::read(text),
+        Format::Gml => gml::read(text),
+        Format::AdjacencyMatrix => adjacency_matrix::read(&Cells::new(text), options),
+        Format::AdjacencyList => adjacency_list::read(&Cells::new(text), options),
+        Format::Sif => sif::read(text, options),
+        Format::Pajek => pajek::read(text),
+        Format::Dot => dot::read(text),
+        Format::Json => json::read(text),
+        Format::Gexf => gexf::read(text),
+        Format::Graph6 => graph6::read(text),
     }
 }
 

@@ -1,14 +1,14 @@
 //! GEXF. Nested nodes are nodes like any other, and of a dynamic graph every edge counts.
 
 use super::draft::{Draft, Link, Node};
-use super::xml::{self, Step};
+use super::xml::{self, XmlEvent};
 use crate::error::GraphError;
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let (mut draft, mut nodes, mut links) = (Draft::default(), Vec::new(), Vec::new());
     let (mut graphs, mut directed) = (0, false);
     xml::walk(text, |step| {
-        let Step::Open(element) = step else {
+        let XmlEvent::Open(element) = step else {
             return Ok(());
         };
         let line = element.line;

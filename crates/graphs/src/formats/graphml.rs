@@ -1,7 +1,7 @@
 //! GraphML. Nested graphs are flattened, and yEd's groups are frames around nodes.
 
 use super::draft::{Draft, Link, Node};
-use super::xml::{self, Element, Step};
+use super::xml::{self, Element, XmlEvent};
 use crate::error::GraphError;
 
 #[derive(Default)]
@@ -23,8 +23,8 @@ struct Document {
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     let mut document = Document::default();
     xml::walk(text, |step| match step {
-        Step::Open(element) => document.open(&element),
-        Step::Close(name, text) => {
+        XmlEvent::Open(element) => document.open(&element),
+        XmlEvent::Close(name, text) => {
             document.close(name, text);
             Ok(())
         }

@@ -1,9 +1,8 @@
 //! Matrix Market: each entry of a square matrix that is not 0 is an edge.
 
-use super::Format;
 use super::draft::{Draft, check_promise, count, is_zero};
-use super::options::Setting;
 use crate::error::{GraphError, quoted};
+use crate::read_options::{Format, Suggestion};
 use crate::table::{is_comment, is_number};
 
 /// The words after the banner, which is found with one `%` as well as two.
@@ -43,7 +42,7 @@ pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
     if banner.contains("coordinate") && sizes.clone().next().is_none() {
         let problem = "this Matrix Market file lacks its line `ROWS COLUMNS ENTRIES`";
         return Err(GraphError::new(problem, "add it").at(header).suggest(
-            Setting::Format(Format::EdgeList),
+            Suggestion::Format(Format::EdgeList),
             "to read the entries alone",
         ));
     } else if rows != columns {

@@ -1,10 +1,10 @@
 //! SIF: `node relation neighbour …`, or a node alone. If the file has a tab, only tabs separate.
 
-use super::ReadOptions;
 use super::draft::Draft;
 use super::edge_list::headings::{paired_ends, usual_ends};
 use super::named::NamedEdges;
 use crate::error::GraphError;
+use crate::read_options::ReadOptions;
 use crate::table::heading;
 
 pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft, GraphError> {

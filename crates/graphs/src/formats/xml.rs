@@ -6,7 +6,7 @@ use quick_xml::{Reader, XmlVersion};
 use crate::error::GraphError;
 
 /// A step through a document.
-pub(super) enum Step<'a> {
+pub(super) enum XmlEvent<'a> {
     Open(Element<'a>),
     /// An element ends. With its name comes the text since the last tag.
     Close(&'a str, &'a str),
@@ -75,7 +75,7 @@ pub(super) fn unescaped(text: &str) -> String {
 
 pub(super) fn walk(
     text: &str,
-    mut visit: impl FnMut(Step) -> Result<(), GraphError>,
+    mut visit: impl FnMut(XmlEvent) -> Result<(), GraphError>,
 ) -> Result<(), GraphError> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
@@ -97,7 +97,7 @@ pub(super) fn walk(
                     tag.local_name().as_ref().to_owned(),
                     open.last().map_or("", String::as_str),
                 );
-                visit(Step::Open(Element {
+                visit(XmlEvent::Open(Element {
                     tag: &tag,
                     name: &name,
                     parent,
@@ -106,7 +106,10 @@ pub(super) fn walk(
                 }))?;
                 open.push(name);
             }
-            Event::End(_) => visit(Step::Close(&open.pop().unwrap_or_default(), text_before))?,
+            Event::End(_) => visit(XmlEvent::Close(
+                &open.pop().unwrap_or_default(),
+                text_before,
+            ))?,
             Event::Eof if open.is_empty() => return Ok(()),
             Event::Eof => return Err(malformed(&"it ends inside an element", line)),
             _ => continue,

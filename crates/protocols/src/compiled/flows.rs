@@ -1,7 +1,7 @@
 //! From a formula to the flows on arcs. Every kernel and the exact solver get theirs here.
 //!
 //! A flow is evaluated in floats, again exactly if they leave a doubt, and then cut to between 0 and
-//! `Wᵢ/deg i`. One that is no finite number is a fault. [`Flows::settle`] is the only place that
+//! `Wᵢ/deg i`. One that is no finite number is a fault. [`CompiledFlows::settle`] is the only place that
 //! decides these three things; a vector kernel skips it just for flows that are sure and need no cut.
 
 use nashlab_formula::{Fraction, Registers, Value};
@@ -36,12 +36,12 @@ pub(crate) struct Limit {
 
 /// The flows of a compiled rule on the arcs of its setup.
 #[derive(Clone, Copy)]
-pub(crate) struct Flows<'a> {
+pub(crate) struct CompiledFlows<'a> {
     pub setup: &'a Setup,
     pub compiled: &'a Compiled,
 }
 
-impl Flows<'_> {
+impl CompiledFlows<'_> {
     /// Passes the flow on each of `arcs` to `receive`, in weights, with its exact floor if the rule
     /// rounds. It works on `N` arcs at a time.
     pub fn on_arcs<const N: usize>(

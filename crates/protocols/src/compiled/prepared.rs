@@ -1,13 +1,13 @@
 //! The thresholds and the constants of a rule's formulas, for each kind of arc.
 
-use nashlab_formula::Value;
 use nashlab_formula::number::{float, on_grid, show, whole};
+use nashlab_formula::{Formula, Value};
 use num_traits::{Signed, ToPrimitive};
 
 use super::expression::Expression;
 use super::kinds::{Kinds, arc_values};
 use crate::error::{ModelError, refuse};
-use crate::rules::{FormulaRule, Motion, Rule};
+use crate::rules::{FormulaRule, Motion};
 use crate::setup::Setup;
 
 /// A flow that passes its limit by less than this factor is taken to meet it.
@@ -41,11 +41,8 @@ pub(crate) struct ArcConstants {
 }
 
 impl Compiled {
-    pub fn new(setup: &Setup, rule: &FormulaRule) -> Result<Self, ModelError> {
-        for (formula, of_state) in [
-            (&rule.flow, FormulaRule::STATE_NAMES),
-            (&rule.threshold, &[]),
-        ] {
+    pub fn new(setup: &Setup, [flow, threshold]: &[Formula; 2]) -> Result<Self, ModelError> {
+        for (formula, of_state) in [(flow, FormulaRule::STATE_NAMES), (threshold, &[])] {
             let known = [FormulaRule::ARC_NAMES, of_state].concat();
             if let Some(name) = formula
                 .names()
@@ -59,16 +56,16 @@ impl Compiled {
                 );
             }
         }
-        let (kinds, motion) = (Kinds::new(setup)?, rule.traits().motion);
+        let (kinds, motion) = (Kinds::new(setup)?, setup.chosen_rule().traits().motion);
         let arcs = kinds
             .examples
             .iter()
-            .map(|&arc| ArcConstants::new(setup, rule, arc));
+            .map(|&arc| ArcConstants::new(setup, threshold, arc));
         let is_rounded = matches!(motion, Motion::RoundedDown | Motion::RoundedRandomly);
         let mut compiled = Self {
             arcs: arcs.collect::<Result<_, _>>()?,
-            flow: Expression::new(rule.flow.clone(), setup, &kinds),
-            whole_flow: is_rounded.then(|| Expression::new(rule.flow.floor(), setup, &kinds)),
+            flow: Expression::new(flow.clone(), setup, &kinds),
+            whole_flow: is_rounded.then(|| Expression::new(flow.floor(), setup, &kinds)),
             is_divisible: motion == Motion::Continuous,
             scales: None,
             kinds,
@@ -105,12 +102,14 @@ impl Compiled {
 }
 
 impl ArcConstants {
-    fn new(setup: &Setup, rule: &FormulaRule, (i, j): (usize, usize)) -> Result<Self, ModelError> {
-        let on_the_arc = || format!("the threshold of `{}` on the arc {i} → {j}", rule.label());
-        let threshold = match rule
-            .threshold
-            .value(&arc_values(&rule.threshold, setup, (i, j)))
-        {
+    fn new(setup: &Setup, formula: &Formula, (i, j): (usize, usize)) -> Result<Self, ModelError> {
+        let on_the_arc = || {
+            format!(
+                "the threshold of `{}` on the arc {i} → {j}",
+                setup.chosen_rule().label()
+            )
+        };
+        let threshold = match formula.value(&arc_values(formula, setup, (i, j))) {
             Err(mistake) => {
                 return refuse(
                     "protocol",

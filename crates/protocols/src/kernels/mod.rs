@@ -3,6 +3,7 @@
 //! Every constant that chooses between two ways of drawing is part of the random stream.
 
 mod arcs;
+mod choice;
 mod complete;
 mod cost;
 mod dense;
@@ -12,63 +13,8 @@ mod kernel;
 mod per_task;
 mod transit;
 
-use nashlab_graphs::MAX_EDGES;
-
-use crate::instance::Instance;
-use crate::rules::Motion;
-use crate::setup::{Method, StreamVersion};
-use crate::state::State;
+pub(crate) use choice::choose;
 pub use cost::RoundCost;
-pub(crate) use dense::{DenseLanes, DenseTrial, Matchings};
+pub(crate) use cost::round_cost;
+pub(crate) use dense::{DenseLanes, DenseTrial};
 pub(crate) use kernel::{Kernel, Pace, Random};
-
-/// The complete graph's kernel pays from this many nodes for each different speed.
-const NODES_PER_SPEED: usize = 32;
-
-#[derive(Clone, Copy)]
-enum Choice {
-    Diffusion,
-    PerTask,
-    Complete,
-    PerArc,
-    Switching,
-}
-
-fn choice(instance: &Instance, stream: StreamVersion) -> Choice {
-    let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
-    let large =
-        graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
-    let can_be_dense = (instance.linear().is_some() || instance.compiled.is_some())
-        && instance.fits_floats()
-        && instance.setup.weights.as_classes().is_some();
-    match (instance.setup.method, instance.is_linear()) {
-        _ if instance.traits.motion != Motion::Independent => Choice::Diffusion,
-        (Method::PerTask, _) => Choice::PerTask,
-        (Method::Complete, true) => Choice::Complete,
-        (Method::Auto, true) if graph.is_complete() && large => Choice::Complete,
-        (Method::Dense, _) if can_be_dense => Choice::Switching,
-        (Method::Auto, _)
-            if can_be_dense
-                && stream == StreamVersion::Two
-                && graph.edges() >= dense::LEAST_EDGES =>
-        {
-            Choice::Switching
-        }
-        (Method::Auto | Method::Complete | Method::PerArc | Method::Dense, _) => Choice::PerArc,
-    }
-}
-
-/// The kernel for `state`; `memory` is empty, or what [`Kernel::memory`] gave in that state.
-pub(crate) fn choose<'a>(
-    instance: &'a Instance,
-    state: &State,
-    memory: Vec<u32>,
-) -> Box<dyn Kernel + 'a> {
-    match choice(instance, instance.setup.stream) {
-        Choice::Diffusion => Box::new(diffusion::Diffusion::new(instance, state)),
-        Choice::PerTask => Box::new(per_task::PerTask::new(instance, state)),
-        Choice::Complete => Box::new(complete::Complete::new(instance, state, memory)),
-        Choice::PerArc => Box::new(arcs::PerArc::new(instance, state)),
-        Choice::Switching => Box::new(dense::Switching::new(instance, state, &memory)),
-    }
-}

@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use super::interface::{Process, encode};
 use crate::compiled::Ends;
 use crate::flow::SLICE;
-use crate::goal::Watch;
+use crate::goal::{Goal, Watch};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::kernels::{Pace, Random};
@@ -157,7 +157,7 @@ impl<'a> Continuous<'a> {
     }
 
     /// The arcs with `(1 − ε)·ℓᵢ − ℓⱼ > 1/sⱼ`, or above the protocol's `own` threshold where that is not 0.
-    pub fn arcs_above(&self, epsilon: f64, own: bool) -> impl Iterator<Item = usize> {
+    fn arcs_above(&self, epsilon: f64, own: bool) -> impl Iterator<Item = usize> {
         let (setup, compiled) = (
             &self.instance.setup,
             self.instance.compiled.as_ref().filter(|_| own),
@@ -176,7 +176,7 @@ impl<'a> Continuous<'a> {
         })
     }
 
-    pub fn potentials(&self) -> Measures {
+    fn potentials(&self) -> Measures {
         Measures::from_deviations(
             &self.instance.setup.speeds,
             self.now.deviations.iter().copied(),
@@ -191,7 +191,17 @@ fn gap_noise(source: f64, target: f64) -> f64 {
 
 impl Process for Continuous<'_> {
     fn meets(&self, watch: &mut Watch) -> bool {
-        watch.holds_for_divisible(self)
+        match watch.goal {
+            Goal::Nash => self.arcs_above(0.0, false).next().is_none(),
+            Goal::Threshold => self.arcs_above(0.0, true).next().is_none(),
+            Goal::ApproxNash(above, below) => self
+                .arcs_above(above as f64 / below as f64, false)
+                .next()
+                .is_none(),
+            Goal::Potential(_) | Goal::Psi0(_) => self.potentials().psi0 <= watch.rounded_level(),
+            Goal::Discrepancy(_) => self.potentials().discrepancy <= watch.rounded_level(),
+            Goal::Round(_) => false,
+        }
     }
 
     fn incidents(&self) -> Incidents {

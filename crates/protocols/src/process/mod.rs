@@ -7,7 +7,7 @@ mod interface;
 use crate::instance::Instance;
 use crate::rules::Motion;
 use crate::state::State;
-pub(crate) use continuous::Continuous;
+use continuous::Continuous;
 use discrete::Discrete;
 pub(crate) use interface::{Process, encode};
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use nashlab_graphs::{Family, Graph, WeightedLaplacian};
 
-use super::conductance;
+use super::conductance::conductance;
 use crate::speeds::Speeds;
 
 pub(super) struct Class {

@@ -2,8 +2,9 @@
 
 use nashlab_graphs::{Family, Graph, WeightedLaplacian};
 
+use super::Relaxation;
+use super::conductance::laplacian;
 use super::twins::Twins;
-use super::{Relaxation, laplacian};
 use crate::error::{ModelError, refuse};
 use crate::speeds::Speeds;
 

@@ -1,6 +1,6 @@
 //! What the kernels know of the flows of this crate's own rules. None of it is exported.
 
-use super::formula::FormulaRule;
+use nashlab_formula::Formula;
 
 /// Proves that the caller is this crate.
 #[derive(Clone, Copy)]
@@ -15,7 +15,8 @@ pub enum ClosedForm {
     Diffusion,
     /// That of `selfish`, with a share of the last round's.
     SecondOrder,
-    Formula(Box<FormulaRule>),
+    /// The flow and the threshold.
+    Formula(Box<[Formula; 2]>),
 }
 
 /// A flow that is `damping` times the weight whose move would level the two nodes.

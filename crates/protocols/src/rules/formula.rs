@@ -9,8 +9,8 @@ use super::rule::{ActiveArc, Motion, Rule, Traits};
 #[derive(Clone, Debug)]
 pub struct FormulaRule {
     name: String,
-    pub(crate) flow: Formula,
-    pub(crate) threshold: Formula,
+    flow: Formula,
+    threshold: Formula,
     motion: Motion,
 }
 
@@ -98,6 +98,6 @@ impl Rule for FormulaRule {
     }
 
     fn closed_form(&self, _: Private) -> ClosedForm {
-        ClosedForm::Formula(self.clone().into())
+        ClosedForm::Formula([self.flow.clone(), self.threshold.clone()].into())
     }
 }

@@ -40,7 +40,7 @@ pub(super) struct Jobs<'a> {
 }
 
 /// What sets one of the two jobs apart. All of it is our own text.
-struct Job<'a> {
+struct JobScript<'a> {
     name: &'a str,
     /// The folder of its log, and the file's name with `%a` for the array index.
     log: (&'a Path, &'a str),
@@ -61,13 +61,13 @@ fn quoted(path: &Path) -> Vec<u8> {
 impl Jobs<'_> {
     fn submit(
         &self,
-        Job {
+        JobScript {
             name,
             log,
             options: last,
             flags,
             spare_megabytes,
-        }: Job,
+        }: JobScript,
     ) -> Result<JobId, Refusal> {
         let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
         // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
@@ -161,7 +161,7 @@ impl Jobs<'_> {
     }
 
     pub fn submit_array(&self, shards: &[u32], count: u32) -> Result<JobId, Refusal> {
-        self.submit(Job {
+        self.submit(JobScript {
             name: "nashlab",
             log: (self.work, "shard-%a.log"),
             options: vec![format!("--array={}", array_indices(shards))],
@@ -190,7 +190,7 @@ impl Jobs<'_> {
             .filter_map(|(flag, set)| set.then_some(flag))
             .collect::<Vec<_>>()
             .join(" ");
-        self.submit(Job {
+        self.submit(JobScript {
             name: "nashlab-collect",
             log: (self.out, "slurm.log"),
             options,

@@ -5,9 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::top::Top;
 use crate::error::GraphError;
 use crate::formats::adjacency_list::IF_LISTS;
-use crate::formats::cells::{Cells, Kind, Row, Word};
-use crate::formats::options::Setting;
-use crate::formats::{Format, ReadOptions, adjacency_matrix};
+use crate::formats::adjacency_matrix;
+use crate::formats::cells::{Cells, Kind, Word, WordRow};
+use crate::read_options::{Format, ReadOptions, Suggestion};
 use crate::table::{heading, is_summary};
 
 /// A footer is looked for in this many rows.
@@ -15,19 +15,19 @@ const BOTTOM: usize = 3;
 
 struct Body<'a> {
     cells: &'a Cells<'a>,
-    rows: &'a [&'a Row],
+    rows: &'a [&'a WordRow],
     columns: [usize; 2],
     /// How many ends have each name.
     uses: FxHashMap<Word, usize>,
 }
 
 /// A row with why it is no edge.
-type Doubt<'a> = Option<(&'a Row, &'static str)>;
+type Doubt<'a> = Option<(&'a WordRow, &'static str)>;
 
 /// Refuses a table with evidence against it. Evidence that an option overrules is returned instead.
 pub(super) fn check(
     cells: &Cells,
-    rows: &[&Row],
+    rows: &[&WordRow],
     columns: [usize; 2],
     top: &Top,
     options: &ReadOptions,
@@ -41,7 +41,7 @@ pub(super) fn check(
     rows.iter()
         .flat_map(|row| columns.map(|column| row.get(column)))
         .for_each(|word| *body.uses.entry(word).or_default() += 1);
-    let error = |(row, cause): (&Row, &str), remedy| {
+    let error = |(row, cause): (&WordRow, &str), remedy| {
         GraphError::new(format!("{} {cause}", cells.show(row)), remedy).at(row.line)
     };
     let is_named = top
@@ -50,7 +50,7 @@ pub(super) fn check(
         .is_some_and(|header| super::headings::usual_ends(&header.headings).is_some());
     let of_nodes = body.list_of_nodes().map(|(line, row)| {
         let doubt = (row, "seems to begin a list of nodes above the edges");
-        error(doubt, "remove that list").suggest(Setting::Skip(line), "to pass over it")
+        error(doubt, "remove that list").suggest(Suggestion::Skip(line), "to pass over it")
     });
     let of_table = (!is_named).then(|| {
         body.matrix(top)
@@ -60,7 +60,7 @@ pub(super) fn check(
         let has_rows_of_one_length = rows.iter().all(|row| row.width() == doubt.0.width());
         match error(doubt, "") {
             error if has_rows_of_one_length => error,
-            error => error.suggest(Setting::Format(Format::AdjacencyList), IF_LISTS),
+            error => error.suggest(Suggestion::Format(Format::AdjacencyList), IF_LISTS),
         }
     });
     let lone_row = || body.lone_row().filter(|_| !options.largest_component_only);
@@ -87,29 +87,29 @@ pub(super) fn check(
 }
 
 impl<'a> Body<'a> {
-    fn ends(&self, row: &Row) -> [Word; 2] {
+    fn ends(&self, row: &WordRow) -> [Word; 2] {
         self.columns.map(|column| row.get(column))
     }
 
-    fn is_numbered(&self, row: &Row) -> bool {
+    fn is_numbered(&self, row: &WordRow) -> bool {
         self.ends(row)
             .iter()
             .all(|&word| self.cells.kind(word) == Kind::Whole)
     }
 
-    fn count(&self, holds: impl Fn(&Row) -> bool) -> usize {
+    fn count(&self, holds: impl Fn(&WordRow) -> bool) -> usize {
         self.rows.iter().filter(|row| holds(row)).count()
     }
 
-    fn mostly(&self, holds: impl Fn(&Row) -> bool) -> bool {
+    fn mostly(&self, holds: impl Fn(&WordRow) -> bool) -> bool {
         2 * self.count(holds) > self.rows.len()
     }
 
     /// Rows that each declare a node with a label or a position, above edges between those nodes.
     /// Returns the last line before the edges, and the first row.
-    fn list_of_nodes(&self) -> Option<(usize, &'a Row)> {
+    fn list_of_nodes(&self) -> Option<(usize, &'a WordRow)> {
         let mut declared = FxHashSet::default();
-        let mut is_new = |row: &Row| {
+        let mut is_new = |row: &WordRow| {
             let [id, label] = self.ends(row);
             let is_label = self.cells.kind(label) != self.cells.kind(id)
                 || self.uses[&label] == 1
@@ -123,7 +123,7 @@ impl<'a> Body<'a> {
             .iter()
             .all(|row| self.ends(row).iter().all(|end| declared.contains(end)));
         // A tree with a leaf on each node reads the same, so something has to set the two parts apart.
-        let set_apart = |first: &Row, last: &Row, edge: &Row| {
+        let set_apart = |first: &WordRow, last: &WordRow, edge: &WordRow| {
             edge.line > last.line + 1
                 || first.width() != edge.width()
                 || self.cells.kind(self.ends(first)[1]) != self.cells.kind(self.ends(edge)[1])
@@ -161,8 +161,8 @@ impl<'a> Body<'a> {
     /// Signs that the whole table is of another kind.
     fn other_table(&self, has_header: bool) -> Doubt<'a> {
         let (cells, first) = (self.cells, *self.rows.first()?);
-        let kind = |row: &Row, side: usize| cells.kind(self.ends(row)[side]);
-        let further = |row: &'a Row| {
+        let kind = |row: &WordRow, side: usize| cells.kind(self.ends(row)[side]);
+        let further = |row: &'a WordRow| {
             row.words
                 .iter()
                 .skip(self.columns[0].max(self.columns[1]) + 1)
@@ -177,12 +177,12 @@ impl<'a> Body<'a> {
         };
         let by_blanks = cells.table.separator().is_none();
         let [left, right] = [0, 1].map(|side| self.mostly(|row| kind(row, side) == Kind::Fraction));
-        let is_lone = |row: &Row, side: usize| self.uses[&self.ends(row)[side]] == 1;
+        let is_lone = |row: &WordRow, side: usize| self.uses[&self.ends(row)[side]] == 1;
         // Each row then describes a node of its own, and the rows make no connected graph.
         let lists_nodes = self.rows.len() > 2
             && self.uses.len() > self.rows.len() + 1
             && self.count(|row| is_lone(row, 0)) == self.rows.len();
-        let hides_columns = |row: &Row| {
+        let hides_columns = |row: &WordRow| {
             cells
                 .text_of(self.ends(row)[0])
                 .matches(['#', '|', '='])
@@ -193,7 +193,7 @@ impl<'a> Body<'a> {
         let full = self.rows[self.rows.len() / 2..]
             .iter()
             .max_by_key(|row| row.width())?;
-        let has_other_shape = |row: &&&'a Row| {
+        let has_other_shape = |row: &&&'a WordRow| {
             let differ = |(&own, &usual): (&Word, &Word)| {
                 cells.is_number(own) && cells.kind(usual) == Kind::Text
             };
@@ -278,7 +278,7 @@ impl<'a> Body<'a> {
             "NaN" | "nan" | "NULL" | "null" | "None" | "N/A" => false,
             other => !other.starts_with('#'),
         };
-        let lacks_an_end = |row: &&&Row| {
+        let lacks_an_end = |row: &&&WordRow| {
             self.ends(row)
                 .iter()
                 .any(|word| is_missing(word) && (are_numbers || !may_be_name(*word)))
@@ -290,7 +290,7 @@ impl<'a> Body<'a> {
     }
 
     fn total(&self) -> Doubt<'a> {
-        let is_total = |row: &&&Row| {
+        let is_total = |row: &&&WordRow| {
             let [label, value] = self.ends(row);
             let name = heading(self.cells.text_of(label));
             (is_summary(&name) || super::headings::is_count(&name))
@@ -305,11 +305,11 @@ impl<'a> Body<'a> {
 
     /// A row that shares no name with any other, and is unlike them all: a footer, a second header or an end mark.
     fn lone_row(&self) -> Doubt<'a> {
-        let is_lone = |row: &Row| match self.ends(row) {
+        let is_lone = |row: &WordRow| match self.ends(row) {
             [from, to] if from == to => self.uses[&from] == 2,
             ends => ends.iter().all(|end| self.uses[end] == 1),
         };
-        let joined: Vec<&Row> = self
+        let joined: Vec<&WordRow> = self
             .rows
             .iter()
             .copied()
@@ -317,7 +317,7 @@ impl<'a> Body<'a> {
             .collect();
         let all_numbered = joined.iter().all(|row| self.is_numbered(row));
         let widths: FxHashSet<usize> = joined.iter().map(|row| row.width()).collect();
-        let stands_out = |(from_end, row): &(usize, &&Row)| {
+        let stands_out = |(from_end, row): &(usize, &&WordRow)| {
             let [from, to] = self.ends(row);
             let is_end_mark =
                 *from_end == 0 && from == to && self.cells.whole(from).is_some_and(|id| id <= 0);

@@ -5,9 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use crate::error::GraphError;
-use crate::formats::cells::{Cells, Row};
-use crate::formats::options::Setting;
+use crate::formats::cells::{Cells, WordRow};
 use crate::graph::check_size;
+use crate::read_options::Suggestion;
 
 pub(super) struct Counts {
     /// The rows that it takes, with the list of nodes that may follow it.
@@ -24,7 +24,7 @@ struct Ids {
 }
 
 impl Ids {
-    fn of(cells: &Cells, edges: &[Row]) -> Option<Self> {
+    fn of(cells: &Cells, edges: &[WordRow]) -> Option<Self> {
         let words: FxHashSet<_> = edges
             .iter()
             .flat_map(|row| [row.get(0), row.get(1)])
@@ -53,7 +53,11 @@ impl Ids {
 }
 
 /// The nodes that a lone number above the edges counts.
-pub(super) fn nodes_counted_by(cells: &Cells, row: &Row, edges: &[Row]) -> Option<Range<i64>> {
+pub(super) fn nodes_counted_by(
+    cells: &Cells,
+    row: &WordRow,
+    edges: &[WordRow],
+) -> Option<Range<i64>> {
     let n = cells
         .whole(row.get(0))
         .filter(|&n| row.width() == 1 && n != edges.len() as i64)?;
@@ -67,7 +71,7 @@ pub(super) fn nodes_counted_by(cells: &Cells, row: &Row, edges: &[Row]) -> Optio
 ///
 /// # Errors
 /// If it can be an edge as well.
-pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphError> {
+pub(super) fn find(cells: &Cells, rows: &[WordRow]) -> Result<Option<Counts>, GraphError> {
     let Some((first, rest)) = rows.split_first().filter(|(_, rest)| !rest.is_empty()) else {
         return Ok(None);
     };
@@ -87,8 +91,8 @@ pub(super) fn find(cells: &Cells, rows: &[Row]) -> Result<Option<Counts>, GraphE
     let ask = |problem: String| {
         let error = GraphError::new(problem, "").at(first.line);
         Err(error
-            .suggest(Setting::Skip(first.line), "if it holds counts")
-            .suggest(Setting::Header(false), "if it is an edge"))
+            .suggest(Suggestion::Skip(first.line), "if it holds counts")
+            .suggest(Suggestion::Header(false), "if it is an edge"))
     };
     let either = || {
         ask(format!(

@@ -1,23 +1,17 @@
 //! In which two columns the ends of the edges stand.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::header::Header;
 use super::headings;
+use super::likeness::{LIKE_ENDS, could_be_ends, follow_a_row_number};
 use super::top::Top;
-use crate::distance::components;
 use crate::error::{GraphError, quoted};
-use crate::formats::cells::{Cells, EMPTY, Kind, Row, usual_width};
-use crate::formats::options::Setting;
-use crate::formats::{Column, ReadOptions};
-use crate::graph::Graph;
+use crate::formats::cells::{Cells, EMPTY, Kind, WordRow, usual_width};
+use crate::read_options::{Column, ReadOptions, Suggestion};
 
 /// What people write between the two ends, and the usual relations of SIF.
 const ARROWS: [&str; 11] = [
     "pp", "pd", "-", "--", "->", "-->", "<->", "<-", "=>", "→", "↔",
 ];
-/// Two columns that share this much of their values look like the two ends of edges.
-const LIKE_ENDS: f64 = 0.25;
 
 /// The columns, from 0, and whether they are a guess that the user should check.
 pub(super) fn find(
@@ -66,21 +60,26 @@ pub(super) fn find(
     }
 }
 
-fn ask<T>(cells: &Cells, row: &Row, one: [usize; 2], other: [usize; 2]) -> Result<T, GraphError> {
+fn ask<T>(
+    cells: &Cells,
+    row: &WordRow,
+    one: [usize; 2],
+    other: [usize; 2],
+) -> Result<T, GraphError> {
     let problem = format!(
         "the ends of the edges may stand in two pairs of columns, as in {}",
         cells.show(row)
     );
     let error = GraphError::new(problem, "").at(row.line);
     Err(error
-        .suggest(Setting::Columns(one), "for one pair")
-        .suggest(Setting::Columns(other), "for the other"))
+        .suggest(Suggestion::Columns(one), "for one pair")
+        .suggest(Suggestion::Columns(other), "for the other"))
 }
 
 /// Without a sign to the contrary, the ends are the first two columns.
 fn likeliest(
     cells: &Cells,
-    rows: &[Row],
+    rows: &[WordRow],
     header: Option<&Header>,
     is_marked: bool,
 ) -> Result<[usize; 2], GraphError> {
@@ -156,9 +155,9 @@ fn likeliest(
 fn chosen(
     columns: &[Column; 2],
     header: Option<&Header>,
-    rows: &[Row],
+    rows: &[WordRow],
 ) -> Result<[usize; 2], GraphError> {
-    let width = rows.iter().map(Row::width).max().unwrap_or(usize::MAX);
+    let width = rows.iter().map(WordRow::width).max().unwrap_or(usize::MAX);
     let [from, to] = columns.each_ref().map(|column| match column {
         Column::Numbered(number) if (1..=width).contains(number) => Ok(number - 1),
         Column::Numbered(number) => Err(GraphError::new(
@@ -190,7 +189,7 @@ fn chosen(
 }
 
 /// Two other columns that look more like the ends than the first two do.
-fn rival(cells: &Cells, rows: &[Row], margin: usize, width: usize) -> Option<[usize; 2]> {
+fn rival(cells: &Cells, rows: &[WordRow], margin: usize, width: usize) -> Option<[usize; 2]> {
     let (first, second, third) = (margin, margin + 1, margin + 2);
     if margin == 0 && cells.is_unique(rows, 0) && follow_a_row_number(cells, rows) {
         return Some([second, third]);
@@ -231,58 +230,4 @@ fn rival(cells: &Cells, rows: &[Row], margin: usize, width: usize) -> Option<[us
     (third..last)
         .flat_map(|j| (first..j).map(move |i| [i, j]))
         .find(beats_the_first_two)
-}
-
-/// Whether two columns hold names, some of them the same, and hardly ever in the same row.
-fn could_be_ends(cells: &Cells, rows: &[Row], [i, j]: [usize; 2]) -> bool {
-    let loops = rows.iter().filter(|row| row.get(i) == row.get(j)).count();
-    let are_names = [i, j]
-        .iter()
-        .all(|&column| !cells.is_mostly(rows, column, Kind::Fraction));
-    are_names
-        && 20 * loops <= rows.len()
-        && rows
-            .iter()
-            .all(|row| row.get(i) != EMPTY && row.get(j) != EMPTY)
-}
-
-/// Whether the second and third column make a network, where the first is different in every row.
-/// It might number the rows, but in a weighted tree or ring it names a node.
-pub(super) fn follow_a_row_number(cells: &Cells, rows: &[Row]) -> bool {
-    let same_kind = [Kind::Whole, Kind::Text]
-        .iter()
-        .any(|&kind| [1, 2].iter().all(|&c| cells.is_mostly(rows, c, kind)));
-    let [second, third] = [1, 2].map(|column| cells.values(rows, column).len());
-    if !same_kind || third == 1 || 4 * third < second || !could_be_ends(cells, rows, [1, 2]) {
-        return false;
-    }
-    let pairs: FxHashSet<_> = rows.iter().map(|row| (row.get(1), row.get(2))).collect();
-    let first_two_loop = rows.iter().any(|row| row.get(0) == row.get(1));
-    let mut numbers = FxHashMap::default();
-    let mut number = |word| {
-        let next = numbers.len() as u32;
-        *numbers.entry(cells.value(word)).or_insert(next)
-    };
-    let edges = pairs
-        .iter()
-        .map(|&(from, to)| (number(from), number(to)))
-        .collect();
-    let Ok(graph) = Graph::from_edges(numbers.len(), edges) else {
-        return false;
-    };
-    let is_connected = 10 * components(&graph)[0].len() >= 9 * graph.nodes();
-    let is_simple = 20 * (rows.len() - pairs.len()) <= rows.len();
-    let overlap = cells.overlap(rows, [1, 2]);
-    // Small whole weights make some network by chance, but none with its ends in order or many nodes.
-    let rising = rows
-        .iter()
-        .filter(|row| cells.value(row.get(1)) < cells.value(row.get(2)))
-        .count();
-    let is_ordered =
-        rows.len() > 3 && rising.min(rows.len() - rising) <= usize::from(rows.len() > 7);
-    let is_large = second > 12 && 4 * third >= 3 * second && second < rows.len();
-    let is_unlikely =
-        is_ordered || is_large || first_two_loop || cells.is_mostly(rows, 1, Kind::Text);
-    is_connected && is_simple && is_unlikely && (overlap >= LIKE_ENDS || second == 1)
-        || first_two_loop && overlap >= LIKE_ENDS
 }

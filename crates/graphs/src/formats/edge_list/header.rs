@@ -1,7 +1,7 @@
 //! The header of an edge list.
 
-use super::ends;
-use crate::formats::cells::{Cells, Kind, Row, Word, usual_width};
+use super::likeness::follow_a_row_number;
+use crate::formats::cells::{Cells, Kind, Word, WordRow, usual_width};
 use crate::table::{heading, is_comment};
 
 pub(super) struct Header {
@@ -20,7 +20,7 @@ impl Header {
         }
     }
 
-    pub fn of_row(cells: &Cells, row: &Row) -> Self {
+    pub fn of_row(cells: &Cells, row: &WordRow) -> Self {
         // TNTP marks its header with `~`, which between blanks would count as a column.
         let mark =
             usize::from(cells.table.separator().is_none() && cells.text_of(row.get(0)) == "~");
@@ -34,7 +34,7 @@ impl Header {
     }
 
     /// The last comment above `row`, if it has a word for each column.
-    pub fn of_comment(cells: &Cells, row: &Row) -> Option<Self> {
+    pub fn of_comment(cells: &Cells, row: &WordRow) -> Option<Self> {
         let above = (1..row.line)
             .zip(cells.text.lines())
             .filter(|(_, text)| !text.trim().is_empty());
@@ -56,8 +56,8 @@ impl Header {
     }
 
     /// R's `write.table` starts each row with a name of its own, and writes no heading above those.
-    pub fn aligned(mut self, cells: &Cells, rows: &[Row]) -> Self {
-        let is_quoted = |row: &Row| {
+    pub fn aligned(mut self, cells: &Cells, rows: &[WordRow]) -> Self {
+        let is_quoted = |row: &WordRow| {
             cells
                 .text
                 .lines()
@@ -69,7 +69,7 @@ impl Header {
             let above_names = numbered
                 && cells.is_mostly(rows, 1, Kind::Text)
                 && cells.is_mostly(rows, 2, Kind::Text);
-            numbered && is_quoted(&rows[0]) || above_names || ends::follow_a_row_number(cells, rows)
+            numbered && is_quoted(&rows[0]) || above_names || follow_a_row_number(cells, rows)
         };
         // Then it is the last column that has no heading.
         let ends_with_separator = || {
@@ -100,7 +100,7 @@ impl Header {
             .or_else(loosely)
     }
 
-    pub fn is_repeated_by(&self, cells: &Cells, row: &Row) -> bool {
+    pub fn is_repeated_by(&self, cells: &Cells, row: &WordRow) -> bool {
         let is_text = |&word: &Word| cells.kind(word) == Kind::Text;
         row.words
             .iter()

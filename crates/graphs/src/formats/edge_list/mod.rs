@@ -8,18 +8,18 @@ mod counts;
 mod ends;
 mod header;
 pub(super) mod headings;
+mod likeness;
 mod preamble;
 mod top;
 
 use rustc_hash::FxHashMap;
 
 use super::adjacency_list::IF_LISTS;
-use super::cells::{Cells, EMPTY, Row};
+use super::cells::{Cells, EMPTY, WordRow};
 use super::draft::{Draft, check_promise};
 use super::named::NamedEdges;
-use super::options::Setting;
-use super::{Format, ReadOptions};
 use crate::error::{GraphError, quoted};
+use crate::read_options::{Format, ReadOptions, Suggestion};
 use crate::table::is_comment;
 use preamble::Preamble;
 use top::Top;
@@ -35,12 +35,12 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     let rows = &cells.rows[top.first_edge..];
     let (columns, is_guess) = ends::find(cells, &top, options, preamble.is_marked())?;
     // Files that were joined have their header more than once.
-    let is_edge = |row: &&Row| {
+    let is_edge = |row: &&WordRow| {
         top.header
             .as_ref()
             .is_none_or(|header| !header.is_repeated_by(cells, row))
     };
-    let edges: Vec<&Row> = rows.iter().filter(is_edge).collect();
+    let edges: Vec<&WordRow> = rows.iter().filter(is_edge).collect();
 
     let (mut named, mut weighted) = (NamedEdges::new(preamble.bipartite), 0);
     for row in &edges {
@@ -57,7 +57,7 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
             );
             return Err(error
                 .at(row.line)
-                .suggest(Setting::Format(Format::AdjacencyList), IF_LISTS));
+                .suggest(Suggestion::Format(Format::AdjacencyList), IF_LISTS));
         }
         named.add_edge(cells.text_of(from), cells.text_of(to), row.line)?;
         let further = row.words.iter().skip(columns[0].max(columns[1]) + 1);
@@ -90,7 +90,7 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     draft.details = top.describe(columns);
     draft.doubts.extend(doubt);
     draft.guess = is_guess.then(|| {
-        let edge = |row: &&Row| {
+        let edge = |row: &&WordRow| {
             columns
                 .map(|column| quoted(cells.text_of(row.get(column))))
                 .join(" – ")
@@ -98,14 +98,14 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
         let first = Vec::from_iter(edges.iter().take(3).map(edge)).join(", ");
         format!(
             "guessed which columns hold the ends, so the edges begin {first}; `{}` confirms that",
-            Setting::Columns(columns)
+            Suggestion::Columns(columns)
         )
     });
     Ok(draft)
 }
 
 /// In KONECT's dynamic networks a row adds (`+1`) or removes (`-1`) an edge at a time.
-fn keep_final_edges(cells: &Cells, rows: &[&Row], directed: bool, draft: &mut Draft) {
+fn keep_final_edges(cells: &Cells, rows: &[&WordRow], directed: bool, draft: &mut Draft) {
     let mut latest = FxHashMap::default();
     for (row, &(i, j)) in rows.iter().zip(&draft.edges) {
         let time: f64 = cells.text_of(row.get(3)).parse().unwrap_or(0.0);

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use super::counts;
 use super::header::Header;
-use super::{counts, headings};
+use super::headings;
 use crate::error::{GraphError, quoted};
 use crate::formats::adjacency_list::IF_LISTS;
-use crate::formats::cells::{Cells, EMPTY, Kind, Row, Word, usual_width};
-use crate::formats::options::Setting;
-use crate::formats::{Column, Format, ReadOptions};
+use crate::formats::cells::{Cells, EMPTY, Kind, Word, WordRow, usual_width};
+use crate::read_options::{Column, Format, ReadOptions, Suggestion};
 use crate::table::heading;
 
 /// The rows that may be titles or the header.
@@ -31,7 +31,7 @@ pub(super) struct Top {
 struct Evidence<'a> {
     cells: &'a Cells<'a>,
     /// The later half of the rows, which shows what an edge looks like.
-    later: &'a [Row],
+    later: &'a [WordRow],
     width: usize,
 }
 
@@ -40,7 +40,7 @@ impl Evidence<'_> {
     fn recurs(&self, index: usize, word: Word) -> bool {
         let rows = &self.cells.rows;
         let is_copy =
-            |row: &Row| row.words == rows[index].words && self.cells.kind(word) == Kind::Text;
+            |row: &WordRow| row.words == rows[index].words && self.cells.kind(word) == Kind::Text;
         word != EMPTY
             && rows[index + 1..]
                 .iter()
@@ -51,7 +51,7 @@ impl Evidence<'_> {
         [0, 1].map(|column| self.recurs(index, self.cells.rows[index].get(column)))
     }
 
-    fn has_text_above_numbers(&self, row: &Row, columns: usize) -> bool {
+    fn has_text_above_numbers(&self, row: &WordRow, columns: usize) -> bool {
         let holds_numbers = |column| {
             let sample = self.later.iter().take(1000);
             2 * sample
@@ -78,7 +78,7 @@ impl Evidence<'_> {
         let Some(ends) = usual.or_else(paired) else {
             return false;
         };
-        let is_edge = |above: &Row| {
+        let is_edge = |above: &WordRow| {
             above.width() > 1 && above.width() == self.width && self.recurs(index, above.get(0))
         };
         let fits = usual.is_some()
@@ -131,7 +131,7 @@ impl Evidence<'_> {
     }
 
     /// Whether the last title can be the header. R writes none above the names of the rows.
-    fn fits_as_header(&self, row: &Row) -> bool {
+    fn fits_as_header(&self, row: &WordRow) -> bool {
         let wider = row.width() > self.width && self.cells.table.separator().is_some();
         row.width() >= 2 && (wider || row.width() == self.width || row.width() + 1 == self.width)
     }
@@ -143,12 +143,12 @@ impl Evidence<'_> {
             &self.cells.rows[index],
             &self.cells.rows[index + 1..],
         );
-        let ask = |what: &str, setting: Setting| {
+        let ask = |what: &str, setting: Suggestion| {
             let problem = format!("{} may be a {what} or an edge", cells.show(row));
             Err(GraphError::new(problem, "")
                 .at(row.line)
                 .suggest(setting, "if it is no edge")
-                .suggest(Setting::Header(false), "if it is one"))
+                .suggest(Suggestion::Header(false), "if it is one"))
         };
         let recur = self.ends_recur(index);
         if rest.len() < 2 {
@@ -172,7 +172,7 @@ impl Evidence<'_> {
             if names_follow || is_table && only_fractions {
                 Ok(true)
             } else if is_table && !recur[0] && row.width() > 3 {
-                ask("header", Setting::Header(true))
+                ask("header", Suggestion::Header(true))
             } else {
                 Ok(false)
             }
@@ -185,13 +185,13 @@ impl Evidence<'_> {
             if is_edge {
                 Ok(false)
             } else {
-                ask("header", Setting::Header(true))
+                ask("header", Suggestion::Header(true))
             }
         } else if recur != [true; 2]
             && rest.iter().all(|other| other.width() < row.width())
             && row.words.iter().all(|&word| cells.kind(word) == Kind::Text)
         {
-            ask("title", Setting::Skip(row.line))
+            ask("title", Suggestion::Skip(row.line))
         } else {
             Ok(false)
         }
@@ -265,7 +265,7 @@ impl Top {
         if titles > 2 && titles > rows.len() - titles && options.header.is_none() {
             let problem = format!("most lines are no edges, from {} on", cells.show(&rows[0]));
             let error = GraphError::new(problem, "").at(rows[0].line);
-            return Err(error.suggest(Setting::Format(Format::AdjacencyList), IF_LISTS));
+            return Err(error.suggest(Suggestion::Format(Format::AdjacencyList), IF_LISTS));
         }
         let above = titles.checked_sub(1).map(|index| &rows[index]);
         let mut top = Self {

@@ -69,7 +69,7 @@ struct Steps {
 
 /// The groups that wait for a binomial, each with its tasks and the draw's arguments.
 #[derive(Default)]
-struct Batch {
+struct WaitingDraws {
     groups: Vec<Unassigned>,
     tasks: Vec<Lanes>,
     drawn: Vec<Lanes>,
@@ -78,7 +78,7 @@ struct Batch {
     len: usize,
 }
 
-impl Batch {
+impl WaitingDraws {
     fn make_room(&mut self, groups: usize) {
         self.groups.resize(
             groups,
@@ -103,13 +103,13 @@ pub(super) struct Multinomial {
     sampler: Sampler,
     assigned: Vec<Movers>,
     steps: Steps,
-    batch: Batch,
+    batch: WaitingDraws,
     marks: [Lanes; FEW],
 }
 
 impl Multinomial {
     pub fn new(instructions: InstructionSet, layout: &Layout) -> Self {
-        let mut batch = Batch::default();
+        let mut batch = WaitingDraws::default();
         batch.make_room(CHUNK.min(layout.blocks));
         Self {
             sampler: Sampler::new(instructions),
@@ -131,7 +131,7 @@ impl Multinomial {
     ) -> f64 {
         let Self {
             sampler,
-            batch: Batch { yes, no, .. },
+            batch: WaitingDraws { yes, no, .. },
             ..
         } = self;
         let (counts, totals) = (
@@ -185,7 +185,7 @@ impl Multinomial {
             let mut assignment = Assignment { simd, arcs: &flows.arcs, delivery, steps, batch, marks };
             assignment.begin(blocks, leavers, random);
             while assignment.batch.len > 0 {
-                let Batch { drawn, yes, no, len, .. } = assignment.batch;
+                let WaitingDraws { drawn, yes, no, len, .. } = assignment.batch;
                 sampler.binomials(&mut random.lanes, &mut drawn[..*len], &yes[..*len], &no[..*len]);
                 assignment.go_on(&mut random.lanes);
             }
@@ -200,7 +200,7 @@ struct Assignment<'a, S> {
     arcs: &'a [Lanes],
     delivery: Delivery<'a>,
     steps: &'a mut Steps,
-    batch: &'a mut Batch,
+    batch: &'a mut WaitingDraws,
     marks: &'a mut [Lanes; FEW],
 }
 

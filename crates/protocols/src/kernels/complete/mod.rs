@@ -25,7 +25,7 @@ const SPARSE_LEAVERS: f64 = 0.1;
 const FEW_EACH: f64 = 2.0;
 
 /// The tasks of one layer in a group that they can leave.
-struct Sender {
+struct SendingGroup {
     layer: usize,
     group: usize,
     threshold: u64,
@@ -45,7 +45,7 @@ pub(super) struct Complete<'a> {
     instance: &'a Instance,
     ranking: Ranking,
     groups: Groups,
-    senders: Vec<Sender>,
+    senders: Vec<SendingGroup>,
     pace: Pace,
     sampler: Sampler,
     departures: Vec<Departure>,
@@ -102,7 +102,7 @@ impl<'a> Complete<'a> {
                 };
                 let chance = out / float(group.standing.weight);
                 expected += group.ranks.len() as f64 * most * chance;
-                self.senders.extend((most > 0.0).then_some(Sender {
+                self.senders.extend((most > 0.0).then_some(SendingGroup {
                     layer,
                     group: index,
                     threshold,
@@ -111,7 +111,7 @@ impl<'a> Complete<'a> {
                 }));
             }
         }
-        let total_hazard = |sender: &Sender| {
+        let total_hazard = |sender: &SendingGroup| {
             self.groups.all[sender.group].ranks.len() as f64 * hazard(sender.most, sender.chance)
         };
         self.pace = match expected {
@@ -142,7 +142,7 @@ impl<'a> Complete<'a> {
         next_event: &mut NextEvent,
         random: &mut Random,
     ) {
-        let is_sparse = |sender: &Sender| {
+        let is_sparse = |sender: &SendingGroup| {
             self.pace != Pace::Busy || sender.most * sender.chance < SPARSE_LEAVERS
         };
         let senders = || {

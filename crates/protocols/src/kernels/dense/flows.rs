@@ -3,16 +3,17 @@
 use std::convert::identity;
 use std::ops::Range;
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 use nashlab_formula::Registers;
 use nashlab_sampling::{BATCH, LANES};
 
-use super::matchings::Matchings;
-use super::row::{Port, Row};
+use super::edge_lanes::{EdgeLanes, Port};
 use crate::compiled::{ArcConstants, Ends, Limit, Rough};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::Lanes;
+use crate::matchings::Matchings;
 
 /// A formula is evaluated on this many draws at a time.
 pub(super) const SLICE: usize = BATCH / 4;
@@ -32,7 +33,7 @@ impl LinearFlows<'_> {
     pub fn of<S: Simd, const L: usize, const UNIFORM: bool>(
         self,
         simd: S,
-        row: Row<L>,
+        row: EdgeLanes<L>,
         ports: &[Port<L>],
     ) -> f64x8<S> {
         let (zero, speeds) = (
@@ -77,10 +78,10 @@ pub(super) struct Sources<'a, const L: usize> {
 
 impl<const L: usize> Sources<'_, L> {
     #[inline(always)]
-    fn row(&self, number: usize) -> Row<L> {
-        Row::new(
+    fn row(&self, number: usize) -> EdgeLanes<L> {
+        EdgeLanes::new(
             &self.matchings.edges,
-            self.edges.start + number * Row::<L>::EDGES,
+            self.edges.start + number * EdgeLanes::<L>::EDGES,
         )
     }
 
@@ -88,7 +89,7 @@ impl<const L: usize> Sources<'_, L> {
     #[inline(always)]
     fn by_kind<S: Simd>(
         &self,
-        row: Row<L>,
+        row: EdgeLanes<L>,
         gap: f64x8<S>,
         value: impl Fn(usize) -> f64,
     ) -> f64x8<S> {
@@ -207,7 +208,7 @@ impl<const L: usize> Sources<'_, L> {
     #[inline(never)]
     fn settled(
         &self,
-        row: Row<L>,
+        row: EdgeLanes<L>,
         [gaps, values, limits]: [Lanes; 3],
         doubts: &[bool; LANES],
         incidents: &mut [Incidents; L],

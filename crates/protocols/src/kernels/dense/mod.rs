@@ -2,10 +2,9 @@
 //!
 //! Each trial switches by its own state, so it does not matter which trials run beside it.
 
+mod edge_lanes;
 mod flows;
-mod matchings;
 mod round;
-mod row;
 mod side_by_side;
 
 use std::slice;
@@ -16,7 +15,6 @@ use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::setup::Method;
 use crate::state::State;
-pub(crate) use matchings::Matchings;
 use round::{Round, Streams};
 pub(crate) use side_by_side::{DenseLanes, DenseTrial};
 

@@ -5,16 +5,17 @@
 
 use std::array::from_fn;
 
-use fearless_simd::{dispatch, f64x8, i64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8, i64x8};
 use nashlab_formula::Registers;
 use nashlab_sampling::{BATCH, LANES, Quantiles, Stream, Words};
 
+use super::edge_lanes::{EdgeLanes, Port};
 use super::flows::{LinearFlows, SLICE, Sources};
-use super::matchings::Matchings;
-use super::row::{Port, Row};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::Lanes;
+use crate::matchings::Matchings;
 
 /// What happened in a round of each trial.
 pub(super) struct Tally<const L: usize> {
@@ -172,7 +173,7 @@ impl<'a, const L: usize> Round<'a, L> {
                     };
                     dispatch!(instructions.level(), simd => sources.formula(simd, registers, &mut tally.incidents, flows));
                 }
-                let mut batch = Batch {
+                let mut batch = EdgeRun {
                     edges: &matchings.edges,
                     first,
                     ports,
@@ -217,7 +218,7 @@ impl<'a, const L: usize> Round<'a, L> {
 }
 
 /// Consecutive edges of a matching, from `first`. There is a row of draws for each row of `flows`.
-struct Batch<'a, const L: usize> {
+struct EdgeRun<'a, const L: usize> {
     edges: &'a [[u32; 2]],
     first: usize,
     ports: &'a mut [Port<L>],
@@ -225,14 +226,14 @@ struct Batch<'a, const L: usize> {
     quantiles: &'a mut Quantiles,
 }
 
-impl<const L: usize> Batch<'_, L> {
+impl<const L: usize> EdgeRun<'_, L> {
     /// `flow_of` also gets what `flows` holds for the row. `flowing` counts by lane the arcs with any flow.
     #[inline(always)]
     fn set_odds<S: Simd>(
         &mut self,
         simd: S,
         flowing: &mut [i64; LANES],
-        flow_of: impl Fn(Row<L>, &[Port<L>], &Lanes) -> f64x8<S>,
+        flow_of: impl Fn(EdgeLanes<L>, &[Port<L>], &Lanes) -> f64x8<S>,
     ) {
         let (edges, first, ports, quantiles) = (
             self.edges,
@@ -242,7 +243,7 @@ impl<const L: usize> Batch<'_, L> {
         );
         let mut count = i64x8::load_array_ref(simd, flowing);
         for (number, stored) in self.flows.iter_mut().enumerate() {
-            let row = Row::<L>::new(edges, first + number * Row::<L>::EDGES);
+            let row = EdgeLanes::<L>::new(edges, first + number * EdgeLanes::<L>::EDGES);
             let flow = flow_of(row, ports, stored);
             let (forward, size) = (flow.simd_gt(0.0), flow.abs());
             let left = forward.select(
@@ -280,7 +281,7 @@ impl<const L: usize> Batch<'_, L> {
             .enumerate()
         {
             let (row, drawn) = (
-                Row::<L>::new(edges, first + number * Row::<L>::EDGES),
+                EdgeLanes::<L>::new(edges, first + number * EdgeLanes::<L>::EDGES),
                 f64x8::load_array_ref(simd, drawn),
             );
             let forward = f64x8::load_array_ref(simd, flow)

@@ -11,8 +11,8 @@ use crate::goal::Watch;
 use crate::instance::Instance;
 use crate::kernels::Random;
 use crate::layout::Lanes;
-use crate::potentials::Balance;
-use crate::state::{Loads, State};
+use crate::speeds::Speeds;
+use crate::state::{BalancedWeight, Loads, State};
 
 /// What the rounds change of a trial.
 pub(crate) struct DenseTrial<'t> {
@@ -87,11 +87,11 @@ impl Loads for Lane<'_> {
     }
 
     /// All trials have the same weight in all, and so the same balance.
-    fn rough_psi0(&self, instance: &Instance, balance: &Balance) -> f64 {
+    fn rough_psi0(&self, speeds: &Speeds, levels: &[BalancedWeight]) -> f64 {
         let of_all = || {
-            let (levels, mut sums) = (balance.in_floats(instance), [0.0; LANES]);
+            let mut sums = [0.0; LANES];
             for (node, totals) in self.0.totals().iter().enumerate() {
-                let [whole, fraction, factor] = levels[instance.setup.speeds.level(node)];
+                let [whole, fraction, factor] = levels[speeds.level(node)];
                 let deviations = totals.map(|total| total - whole - fraction);
                 sums = from_fn(|lane| sums[lane] + deviations[lane] * deviations[lane] * factor);
             }

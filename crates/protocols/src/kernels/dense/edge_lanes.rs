@@ -17,14 +17,14 @@ pub(super) struct Port<const L: usize> {
 
 /// `L` is [`LANES`] or 1.
 #[derive(Clone, Copy)]
-pub(super) struct Row<const L: usize> {
+pub(super) struct EdgeLanes<const L: usize> {
     /// The place of its first edge.
     pub first: usize,
     /// With eight trials, only the first counts.
     edges: [[u32; 2]; LANES],
 }
 
-impl<const L: usize> Row<L> {
+impl<const L: usize> EdgeLanes<L> {
     pub const EDGES: usize = LANES / L;
 
     #[inline(always)]

@@ -5,9 +5,12 @@
 
 use std::ops::Range;
 
+use nashlab_graphs::Graph;
 use nashlab_sampling::LANES;
 
-use crate::instance::Instance;
+use crate::compiled::Compiled;
+use crate::rules::Linear;
+use crate::setup::Setup;
 
 /// A hub has more than this degree, and more than four times the mean.
 const HUB_DEGREE: usize = 32;
@@ -42,9 +45,14 @@ pub(crate) struct Hub {
 
 impl Matchings {
     /// O(m log m).
-    pub fn new(instance: &Instance) -> Self {
-        let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
-        let (mut nodes, hubs, edges) = ports(instance);
+    pub fn new(
+        setup: &Setup,
+        linear: Option<Linear>,
+        alpha: f64,
+        compiled: Option<&Compiled>,
+    ) -> Self {
+        let (graph, speeds) = (&setup.graph, &setup.speeds);
+        let (mut nodes, hubs, edges) = ports(graph);
         let (padding, mut ordered, mut matchings) = (nodes.len() as u32, Vec::new(), Vec::new());
         nodes.push(0);
         let (mut used, mut first) = (Colours::new(&edges, nodes.len()), 0);
@@ -67,11 +75,11 @@ impl Matchings {
         }
         let ends = |edge: &[u32; 2]| edge.map(|port| nodes[port as usize] as usize);
         let (mut scales, mut kinds) = (Vec::new(), Vec::new());
-        if let Some(linear) = instance.linear() {
+        if let Some(linear) = linear {
             let scale = |[i, j]: [usize; 2]| {
                 linear.scale(
-                    instance.alpha,
-                    instance.arc_degree(i, j),
+                    alpha,
+                    graph.degree(i).max(graph.degree(j)),
                     graph.nodes(),
                     [i, j].map(|node| speeds.multiple(node)),
                 )
@@ -83,10 +91,9 @@ impl Matchings {
                 ordered.len()
             };
             scales = ordered[..listed].iter().map(ends).map(scale).collect();
-        } else if instance.compiled().arcs.len() > 1 {
-            let both = |[i, j]: [usize; 2]| {
-                [(i, j), (j, i)].map(|(i, j)| instance.compiled().kind(i, j) as u32)
-            };
+        } else if let Some(compiled) = compiled.filter(|compiled| compiled.arcs.len() > 1) {
+            let both =
+                |[i, j]: [usize; 2]| [(i, j), (j, i)].map(|(i, j)| compiled.kind(i, j) as u32);
             kinds = ordered.iter().map(ends).map(both).collect();
         }
         let speeds = nodes
@@ -107,8 +114,7 @@ impl Matchings {
 }
 
 /// The node of each port, the hubs, and the edges in the order of the graph's edge list.
-fn ports(instance: &Instance) -> (Vec<u32>, Vec<Hub>, Vec<[u32; 2]>) {
-    let graph = &instance.setup.graph;
+fn ports(graph: &Graph) -> (Vec<u32>, Vec<Hub>, Vec<[u32; 2]>) {
     let mean_degree = (2 * graph.edges() as usize).div_ceil(graph.nodes());
     let mut nodes: Vec<u32> = (0..graph.nodes() as u32).collect();
     let is_hub = |&node: &usize| graph.degree(node) > HUB_DEGREE.max(4 * mean_degree);

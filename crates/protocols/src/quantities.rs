@@ -1,0 +1,33 @@
+//! What an [`Instance`] offers from modules that build on it.
+
+use num_rational::BigRational;
+
+use crate::goal::Goal;
+use crate::instance::Instance;
+use crate::kernels::{RoundCost, round_cost};
+use crate::potentials::{exact_psi0, extreme_loads, load_difference};
+use crate::relaxation::predicted;
+use crate::state::State;
+
+impl Instance {
+    /// Ψ₀, exactly. O(n).
+    pub fn psi0(&self, state: &State) -> BigRational {
+        exact_psi0(self, state)
+    }
+
+    /// The largest load less the smallest, exactly. O(n).
+    pub fn discrepancy(&self, state: &State) -> BigRational {
+        load_difference(self, state, extreme_loads(self, state))
+    }
+
+    /// For the kernel that its trials will use.
+    pub fn round_cost(&self) -> RoundCost {
+        round_cost(self)
+    }
+
+    /// The first round in which `diffusion-continuous` meets `goal` from `start`. `None` for a goal
+    /// that is not on Ψ₀, or if it would take more than about `budget` operations.
+    pub fn predicted(&self, goal: Goal, start: &State, budget: u64) -> Option<f64> {
+        predicted(self, goal, start, budget)
+    }
+}
