@@ -175,6 +175,20 @@ impl Watch {
         }
     }
 
+    /// After a look that found the goal unmet: adds to `nodes` those without whose change it stays
+    /// unmet. Returns the moves after which it may be met all the same. `moves` counts from the start.
+    pub fn guard(&self, moves: u128, nodes: &mut Vec<usize>) -> u64 {
+        match (self.goal, self.witness) {
+            (Goal::Round(_), _) => u64::MAX,
+            (_, Some((i, j))) => {
+                nodes.extend([i, j]);
+                u64::MAX
+            }
+            (_, None) => u64::try_from(self.safe_until.saturating_sub(moves))
+                .map_or(u64::MAX, |moves| moves.max(1)),
+        }
+    }
+
     /// The level of Ψ₀ or of the discrepancy, as a float.
     pub fn rounded_level(&self) -> f64 {
         self.level.1

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use crate::error::ModelError;
 use crate::goal::{Goal, Watch};
 use crate::instance::Instance;
-use crate::kernels::{DenseLanes, DenseTrial, Pace, Random};
+use crate::kernels::{Budget, DenseLanes, DenseTrial, Pace, Random};
 use crate::potentials::Measures;
 use crate::process::{self, Process};
 use crate::state::State;
@@ -35,7 +35,10 @@ pub struct Trial<'a> {
     goals: Vec<(Watch, bool)>,
     /// The first round that is a goal.
     horizon: u64,
+    /// The arc on which the flow of a formula had no value.
     undefined: Option<(usize, usize)>,
+    /// Room for [`Budget::watched`].
+    watched: Vec<usize>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -87,6 +90,7 @@ impl<'a> Trial<'a> {
             goals: Vec::new(),
             horizon: u64::MAX,
             undefined: None,
+            watched: Vec::new(),
         };
         trial.watch(&[goal]);
         trial
@@ -143,6 +147,12 @@ impl<'a> Trial<'a> {
     /// Returns the status if the trial cannot go on. A censored trial can, with a later limit.
     /// A trial with a [fault](Self::fault) counts as stalled.
     pub fn advance(&mut self, last_round: u64) -> Option<Status> {
+        self.advance_by(last_round, 1)
+    }
+
+    /// The same, but a kernel whose rounds are very short may make up to `rounds` of them. It never
+    /// passes a round in which the trial ends.
+    pub fn advance_by(&mut self, last_round: u64, rounds: u64) -> Option<Status> {
         let ended = |place| self.status(place, last_round);
         let status = (0..self.goals.len())
             .filter_map(ended)
@@ -175,14 +185,33 @@ impl<'a> Trial<'a> {
         *round = busy.min(last_round);
         *next_busy = (busy > last_round).then_some(busy);
         if busy <= last_round && self.process.pace() != Pace::Frozen {
-            if self.process.step(random) {
-                self.look();
-            } else {
-                self.take_back_an_impossible_round();
-            }
+            self.make_rounds(last_round.min(busy.saturating_add(rounds.max(1) - 1)));
         }
         self.clock.was_cut |= self.process.incidents().was_cut_before;
         None
+    }
+
+    /// Makes the round that the clock shows, and perhaps later ones up to `last_round`.
+    fn make_rounds(&mut self, last_round: u64) {
+        self.watched.clear();
+        let moves = self.process.moves();
+        let safe_moves = self
+            .goals
+            .iter()
+            .map(|(watch, _)| watch.guard(moves, &mut self.watched));
+        let budget = Budget {
+            first_round: self.clock.round,
+            last_round,
+            moves: safe_moves.fold(u64::MAX, u64::min),
+            watched: &self.watched,
+        };
+        let made = self.process.advance(&mut self.clock.random, budget);
+        self.clock.round += made.rounds - 1;
+        if made.has_changed {
+            self.look();
+        } else {
+            self.take_back_an_impossible_round();
+        }
     }
 
     /// A dense round learns its flows only as it goes. If it has moved nothing because nothing can
@@ -220,7 +249,7 @@ impl<'a> Trial<'a> {
     /// Advances until the trial ends or has made `last_round` rounds.
     pub fn run_to(&mut self, last_round: u64) -> Status {
         loop {
-            if let Some(status) = self.advance(last_round) {
+            if let Some(status) = self.advance_by(last_round, u64::MAX) {
                 return status;
             }
         }

@@ -1,7 +1,7 @@
 //! Diffusion of unit tasks with rounded flows. A round that moves something is O(edges).
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
-use super::kernel::{Kernel, Pace, Random};
+use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use crate::flow::SLICE;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
@@ -137,7 +137,7 @@ impl Kernel for Diffusion<'_> {
         self.pace
     }
 
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+    fn advance(&mut self, state: &mut State, random: &mut Random, _: Budget) -> Made {
         let round = if self.pace == Pace::Busy {
             Self::busy_round
         } else {
@@ -147,7 +147,7 @@ impl Kernel for Diffusion<'_> {
         if moved > 0.0 {
             self.find_flows(state);
         }
-        moved as u64
+        Made::one_round(moved as u64)
     }
 
     fn incidents(&self) -> Incidents {

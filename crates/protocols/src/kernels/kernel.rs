@@ -14,7 +14,7 @@ pub(crate) enum Pace {
     /// Likely in the next round.
     Busy,
     /// Each round is idle with probability `exp(−hazard)`. The caller skips a geometric number of
-    /// them, and [`Kernel::step`] then draws a round given that it is not idle.
+    /// them, and [`Kernel::advance`] then draws a round given that it is not idle.
     Quiet { hazard: f64 },
 }
 
@@ -37,6 +37,40 @@ impl Random {
     }
 }
 
+/// How far a kernel may go in one call. Whatever the budgets are, it takes the same course.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget<'a> {
+    /// The round to make first, counted from 1.
+    pub first_round: u64,
+    /// The last round that it may make.
+    pub last_round: u64,
+    /// It must stop after the round that brings its moves to this number.
+    pub moves: u64,
+    /// It must stop after a round that changes the tasks on one of these nodes.
+    pub watched: &'a [usize],
+}
+
+/// What a kernel has done in one call.
+#[derive(Clone, Copy)]
+pub(crate) struct Made {
+    /// At least 1.
+    pub rounds: u64,
+    pub moves: u64,
+    /// Whether the state may have changed.
+    pub has_changed: bool,
+}
+
+impl Made {
+    /// A single round in which so many tasks have moved.
+    pub fn one_round(moves: u64) -> Self {
+        Self {
+            rounds: 1,
+            moves,
+            has_changed: moves > 0,
+        }
+    }
+}
+
 /// A way to sample rounds.
 ///
 /// Whatever a kernel caches must follow from the state and [`Self::memory`], or a resumed trial
@@ -44,8 +78,9 @@ impl Random {
 pub(crate) trait Kernel {
     fn pace(&self) -> Pace;
 
-    /// Makes one round and returns the number of tasks that moved.
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64;
+    /// Makes at least one round. A kernel whose rounds take nanoseconds makes as many as the budget
+    /// allows, so that none pays for a virtual call.
+    fn advance(&mut self, state: &mut State, random: &mut Random, budget: Budget) -> Made;
 
     /// Nodes that are likely to have an active arc, as a hint for the stop conditions.
     fn senders(&self) -> Box<dyn Iterator<Item = usize> + '_> {
@@ -57,10 +92,11 @@ pub(crate) trait Kernel {
         false
     }
 
-    /// After dense rounds that were made elsewhere, with whether they still pay.
+    /// Takes over after dense rounds that `SideBySide` made, and rebuilds what the kernel caches.
+    /// `is_dense` says whether the next round is dense too.
     fn go_on(&mut self, _: &State, _is_dense: bool) {}
 
-    /// Up to the flows of the next round.
+    /// The cuts and the fault among all flows so far, those of the next round included.
     fn incidents(&self) -> Incidents {
         Incidents::default()
     }

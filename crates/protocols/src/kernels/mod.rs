@@ -17,4 +17,4 @@ pub(crate) use choice::choose;
 pub use cost::RoundCost;
 pub(crate) use cost::round_cost;
 pub(crate) use dense::{DenseLanes, DenseTrial};
-pub(crate) use kernel::{Kernel, Pace, Random};
+pub(crate) use kernel::{Budget, Kernel, Made, Pace, Random};

@@ -4,7 +4,7 @@
 
 use nashlab_sampling::Stream;
 
-use super::kernel::{Kernel, Pace, Random};
+use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use super::transit::Transit;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
@@ -66,7 +66,7 @@ impl Kernel for PerTask<'_> {
         self.pace
     }
 
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+    fn advance(&mut self, state: &mut State, random: &mut Random, _: Budget) -> Made {
         let (instance, graph) = (self.instance, &self.instance.setup.graph);
         let before = state.clone();
         let (mut moved, mut transit) = (0, Transit::default());
@@ -101,7 +101,7 @@ impl Kernel for PerTask<'_> {
         moved += transit.land(state);
         state.settle_all();
         self.find_pace(state);
-        moved
+        Made::one_round(moved)
     }
 
     fn incidents(&self) -> Incidents {

@@ -9,7 +9,7 @@ use crate::flow::SLICE;
 use crate::goal::{Goal, Watch};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
-use crate::kernels::{Pace, Random};
+use crate::kernels::{Budget, Made, Pace, Random};
 use crate::potentials::{Balance, Measures, total_weight};
 use crate::state::State;
 use crate::units::float;
@@ -219,10 +219,13 @@ impl Process for Continuous<'_> {
         }
     }
 
-    fn step(&mut self, _: &mut Random) -> bool {
+    fn advance(&mut self, _: &mut Random, _: Budget) -> Made {
         self.now = std::mem::take(&mut self.next);
         self.look_ahead();
-        true
+        Made {
+            has_changed: true,
+            ..Made::one_round(0)
+        }
     }
 
     fn moves(&self) -> u128 {

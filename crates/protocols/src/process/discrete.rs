@@ -6,7 +6,7 @@ use super::interface::{Process, encode};
 use crate::goal::Watch;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
-use crate::kernels::{self, Kernel, Pace, Random};
+use crate::kernels::{self, Budget, Kernel, Made, Pace, Random};
 use crate::potentials::{Measures, active_arcs};
 use crate::state::State;
 use crate::units::float;
@@ -46,10 +46,10 @@ impl Process for Discrete<'_> {
         self.kernel.pace()
     }
 
-    fn step(&mut self, random: &mut Random) -> bool {
-        let moved = self.kernel.step(&mut self.state, random);
-        self.moves += u128::from(moved);
-        moved > 0
+    fn advance(&mut self, random: &mut Random, budget: Budget) -> Made {
+        let made = self.kernel.advance(&mut self.state, random, budget);
+        self.moves += u128::from(made.moves);
+        made
     }
 
     fn is_dense(&self) -> bool {

@@ -5,7 +5,7 @@ use sha2::Sha256;
 
 use crate::goal::Watch;
 use crate::incidents::Incidents;
-use crate::kernels::{Pace, Random};
+use crate::kernels::{Budget, Made, Pace, Random};
 use crate::potentials::Measures;
 use crate::state::State;
 
@@ -14,8 +14,7 @@ pub(crate) trait Process {
     fn meets(&self, watch: &mut Watch) -> bool;
     fn incidents(&self) -> Incidents;
     fn pace(&self) -> Pace;
-    /// Returns whether the state may have changed.
-    fn step(&mut self, random: &mut Random) -> bool;
+    fn advance(&mut self, random: &mut Random, budget: Budget) -> Made;
     fn is_dense(&self) -> bool {
         false
     }
@@ -23,7 +22,7 @@ pub(crate) trait Process {
     fn tasks_mut(&mut self) -> Option<(&mut State, &mut u128)> {
         None
     }
-    /// After those, with whether they still pay.
+    /// Takes over after dense rounds that were made elsewhere. `is_dense` says whether the next is dense too.
     fn go_on(&mut self, _is_dense: bool) {}
     fn moves(&self) -> u128;
     fn measures(&self) -> Measures;

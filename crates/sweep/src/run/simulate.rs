@@ -12,6 +12,9 @@ const MARKS: [u64; 10] = [10, 13, 16, 20, 25, 32, 40, 50, 63, 79];
 /// Larger graphs get no load snapshots.
 const MAX_SNAPSHOT_NODES: usize = 1 << 16;
 
+/// Even the shortest rounds come back after so many, so that a run can be stopped.
+const ROUNDS_PER_STEP: u64 = 1 << 16;
+
 /// The marks of a trace, ascending, each with whether the loads are kept too.
 fn marks() -> impl Iterator<Item = (u64, bool)> {
     let decade = |power| {
@@ -169,7 +172,7 @@ impl<'a> Simulation<'a> {
     /// The trial's fault. The members that are left get no outcome.
     #[inline]
     pub fn advance(&mut self, ended: &mut Vec<(usize, Outcome)>) -> Result<(), String> {
-        if self.trial.advance(self.pause).is_some() {
+        if self.trial.advance_by(self.pause, ROUNDS_PER_STEP).is_some() {
             self.at_pause(ended)
         } else {
             Ok(())

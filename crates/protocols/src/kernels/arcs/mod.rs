@@ -11,7 +11,7 @@ use fearless_simd::dispatch;
 use nashlab_sampling::LANES;
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
-use super::kernel::{Kernel, Pace, Random};
+use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::layout::{Lanes, Layout};
@@ -166,7 +166,7 @@ impl Kernel for PerArc<'_> {
         self.pace
     }
 
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+    fn advance(&mut self, state: &mut State, random: &mut Random, _: Budget) -> Made {
         let mut next_event =
             (self.pace != Pace::Busy).then(|| NextEvent::draw(self.pace, &mut random.single));
         let mut drawn = 0.0;
@@ -204,7 +204,7 @@ impl Kernel for PerArc<'_> {
             self.changes.settle(state);
             self.refresh(state);
         }
-        moved
+        Made::one_round(moved)
     }
 
     fn incidents(&self) -> Incidents {

@@ -9,10 +9,9 @@ mod ranking;
 use nashlab_sampling::{LANES, Sampler, Stream};
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
-use super::kernel::{Kernel, Pace, Random};
+use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use super::transit::Transit;
 use crate::instance::Instance;
-
 use crate::setup::StreamVersion;
 use crate::state::State;
 use crate::units::float;
@@ -311,7 +310,7 @@ impl Kernel for Complete<'_> {
         self.pace
     }
 
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+    fn advance(&mut self, state: &mut State, random: &mut Random, _: Budget) -> Made {
         let mut next_event = NextEvent::draw(self.pace, &mut random.single);
         let mut drawn = 0.0;
         for layer in 0..state.layer_count() {
@@ -327,7 +326,7 @@ impl Kernel for Complete<'_> {
             self.ranking.update(self.instance, state);
             self.find_senders(state);
         }
-        moved
+        Made::one_round(moved)
     }
 
     fn memory(&self) -> Vec<u32> {

@@ -10,12 +10,13 @@ mod side_by_side;
 use std::slice;
 
 use super::arcs::PerArc;
-use super::kernel::{Kernel, Pace, Random};
+use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::setup::Method;
 use crate::state::State;
 use round::{Round, Streams};
+
 pub(crate) use side_by_side::{DenseLanes, DenseTrial};
 
 /// Dense rounds begin after a round that has moved at least this share of a task for each edge and
@@ -113,9 +114,9 @@ impl Kernel for Switching<'_> {
         self.sparse.as_ref().map_or(Pace::Busy, Kernel::pace)
     }
 
-    fn step(&mut self, state: &mut State, random: &mut Random) -> u64 {
+    fn advance(&mut self, state: &mut State, random: &mut Random, budget: Budget) -> Made {
         if let Some(sparse) = &mut self.sparse {
-            let moved = sparse.step(state, random);
+            let moved = sparse.advance(state, random, budget).moves;
             // A formula's fault has to be reported first.
             if sparse.incidents().undefined.is_none()
                 && sparse.pace() == Pace::Busy
@@ -125,7 +126,7 @@ impl Kernel for Switching<'_> {
             {
                 self.sparse = None;
             }
-            return moved;
+            return Made::one_round(moved);
         }
         let round = self
             .dense
@@ -148,7 +149,7 @@ impl Kernel for Switching<'_> {
                 tally.flowing[0] >= arcs
             }),
         );
-        tally.moved[0] as u64
+        Made::one_round(tally.moved[0] as u64)
     }
 
     fn is_dense(&self) -> bool {
