@@ -14,7 +14,7 @@ use crate::error::{At, Error};
 use crate::files::{entries, parent, remove, sync_folder, walk, write_atomically};
 use crate::folder::Folder;
 use crate::index::Index;
-use crate::manifest::{FORMAT_VERSION, Manifest, PROGRAM, Provenance};
+use crate::manifest::{Manifest, PROGRAM, Provenance};
 use crate::names::{
     EXPERIMENT, INDEX, INPUTS, KEPT, LOCK, MANIFEST, READY, RUNS, SNAPSHOTS, TABLES, TRACES,
     is_enclosed,
@@ -121,7 +121,7 @@ impl Folder {
         let checksums = rows::write(
             stage.path(),
             stream_version,
-            &results.outline.columns(),
+            &results.outline,
             &results.points,
         )?;
         let index = Index {
@@ -148,7 +148,7 @@ impl Folder {
             .filter(|old| old.faults.is_empty() && old.manifest.stream_version == stream_version);
         let is_sound = old.is_some();
         let is_migrated = old.is_some_and(|old| {
-            old.manifest.format_version < FORMAT_VERSION && old.results.has_the_trials_of(results)
+            old.manifest.format_version == 1 && old.results.has_the_trials_of(results)
         });
         let is_listed_in = |sums: &Checksums, name: &str| {
             sums.get(name)
@@ -180,7 +180,7 @@ impl Folder {
             }
             let manifest = Manifest {
                 program: PROGRAM.to_owned(),
-                format_version: FORMAT_VERSION,
+                format_version: results.outline.format_version(),
                 stream_version,
                 provenance,
                 finished: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),

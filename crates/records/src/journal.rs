@@ -19,9 +19,12 @@ const JOURNAL: &str = ".journal";
 const FRESH: &str = "fresh-";
 
 #[derive(Serialize, Deserialize)]
-struct Record<Point, Outcome> {
+struct Record<Point, Definitions, Outcome> {
     stream: u64,
     point: Point,
+    /// As in [`Facts::definitions`](crate::Facts::definitions).
+    #[serde(default)]
+    definitions: Definitions,
     outcome: Outcome,
 }
 
@@ -44,9 +47,13 @@ impl Pending {
         }
     }
 
-    /// Passes each sound record to `found` with its point. Returns the journals that hold others too.
+    /// Passes each sound record to `found`, with its point and the definitions of its further values.
+    /// Returns the journals that hold others too.
     /// A last record that was cut off is no loss, since its trial was never reported as kept.
-    pub fn read(&self, mut found: impl FnMut(&str, Outcome)) -> Result<Vec<PathBuf>, Error> {
+    pub fn read(
+        &self,
+        mut found: impl FnMut(&str, &[String], Outcome),
+    ) -> Result<Vec<PathBuf>, Error> {
         let mut not_understood = Vec::new();
         for path in entries(&self.path) {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -60,7 +67,7 @@ impl Pending {
             while reader.read_until(b'\n', &mut line).at("read", &path)? > 0 {
                 match decode(line.trim_ascii_end()) {
                     Some(record) if record.stream == self.stream_version => {
-                        found(record.point, record.outcome)
+                        found(record.point, &record.definitions, record.outcome)
                     }
                     _ if line.ends_with(b"\n") => not_understood.push(path.clone()),
                     _ => {}
@@ -154,7 +161,7 @@ fn check_not_deleted(path: &Path) -> Result<(), Error> {
     )))
 }
 
-fn decode(line: &[u8]) -> Option<Record<&str, Outcome>> {
+fn decode(line: &[u8]) -> Option<Record<&str, Vec<String>, Outcome>> {
     let (checksum, json) = line.split_at_checked(9)?;
     (checksum == format!("{:08x} ", crc32fast::hash(json)).as_bytes())
         .then(|| serde_json::from_slice(json).ok())?
@@ -171,14 +178,15 @@ impl Journal {
     /// Appends trials with their points. They then outlive the process.
     pub fn append<'a>(
         &mut self,
-        trials: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
+        trials: impl IntoIterator<Item = (&'a str, &'a [String], &'a Outcome)>,
     ) -> Result<(), Error> {
         check_not_deleted(&self.path)?;
         let mut text = String::new();
-        for (point, outcome) in trials {
+        for (point, definitions, outcome) in trials {
             let record = Record {
                 stream: self.stream_version,
                 point,
+                definitions,
                 outcome,
             };
             let json = serde_json::to_string(&record).expect("keys are strings");
@@ -209,7 +217,7 @@ mod tests {
             ..Outcome::default()
         };
         let mut journal = pending.journal().unwrap();
-        journal.append([("p1", &outcome)]).unwrap();
+        journal.append([("p1", &[][..], &outcome)]).unwrap();
         let line = fs::read(&journal.path).unwrap().trim_ascii_end().to_vec();
         assert_eq!(decode(&line).unwrap().outcome, outcome);
         for bit in 0..8 * line.len() {

@@ -11,6 +11,7 @@
 //! ```
 
 pub mod archive;
+mod cells;
 mod checksums;
 mod commit;
 mod derived;
@@ -25,6 +26,7 @@ mod names;
 mod outcome;
 mod outline;
 mod point;
+mod quantity;
 mod questions;
 mod release_1;
 mod results;
@@ -39,6 +41,7 @@ pub use names::{EXPERIMENT, INPUTS, input_name};
 pub use outcome::{Mark, Outcome, Snapshot, Status, Trace};
 pub use outline::{Axis, Facts, KeyLabel, Outline, Series};
 pub use point::PointRow;
+pub use quantity::Quantity;
 pub use questions::{
     FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound, UserFigure,
 };

@@ -22,18 +22,16 @@ pub(crate) struct Lines {
     cells: Vec<u8>,
     ends: Vec<usize>,
     pub headings: Vec<String>,
-    /// Where each wanted column stands.
-    places: Vec<usize>,
-    /// The same for those that may be missing.
-    optional_places: Vec<Option<usize>>,
+    /// Where each wanted column stands, and whether it may be missing.
+    places: Vec<(Option<usize>, bool)>,
     /// If not, the columns are taken to be in their usual order.
     pub has_all_columns: bool,
 }
 
 impl Lines {
-    /// Reads the header. `columns` are the wanted ones, separated by commas. The cells
-    /// of the `optional` ones follow, and are empty where the file lacks them.
-    pub fn open(path: &Path, columns: &str, optional: &str) -> io::Result<Self> {
+    /// Reads the header. `columns` are the wanted ones, each with whether it is optional. The cell of
+    /// an optional one is empty where the file lacks it.
+    pub fn open(path: &Path, columns: &[(&str, bool)]) -> io::Result<Self> {
         let mut file = BufReader::with_capacity(LONGEST_LINE, File::open(path)?);
         let header = file
             .fill_buf()?
@@ -55,7 +53,6 @@ impl Lines {
             ends: vec![0; MAX_COLUMNS],
             headings: Vec::new(),
             places: Vec::new(),
-            optional_places: Vec::new(),
             has_all_columns: false,
         };
         let width = if lines.advance()? {
@@ -66,22 +63,21 @@ impl Lines {
         let heading = |place| lines.cell(place).unwrap_or_default().trim().to_owned();
         lines.headings = (0..width).map(heading).collect();
         let place = |name| lines.headings.iter().position(|heading| heading == name);
-        let places: Option<Vec<usize>> = columns.split(',').map(place).collect();
-        let usual_place = |place| (place < width).then_some(place);
-        let optional = optional
-            .split_terminator(',')
-            .zip(columns.split(',').count()..);
-        lines.optional_places = optional
-            .map(|(name, usual)| {
-                if places.is_some() {
+        let has_all_columns = columns
+            .iter()
+            .all(|&(name, is_optional)| is_optional || place(name).is_some());
+        let find = |(usual, &(name, is_optional))| {
+            (
+                if has_all_columns {
                     place(name)
                 } else {
-                    usual_place(usual)
-                }
-            })
-            .collect();
-        lines.has_all_columns = places.is_some();
-        lines.places = places.unwrap_or_else(|| (0..columns.split(',').count()).collect());
+                    Some(usual)
+                },
+                is_optional,
+            )
+        };
+        lines.places = columns.iter().enumerate().map(find).collect();
+        lines.has_all_columns = has_all_columns;
         Ok(lines)
     }
 
@@ -127,19 +123,16 @@ impl Lines {
         if self.separator != b',' {
             self.use_decimal_points(width);
         }
-        // R writes `NA` for an empty cell.
-        let cell = |&place: &usize| {
-            (place < width)
-                .then(|| self.cell(place))?
-                .map(|cell| if cell == "NA" { "" } else { cell })
+        let cell = |&(place, is_optional): &(Option<usize>, bool)| match place
+            .filter(|&place| place < width)
+        {
+            // R writes `NA` for an empty cell.
+            Some(place) => self
+                .cell(place)
+                .map(|cell| if cell == "NA" { "" } else { cell }),
+            None => is_optional.then_some(""),
         };
-        let optional = self.optional_places.iter().map(|place| {
-            place
-                .as_ref()
-                .filter(|&&place| place < width)
-                .map_or(Some(""), cell)
-        });
-        self.places.iter().map(cell).chain(optional).collect()
+        self.places.iter().map(cell).collect()
     }
 
     fn use_decimal_points(&mut self, width: usize) {

@@ -8,8 +8,8 @@ use crate::checksums::Checksums;
 use crate::error::Error;
 use crate::names::MANIFEST;
 
-/// How a folder is laid out.
-pub(crate) const FORMAT_VERSION: u64 = 2;
+/// The newest layout of a folder. One that needs nothing of it is written in format 2.
+pub(crate) const FORMAT_VERSION: u64 = 3;
 pub(crate) const PROGRAM: &str = "nashlab";
 
 /// The fields are the keys of the file, which `docs/results.md` explains.

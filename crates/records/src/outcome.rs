@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::cells::{Cell, Column, MeasuredRow, column_of};
+
 /// How a trial ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -55,7 +57,10 @@ pub struct Outcome {
     /// Under a protocol from a formula: whether a flow had to be cut.
     #[serde(default)]
     pub cut: Option<bool>,
-    /// If the experiment asks for one.
+    /// The values of [`Outline::further_columns`](crate::Outline::further_columns).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub further: Vec<Option<f64>>,
+    /// The trial's course, if the experiment asks for a trace.
     pub trace: Option<Box<Trace>>,
 }
 
@@ -83,6 +88,9 @@ pub struct Mark {
     /// Format 1 did not record it.
     #[serde(default)]
     pub discrepancy: Option<f64>,
+    /// The values of [`Outline::measures`](crate::Outline::measures).
+    #[serde(default)]
+    pub further: Vec<Option<f64>>,
 }
 
 /// The loads in one round.
@@ -94,122 +102,131 @@ pub struct Snapshot {
     pub loads: Vec<f64>,
 }
 
-pub(crate) fn optional_cell(value: Option<impl std::fmt::Debug>) -> String {
-    value.map(|value| format!("{value:?}")).unwrap_or_default()
+impl Cell for Status {
+    fn show(&self) -> String {
+        self.name().to_owned()
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        [Self::Reached, Self::Stalled, Self::Censored]
+            .into_iter()
+            .find(|known| known.name() == text)
+    }
 }
 
-/// `None` if the cell is neither empty nor a value.
-pub(crate) fn parse_optional<T: std::str::FromStr>(cell: &str) -> Option<Option<T>> {
-    // Spreadsheets, R and pandas write `TRUE` or `True`.
-    if cell.is_empty() {
-        Some(None)
-    } else {
-        cell.to_lowercase().parse().ok().map(Some)
+impl MeasuredRow for Outcome {
+    const COLUMNS: &[Column<Self>] = &[
+        column_of!(trial),
+        column_of!(status),
+        column_of!(rounds),
+        column_of!(moves),
+        column_of!(psi0),
+        // The digest starts with a letter, so that no reader takes it for a number.
+        Column {
+            show: |row| format!("s{:016x}", row.state),
+            parse: |row, text| {
+                u64::from_str_radix(text.strip_prefix('s')?, 16)
+                    .ok()
+                    .map(|state| row.state = state)
+            },
+            ..column_of!(state)
+        },
+        column_of!(max_load_difference),
+        column_of!(total_weight),
+        column_of!(discrepancy),
+        column_of!(min_load),
+        column_of!(cut),
+    ];
+
+    fn further(&self) -> &[Option<f64>] {
+        &self.further
     }
+
+    fn further_mut(&mut self) -> &mut Vec<Option<f64>> {
+        &mut self.further
+    }
+}
+
+impl MeasuredRow for Mark {
+    const COLUMNS: &[Column<Self>] = &[
+        column_of!(round),
+        column_of!(psi0),
+        column_of!(psi1),
+        column_of!(max_load_difference),
+        column_of!(active_arcs),
+        column_of!(moves),
+        column_of!(discrepancy),
+    ];
+
+    fn further(&self) -> &[Option<f64>] {
+        &self.further
+    }
+
+    fn further_mut(&mut self) -> &mut Vec<Option<f64>> {
+        &mut self.further
+    }
+}
+
+/// The first column in which a stored row differs from its replay, with the two cells. An optional
+/// column that was left empty is no difference.
+fn differing_cell<T: MeasuredRow>(
+    stored: &T,
+    replayed: &T,
+) -> Option<(&'static str, String, String)> {
+    let names = T::COLUMNS
+        .iter()
+        .map(|column| column.name)
+        .chain(std::iter::repeat("a measure"));
+    let [stored, replayed] = [stored, replayed].map(|row| row.cells(stored.further().len()));
+    let cells = names
+        .zip(stored)
+        .zip(replayed)
+        .map(|((name, stored), replayed)| (name, stored, replayed));
+    cells
+        .into_iter()
+        .find(|(_, stored, replayed)| stored != replayed && !stored.is_empty())
 }
 
 impl Outcome {
-    pub(crate) const COLUMNS: &str =
-        "trial,status,rounds,moves,psi0,state,max_load_difference,total_weight";
-
-    /// Those that format 2 has added.
-    pub(crate) const LATER_COLUMNS: &str = "discrepancy,min_load,cut";
-
-    pub(crate) fn later_cells(&self) -> String {
-        [
-            optional_cell(self.discrepancy),
-            optional_cell(self.min_load),
-            optional_cell(self.cut),
-        ]
-        .join(",")
+    /// With the round, the moves and the measures of `mark`.
+    #[doc(hidden)]
+    pub fn ending_at(mark: &Mark) -> Self {
+        Self {
+            rounds: mark.round,
+            moves: mark.moves,
+            psi0: mark.psi0,
+            max_load_difference: mark.max_load_difference,
+            discrepancy: mark.discrepancy,
+            further: mark.further.clone(),
+            ..Self::default()
+        }
     }
 
-    /// The digest starts with a letter, so that no reader takes it for a number.
-    pub(crate) fn to_csv(&self) -> String {
-        let Self {
-            trial,
-            status,
-            rounds,
-            moves,
-            psi0,
-            state,
-            max_load_difference,
-            total_weight,
-            ..
-        } = self;
-        let status = status.name();
-        format!(
-            "{trial},{status},{rounds},{moves},{psi0:?},s{state:016x},{max_load_difference:?},{total_weight:?}"
-        )
-    }
-
-    /// From the cells of [`Self::COLUMNS`] and [`Self::LATER_COLUMNS`].
-    pub(crate) fn from_cells(cells: &[&str]) -> Option<Self> {
-        let [
-            trial,
-            status,
-            rounds,
-            moves,
-            psi0,
-            state,
-            max_load_difference,
-            total_weight,
-            discrepancy,
-            min_load,
-            cut,
-        ] = *cells
-        else {
-            return None;
+    /// Whether both agree in the columns that every format has.
+    pub(crate) fn ended_like(&self, other: &Self) -> bool {
+        let agrees = |column: &Column<Self>| {
+            column.is_optional || (column.show)(self) == (column.show)(other)
         };
-        let statuses = [Status::Reached, Status::Stalled, Status::Censored];
-        Some(Self {
-            trial: trial.parse().ok()?,
-            status: statuses.into_iter().find(|known| known.name() == status)?,
-            rounds: rounds.parse().ok()?,
-            moves: moves.parse().ok()?,
-            psi0: psi0.parse().ok()?,
-            state: u64::from_str_radix(state.strip_prefix('s')?, 16).ok()?,
-            max_load_difference: max_load_difference.parse().ok()?,
-            total_weight: total_weight.parse().ok()?,
-            discrepancy: parse_optional(discrepancy)?,
-            min_load: parse_optional(min_load)?,
-            cut: parse_optional(cut)?,
-            trace: None,
-        })
+        Self::COLUMNS.iter().all(agrees)
     }
 
     /// The first column or file in which this stored trial differs from its replay. What its format
     /// did not record is no difference.
     pub fn difference(&self, replayed: &Self) -> Option<String> {
-        let is_recorded = self.discrepancy.is_some();
-        let cells = |outcome: &Self| {
-            if is_recorded {
-                format!("{},{}", outcome.to_csv(), outcome.later_cells())
-            } else {
-                outcome.to_csv()
-            }
-        };
-        let (stored, again) = (cells(self), cells(replayed));
-        let columns = Self::COLUMNS
-            .split(',')
-            .chain(Self::LATER_COLUMNS.split(','));
-        let mut cells = columns.zip(stored.split(',').zip(again.split(',')));
-        if let Some((column, (stored, again))) = cells.find(|(_, (stored, again))| stored != again)
-        {
+        if let Some((column, stored, again)) = differing_cell(self, replayed) {
             return Some(format!(
                 "runs.csv has {column} = {stored}, and the replay gives {again}"
             ));
         }
-        let [stored, mut again] =
+        let [stored, again] =
             [self, replayed].map(|outcome| outcome.trace.clone().unwrap_or_default());
-        for mark in &mut again.marks {
-            mark.discrepancy = mark.discrepancy.filter(|_| is_recorded);
+        let mut marks = stored.marks.iter().zip(&again.marks);
+        if stored.marks.len() != again.marks.len()
+            || marks.any(|(stored, again)| differing_cell(stored, again).is_some())
+        {
+            return Some("traces.csv differs from the replay".to_owned());
         }
-        let file = if stored.marks == again.marks {
-            "snapshots.csv"
-        } else {
-            "traces.csv"
-        };
-        (stored != again).then(|| format!("{file} differs from the replay"))
+        (stored.snapshots != again.snapshots)
+            .then(|| "snapshots.csv differs from the replay".to_owned())
     }
 }

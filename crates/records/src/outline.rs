@@ -27,10 +27,16 @@ pub struct Outline {
     pub axes: Vec<Axis>,
     /// The series.
     pub series: Vec<Series>,
-    /// The experiment's own.
+    /// The names of the measures of a state that have no field in [`Outcome`](crate::Outcome).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub measures: Vec<String>,
+    /// The names of the averages over rounds, such as `average_psi0`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub averages: Vec<String>,
+    /// The experiment's own bounds.
     #[serde(default)]
     pub bounds: Vec<UserBound>,
-    /// Likewise.
+    /// The experiment's own figures.
     #[serde(default)]
     pub figures: Vec<UserFigure>,
     /// By point.
@@ -102,6 +108,10 @@ pub struct Facts {
     /// The variables and parameters of the bounds and figures, as fractions. A `~` marks a rounded one.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub variables: BTreeMap<String, String>,
+    /// For each of [`Outline::further_columns`]: a hash of what it means here, or nothing if the
+    /// point lacks it. Stored values are reused by this, whatever the column is called.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub definitions: Vec<String>,
 }
 
 impl KeyLabel {
@@ -138,6 +148,14 @@ impl Axis {
 }
 
 impl Outline {
+    /// The oldest format whose readers understand all of it.
+    pub(crate) fn format_version(&self) -> u64 {
+        if self.further_columns().next().is_some() {
+            3
+        } else {
+            2
+        }
+    }
     /// The columns with which every table of points starts.
     pub fn columns(&self) -> Vec<&str> {
         let names = self.keys.iter().map(|key| key.name.as_str());

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use crate::cells::Cell;
+
 /// A point of an experiment, as every table starts. `docs/results.md` explains each column.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[non_exhaustive]
@@ -55,43 +57,6 @@ pub struct PointRow {
     /// The cells of the further columns that an experiment has, unless they are empty.
     #[serde(skip)]
     further: BTreeMap<String, String>,
-}
-
-/// A type that a column has.
-trait Cell: Sized {
-    fn show(&self) -> String;
-    fn parse(text: &str) -> Option<Self>;
-}
-
-macro_rules! cells {
-    ($($type:ty: $format:literal),*) => {$(
-        impl Cell for $type {
-            fn show(&self) -> String {
-                format!($format, self)
-            }
-
-            fn parse(text: &str) -> Option<Self> {
-                text.parse().ok()
-            }
-        }
-    )*};
-}
-
-// Floats always have a point or an exponent, so that a column's type does not depend on its values.
-cells!(String: "{}", u64: "{}", i128: "{}", f64: "{:?}");
-
-impl Cell for Option<f64> {
-    fn show(&self) -> String {
-        self.as_ref().map(Cell::show).unwrap_or_default()
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        if text.is_empty() {
-            Some(None)
-        } else {
-            text.parse().ok().map(Some)
-        }
-    }
 }
 
 macro_rules! columns {

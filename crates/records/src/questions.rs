@@ -98,6 +98,9 @@ impl FormulaText {
 pub struct UserBound {
     pub name: String,
     pub of: Measure,
+    /// The name of a further measure or an average. It counts in place of `of`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub of_further: Option<String>,
     pub relation: Relation,
     pub formula: FormulaText,
     /// With it the bound is on a single trial, and without on the mean.

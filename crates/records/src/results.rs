@@ -31,7 +31,7 @@ pub struct Results {
 impl Results {
     /// Whether both have the same points, and trials that ended alike.
     pub fn has_the_trials_of(&self, other: &Self) -> bool {
-        let agree = |(ours, theirs): (&Outcome, &Outcome)| ours.to_csv() == theirs.to_csv();
+        let agree = |(ours, theirs): (&Outcome, &Outcome)| ours.ended_like(theirs);
         self.points.len() == other.points.len()
             && self.points.iter().zip(&other.points).all(|(ours, theirs)| {
                 ours.0 == theirs.0

@@ -7,31 +7,83 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use crate::cells::MeasuredRow;
 use crate::error::{At, Error};
 use crate::index::Index;
 use crate::lines::Lines;
 use crate::names::{RUNS, TABLES, TRACES};
-use crate::outcome::{Mark, Outcome, Snapshot, optional_cell, parse_optional};
+use crate::outcome::{Mark, Outcome, Snapshot};
+use crate::outline::Outline;
 use crate::point::PointRow;
 
 /// So many of the lines that cannot be used are named.
 const NAMED_FAULTS: usize = 5;
 
-/// The columns of format 1.
-fn header(file: &str, columns: &[&str]) -> String {
-    match file {
-        RUNS => format!("{},{}", columns.join(","), Outcome::COLUMNS),
-        TRACES => "point,trial,round,psi0,psi1,max_load_difference,active_arcs,moves".to_owned(),
-        _ => "point,trial,round,node,load".to_owned(),
-    }
+/// The columns of one experiment's tables.
+struct Layout<'a> {
+    /// Those that describe a point.
+    of_points: Vec<&'a str>,
+    /// The further measures, and after them the averages, which a trace lacks.
+    further: Vec<&'a str>,
+    measures: usize,
 }
 
-/// The columns that format 2 has added.
-fn later_columns(file: &str) -> &'static str {
-    match file {
-        RUNS => Outcome::LATER_COLUMNS,
-        TRACES => "discrepancy",
-        _ => "",
+impl<'a> Layout<'a> {
+    fn new(outline: &'a Outline) -> Self {
+        Self {
+            of_points: outline.columns(),
+            further: outline.further_columns().collect(),
+            measures: outline.measures.len(),
+        }
+    }
+
+    /// The headings of `file`, each with whether an older format may lack it.
+    fn headings(&self, file: &str) -> Vec<(&'a str, bool)> {
+        fn around<'a, T: MeasuredRow>(
+            before: &[&'a str],
+            after: &[&'a str],
+        ) -> Vec<(&'a str, bool)> {
+            let own = T::COLUMNS
+                .iter()
+                .map(|column| (column.name, column.is_optional));
+            let after = after.iter().map(|&name| (name, true));
+            before
+                .iter()
+                .map(|&name| (name, false))
+                .chain(own)
+                .chain(after)
+                .collect()
+        }
+        match file {
+            RUNS => around::<Outcome>(&self.of_points, &self.further),
+            TRACES => around::<Mark>(&["point", "trial"], &self.further[..self.measures]),
+            _ => ["point", "trial", "round", "node", "load"]
+                .map(|name| (name, false))
+                .into(),
+        }
+    }
+
+    /// The rows that a trial has in `file`. `cells` is the text of its point.
+    fn lines(&self, file: &str, point: &str, cells: &str, outcome: &Outcome) -> String {
+        let trial = outcome.trial;
+        let traces = outcome.trace.iter();
+        let mark =
+            |mark: &Mark| format!("{point},{trial},{}\n", mark.cells(self.measures).join(","));
+        let snapshot = |Snapshot { round, loads }: &Snapshot| -> String {
+            loads
+                .iter()
+                .enumerate()
+                .map(|(node, load)| format!("{point},{trial},{round},{node},{load:?}\n"))
+                .collect()
+        };
+        match file {
+            RUNS => format!("{cells},{}\n", outcome.cells(self.further.len()).join(",")),
+            TRACES => traces.flat_map(|trace| &trace.marks).map(mark).collect(),
+            _ => traces
+                .flat_map(|trace| &trace.snapshots)
+                .map(snapshot)
+                .collect(),
+        }
     }
 }
 
@@ -39,7 +91,7 @@ fn later_columns(file: &str) -> &'static str {
 pub(crate) fn has_runs(folder: &Path) -> bool {
     let path = folder.join(RUNS);
     path.is_file()
-        && Lines::open(&path, &header(RUNS, PointRow::COLUMNS), "")
+        && Lines::open(&path, &Layout::new(&Outline::default()).headings(RUNS))
             .is_ok_and(|lines| lines.has_all_columns)
 }
 
@@ -47,7 +99,7 @@ fn point_headings(folder: &Path) -> Vec<String> {
     let path = folder.join(RUNS);
     let lines = path
         .is_file()
-        .then(|| Lines::open(&path, "trial", "").ok())
+        .then(|| Lines::open(&path, &[]).ok())
         .flatten();
     let headings = lines.map(|lines| lines.headings).unwrap_or_default();
     headings
@@ -65,40 +117,6 @@ fn finish(hasher: Sha256) -> String {
     hex::encode(&hasher.finalize()[..16])
 }
 
-/// The rows that a trial has in `file`. `cells` is the text of its point.
-fn lines(file: &str, point: &str, cells: &str, outcome: &Outcome) -> String {
-    let (trial, traces) = (outcome.trial, outcome.trace.iter());
-    let mark = |Mark {
-                    round,
-                    psi0,
-                    psi1,
-                    max_load_difference,
-                    active_arcs,
-                    moves,
-                    discrepancy,
-                }: &Mark| {
-        format!(
-            "{point},{trial},{round},{psi0:?},{psi1:?},{max_load_difference:?},{active_arcs},{moves},{}\n",
-            optional_cell(*discrepancy)
-        )
-    };
-    let snapshot = |Snapshot { round, loads }: &Snapshot| -> String {
-        loads
-            .iter()
-            .enumerate()
-            .map(|(node, load)| format!("{point},{trial},{round},{node},{load:?}\n"))
-            .collect()
-    };
-    match file {
-        RUNS => format!("{cells},{},{}\n", outcome.to_csv(), outcome.later_cells()),
-        TRACES => traces.flat_map(|trace| &trace.marks).map(mark).collect(),
-        _ => traces
-            .flat_map(|trace| &trace.snapshots)
-            .map(snapshot)
-            .collect(),
-    }
-}
-
 /// Empty cells at the end of a line do not count, so a trial of format 1 keeps its checksum.
 fn hash_lines(hasher: &mut Sha256, text: &str) {
     for line in text.lines() {
@@ -111,9 +129,10 @@ fn hash_lines(hasher: &mut Sha256, text: &str) {
 pub(crate) fn write(
     folder: &Path,
     stream_version: u64,
-    columns: &[&str],
+    outline: &Outline,
     points: &[(PointRow, Vec<Outcome>)],
 ) -> Result<BTreeMap<String, String>, Error> {
+    let layout = Layout::new(outline);
     let mut hashers = vec![point_hasher(stream_version); points.len()];
     let traced = points
         .iter()
@@ -122,13 +141,13 @@ pub(crate) fn write(
     for file in TABLES.into_iter().filter(|&file| traced || file == RUNS) {
         let mut write = || -> io::Result<()> {
             let mut out = BufWriter::with_capacity(1 << 16, File::create(folder.join(file))?);
-            let headings = format!("{},{}", header(file, columns), later_columns(file));
-            writeln!(out, "{}", headings.trim_end_matches(','))?;
+            let headings = layout.headings(file).into_iter().map(|heading| heading.0);
+            writeln!(out, "{}", Vec::from_iter(headings).join(","))?;
             for ((point, outcomes), hasher) in points.iter().zip(&mut hashers) {
-                let cells = point.to_csv(columns);
+                let cells = point.to_csv(&layout.of_points);
                 for text in outcomes
                     .iter()
-                    .map(|outcome| lines(file, &point.point, &cells, outcome))
+                    .map(|outcome| layout.lines(file, &point.point, &cells, outcome))
                 {
                     hash_lines(hasher, &text);
                     out.write_all(text.as_bytes())?;
@@ -148,13 +167,19 @@ pub(crate) fn write(
 /// The checksum of a point's rows as they are written, however the files spell them now.
 fn checksum(
     stream_version: u64,
-    columns: &[&str],
+    layout: &Layout,
     (point, outcomes): &(PointRow, Vec<Outcome>),
 ) -> String {
-    let (mut hasher, cells) = (point_hasher(stream_version), point.to_csv(columns));
+    let (mut hasher, cells) = (
+        point_hasher(stream_version),
+        point.to_csv(&layout.of_points),
+    );
     for file in TABLES {
         outcomes.iter().for_each(|outcome| {
-            hash_lines(&mut hasher, &lines(file, &point.point, &cells, outcome))
+            hash_lines(
+                &mut hasher,
+                &layout.lines(file, &point.point, &cells, outcome),
+            )
         });
     }
     finish(hasher)
@@ -181,24 +206,19 @@ impl Rows {
         } else {
             Vec::new()
         };
-        let columns = &match index {
-            Some(index) => index.outline.columns(),
-            None => {
-                let further = headings
-                    .iter()
-                    .map(String::as_str)
-                    .filter(|name| !PointRow::COLUMNS.contains(name));
-                PointRow::COLUMNS.iter().copied().chain(further).collect()
-            }
-        };
+        let unknown = Outline::default();
+        let mut layout = Layout::new(index.map_or(&unknown, |index| &index.outline));
+        let further = headings.iter().map(String::as_str);
+        layout
+            .of_points
+            .extend(further.filter(|name| !PointRow::COLUMNS.contains(name)));
         let mut rows = Self::default();
         for file in TABLES
             .into_iter()
             .filter(|file| folder.join(file).is_file())
         {
             let path = folder.join(file);
-            let mut lines = Lines::open(&path, &header(file, columns), later_columns(file))
-                .at("read", &path)?;
+            let mut lines = Lines::open(&path, &layout.headings(file)).at("read", &path)?;
             if !lines.has_all_columns {
                 rows.faults
                     .push(format!("{file} lacks some of its columns"));
@@ -207,7 +227,7 @@ impl Rows {
                 let number = lines.number;
                 let add = |cells: Vec<&str>| {
                     if file == RUNS {
-                        rows.add_run(columns, &cells)
+                        rows.add_run(&layout.of_points, &cells)
                     } else {
                         rows.add_detail(file, &cells)
                     }
@@ -225,7 +245,7 @@ impl Rows {
         rows.checksums = rows
             .points
             .iter()
-            .map(|point| checksum(stream_version, columns, point))
+            .map(|point| checksum(stream_version, &layout, point))
             .collect();
         Ok(rows)
     }
@@ -265,25 +285,18 @@ impl Rows {
     fn add_detail(&mut self, file: &str, cells: &[&str]) -> Option<()> {
         let mut cells = cells.iter();
         let place = *self.places.get(*cells.next()?)?;
-        let (trial, round): (u64, u64) = (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
+        let trial: u64 = cells.next()?.parse().ok()?;
         let outcomes = &mut self.points[place].1;
         let at = outcomes
             .binary_search_by_key(&trial, |outcome| outcome.trial)
             .ok()?;
         let trace = outcomes[at].trace.get_or_insert_default();
         if file == TRACES {
-            trace.marks.push(Mark {
-                round,
-                psi0: cells.next()?.parse().ok()?,
-                psi1: cells.next()?.parse().ok()?,
-                max_load_difference: cells.next()?.parse().ok()?,
-                active_arcs: cells.next()?.parse().ok()?,
-                moves: cells.next()?.parse().ok()?,
-                discrepancy: parse_optional(cells.next()?)?,
-            });
+            trace.marks.push(Mark::from_cells(cells.as_slice())?);
         } else {
-            let (node, load): (usize, f64) =
-                (cells.next()?.parse().ok()?, cells.next()?.parse().ok()?);
+            let round: u64 = cells.next()?.parse().ok()?;
+            let node: usize = cells.next()?.parse().ok()?;
+            let load: f64 = cells.next()?.parse().ok()?;
             if node == 0 {
                 trace.snapshots.push(Snapshot {
                     round,

@@ -5,8 +5,6 @@
 use nashlab_experiment::{Definition, Point};
 use nashlab_protocols::{Goal, Start, StreamVersion};
 
-use crate::run::pool::Job;
-
 /// Usually right within a factor of 3.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
@@ -30,16 +28,17 @@ pub(crate) fn check_memory(point: &Point) -> Result<(), String> {
     })
 }
 
-/// One line, if the `jobs` are long and stream 2 would make them much shorter.
-pub(crate) fn stream_hint(experiment: &Definition, jobs: &[Job]) -> Option<String> {
+/// One line, if so many trials of each of these points are long and stream 2 would make them much shorter.
+pub(crate) fn stream_hint(
+    experiment: &Definition,
+    work: impl Iterator<Item = (usize, usize)> + Clone,
+) -> Option<String> {
     let seconds = |stream| {
-        jobs.iter()
-            .map(|job| {
-                job.trials.len() as f64
-                    * Cost::in_stream(&experiment.points[job.point], stream).nanoseconds as f64
-                    / 1e9
-            })
-            .sum::<f64>()
+        let of_point = |(place, trials): (usize, usize)| {
+            trials as f64 * Cost::in_stream(&experiment.points[place], stream).nanoseconds as f64
+                / 1e9
+        };
+        work.clone().map(of_point).sum::<f64>()
     };
     let (now, then) = (seconds(experiment.stream), seconds(StreamVersion::Two));
     (now > 60.0 && now > 1.3 * then).then(|| format!("{}: with `stream = 2` this run would be about {:.1} times as fast, with the same law and other numbers", experiment.name, now / then))

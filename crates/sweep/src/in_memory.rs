@@ -1,11 +1,12 @@
 //! Trials without a folder.
 
+use nashlab_records::internal::Reusable;
 use nashlab_records::{Error, Results};
 
 use crate::experiment::Experiment;
+use crate::run::RunOptions;
 use crate::run::inventory::Inventory;
-use crate::run::pool::Pool;
-use crate::run::{Observer, RunOptions};
+use crate::trials::{Observer, Pool};
 
 /// Simulates every trial, and touches no file. The trials are those that [`run`](crate::run()) would store.
 ///
@@ -39,5 +40,5 @@ pub fn simulate(
         .warnings(experiment)
         .iter()
         .for_each(|warning| observer.warn(warning));
-    Ok(inventory.into_results(experiment, &ended.failures, Vec::new()))
+    Ok(inventory.into_results(experiment, &ended.failures, Reusable::default()))
 }

@@ -23,6 +23,7 @@ mod queue;
 mod reread;
 mod run;
 mod slurm;
+mod trials;
 mod verify;
 
 pub use audit::{Finding, audit};
@@ -32,6 +33,7 @@ pub use in_memory::simulate;
 pub use nashlab_records::Error;
 pub use plan::{Plan, PlannedPoint, plan};
 pub use reread::read_differently;
-pub use run::{Observer, Progress, RunOptions, RunSummary, Shard, Silent, run};
+pub use run::{RunOptions, RunSummary, Shard, run};
 pub use slurm::{SlurmOptions, Submission, submit};
+pub use trials::{Observer, Progress, Silent};
 pub use verify::{NodeLoad, Verification, replay, verify};

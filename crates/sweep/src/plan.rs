@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use nashlab_experiment::{Definition, Point};
 use nashlab_protocols::Goal;
 use nashlab_protocols::rules::{Motion, Printed, Rule};
 use nashlab_records::internal::Folder;
@@ -10,10 +11,9 @@ use nashlab_records::{Error, PointRow};
 
 use crate::cost::{Cost, stream_hint};
 use crate::experiment::Experiment;
+use crate::run::RunOptions;
 use crate::run::inventory::Inventory;
-use crate::run::{RunOptions, side_by_side_bytes};
-use nashlab_experiment::Definition;
-use nashlab_experiment::Point;
+use crate::trials::side_by_side_bytes;
 
 const DAY: f64 = 86_400.0;
 /// The memory and the disk space of a finished trial, in bytes.
@@ -88,7 +88,10 @@ pub fn plan<'a>(
             seconds / DAY
         ));
     }
-    warnings.extend(stream_hint(experiment, &inventory.jobs(experiment, None)));
+    let left = points
+        .iter()
+        .map(|point| (point.trials - point.done) as usize);
+    warnings.extend(stream_hint(experiment, left.enumerate()));
     let refusals = [
         Folder::check(out),
         inventory.check_nothing_dropped(experiment, out),

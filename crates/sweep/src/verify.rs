@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
+use nashlab_experiment::{Definition, Point, plain_label};
 use nashlab_protocols::StreamVersion;
 use nashlab_records::internal::Inspection;
 use nashlab_records::text::printable;
@@ -10,12 +11,8 @@ use nashlab_records::{Error, Outcome, Outline, PointRow, Results, Series};
 
 use crate::cost::Cost;
 use crate::reread::read_differently;
-use crate::run::pool::{Job, Pool};
-use crate::run::simulate::{Member, Simulation};
-use crate::run::{Observer, RunOptions};
-use nashlab_experiment::Definition;
-use nashlab_experiment::Point;
-use nashlab_experiment::plain_label;
+use crate::run::RunOptions;
+use crate::trials::{Job, Member, Observer, Pool, Simulation};
 
 /// A sample stops growing at this estimated CPU time.
 const SAMPLE_NANOSECONDS: u64 = 10_000_000_000;

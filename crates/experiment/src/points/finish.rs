@@ -56,6 +56,7 @@ impl<'a> Draft<'a> {
             trials: self.block.trials,
             trace: self.block.trace,
             goal: self.get::<Until>()?,
+            definitions: Vec::new(),
             failure: None,
             tau: None,
             traits: Default::default(),

@@ -31,6 +31,8 @@ pub struct Point {
     pub traits: Traits,
     /// That of its kernel.
     pub round_cost: RoundCost,
+    /// As in [`Facts::definitions`](nashlab_records::Facts::definitions).
+    pub definitions: Vec<String>,
     /// The relaxation time, unless it costs too much.
     pub tau: Option<f64>,
     /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.

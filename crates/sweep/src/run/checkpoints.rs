@@ -8,17 +8,14 @@ use nashlab_protocols::{Instance, Trial};
 use nashlab_records::internal::Pending;
 use nashlab_records::{Error, Trace};
 
-use super::simulate::{Member, Simulation};
-
-/// A trajectory, and the number of a trial.
-pub(crate) type Name = (String, u64);
+use crate::trials::{Member, SavedTrials, Simulation, TrialName};
 
 /// The checkpoints of a run.
 pub(crate) struct Checkpoints {
     pending: Pending,
-    pub every: Duration,
+    every: Duration,
     /// Known from one listing, so that a million short trials do not each look for a file.
-    on_disk: Mutex<HashSet<Name>>,
+    on_disk: Mutex<HashSet<TrialName>>,
 }
 
 impl Checkpoints {
@@ -30,18 +27,23 @@ impl Checkpoints {
         }
     }
 
-    fn on_disk(&self) -> MutexGuard<'_, HashSet<Name>> {
+    fn on_disk(&self) -> MutexGuard<'_, HashSet<TrialName>> {
         self.on_disk.lock().expect("no holder panics")
     }
+}
 
-    pub fn has(&self, name: &Name) -> bool {
+impl SavedTrials for Checkpoints {
+    fn interval(&self) -> Duration {
+        self.every
+    }
+
+    fn has(&self, name: &TrialName) -> bool {
         self.on_disk().contains(name)
     }
 
-    /// `None` if the trial has no checkpoint, or may have passed the end of one of the `members`.
-    pub fn resume<'a>(
+    fn resume<'a>(
         &self,
-        name: &Name,
+        name: &TrialName,
         members: &[Member<'a>],
         instance: &'a Instance,
     ) -> Option<Simulation<'a>> {
@@ -63,8 +65,8 @@ impl Checkpoints {
             .then(|| Simulation::new(members.to_vec(), instance, name.1, trial, trace))
     }
 
-    /// Returns when the next are due: so late that checkpoints take at most a twentieth of the time.
-    pub fn save(&self, trajectory: &str, simulations: &[Simulation]) -> Result<Instant, Error> {
+    /// The next save is so late that checkpoints take at most a twentieth of the time.
+    fn save(&self, trajectory: &str, simulations: &[Simulation]) -> Result<Instant, Error> {
         let began = Instant::now();
         for simulation in simulations {
             let waiting =
@@ -80,7 +82,7 @@ impl Checkpoints {
         Ok(Instant::now() + self.every.max(20 * began.elapsed()))
     }
 
-    pub fn discard(&self, name: &Name) {
+    fn discard(&self, name: &TrialName) {
         if self.on_disk().remove(name) {
             self.pending.remove_checkpoint(&name.0, name.1);
         }

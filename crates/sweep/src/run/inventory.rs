@@ -3,15 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use nashlab_experiment::{Definition, Point};
 use nashlab_records::internal::{Pending, Reusable};
-use nashlab_records::{Error, Outcome, Outline, PointRow, Results, Status};
+use nashlab_records::{Error, Outcome, Outline, PointRow, Quantity, Results, Status};
 
-use super::pool::{Failures, Job};
 use super::shard::{Shard, owners};
-use super::symptoms::describe_cut;
 use crate::reread::read_differently;
-use nashlab_experiment::Definition;
-use nashlab_experiment::Point;
+use crate::trials::{Failures, Job, describe_cut};
 
 #[derive(Default)]
 pub(crate) struct Inventory {
@@ -47,11 +45,54 @@ fn fit(point: &Point, outcome: &Outcome) -> Fit {
     }
 }
 
+/// Puts the further values of a trial, stored under the definitions `stored`, into the point's
+/// columns. Returns whether it had them all.
+fn rearrange(outcome: &mut Outcome, stored: &[String], point: &Point, measures: usize) -> bool {
+    let source = |definition: &String| {
+        stored
+            .iter()
+            .position(|stored| stored == definition)
+            .filter(|_| !definition.is_empty())
+    };
+    let sources = Vec::from_iter(point.definitions.iter().map(source));
+    let pick = |values: &[Option<f64>], sources: &[Option<usize>]| {
+        sources
+            .iter()
+            .map(|&source| *values.get(source?)?)
+            .collect()
+    };
+    outcome.further = pick(&outcome.further, &sources);
+    for mark in outcome.trace.iter_mut().flat_map(|trace| &mut trace.marks) {
+        mark.further = pick(&mark.further, &sources[..measures]);
+    }
+    sources
+        .iter()
+        .zip(&point.definitions)
+        .all(|(source, definition)| source.is_some() || definition.is_empty())
+}
+
+fn definitions<'a>(outline: &'a Outline, row: &PointRow) -> &'a [String] {
+    outline
+        .facts
+        .get(&row.point)
+        .map_or(&[], |facts| &facts.definitions)
+}
+
 /// What decides a point's trials: its trajectory and its goal. Its id also depends on the names of
 /// its parameters, which change no trial.
 fn what_is_simulated(outline: &Outline, row: &PointRow) -> Option<Vec<String>> {
     let trajectory = outline.facts.get(&row.point)?.trajectory.clone();
-    Some([vec![trajectory], row.cells(&["until", "epsilon"])].concat())
+    let goal = row.until.split('(').next().unwrap_or_default();
+    let measure = outline.quantity(goal).and_then(Quantity::further_place);
+    let definition = measure.and_then(|place| definitions(outline, row).get(place).cloned());
+    Some(
+        [
+            vec![trajectory],
+            row.cells(&["until", "epsilon"]),
+            Vec::from_iter(definition),
+        ]
+        .concat(),
+    )
 }
 
 /// Whether `experiment` has every trial that the folder was written with. It looks at no row.
@@ -94,13 +135,20 @@ impl Inventory {
             .collect();
         let mut outcomes = vec![BTreeMap::new(); points.len()];
         let mut dropped = HashSet::new();
-        let mut offer = |id: &str, outcome: Outcome, takers: &[usize]| {
+        let mut offer = |id: &str, stored: &[String], outcome: Outcome, takers: &[usize]| {
             let mut is_wanted = false;
             for &place in takers {
                 let fit = fit(&points[place], &outcome);
                 is_wanted |= !matches!(fit, Fit::Dropped);
-                if let Fit::Usable = fit {
-                    let mut outcome = outcome.clone();
+                let mut outcome = outcome.clone();
+                if matches!(fit, Fit::Usable)
+                    && rearrange(
+                        &mut outcome,
+                        stored,
+                        &points[place],
+                        experiment.outline.measures.len(),
+                    )
+                {
                     outcome.trace = outcome.trace.filter(|_| points[place].trace);
                     outcomes[place].insert(outcome.trial, outcome);
                 }
@@ -139,12 +187,19 @@ impl Inventory {
                     .chain(renamed.into_iter().flatten())
                     .filter(|_| current),
             );
-            stored
-                .into_iter()
-                .for_each(|outcome| offer(&row.point, outcome, &takers));
+            stored.into_iter().for_each(|outcome| {
+                offer(
+                    &row.point,
+                    definitions(&reusable.outline, &row),
+                    outcome,
+                    &takers,
+                )
+            });
         }
-        let damaged_journals = Pending::new(folder, fresh, stream)
-            .read(|id, outcome| offer(id, outcome, places.get(id).copied().as_slice()))?;
+        let damaged_journals =
+            Pending::new(folder, fresh, stream).read(|id, stored, outcome| {
+                offer(id, stored, outcome, places.get(id).copied().as_slice())
+            })?;
         let (name, mut notes) = (folder.display(), Vec::new());
         if reusable.damaged || !damaged_journals.is_empty() {
             notes.push(format!(
@@ -259,28 +314,39 @@ impl Inventory {
         self,
         experiment: &Definition,
         failures: &Failures,
-        mut stored: Vec<(PointRow, Vec<Outcome>)>,
+        stored: Reusable,
     ) -> Results {
-        let rows = |((place, row), outcomes): ((usize, &PointRow), BTreeMap<u64, Outcome>)| {
-            if failures.contains_key(&place) {
-                stored
-                    .iter()
-                    .position(|(old, _)| old.point == row.point)
-                    .map(|at| stored.swap_remove(at))
-            } else {
-                Some((row.clone(), outcomes.into_values().collect()))
-            }
-        };
         let mut results = Results::default();
-        results.points = experiment
-            .points
-            .iter()
-            .map(|point| &point.row)
-            .enumerate()
-            .zip(self.outcomes)
-            .filter_map(rows)
-            .collect();
         results.outline = experiment.outline.clone();
+        let mut old_trials: HashMap<_, _> = stored
+            .points
+            .into_iter()
+            .map(|(row, outcomes)| (row.point, outcomes))
+            .collect();
+        for ((place, point), outcomes) in experiment.points.iter().enumerate().zip(self.outcomes) {
+            if !failures.contains_key(&place) {
+                results
+                    .points
+                    .push((point.row.clone(), outcomes.into_values().collect()));
+            } else if let Some(mut outcomes) = old_trials.remove(&point.row.point) {
+                let had = definitions(&stored.outline, &point.row);
+                for outcome in &mut outcomes {
+                    rearrange(outcome, had, point, experiment.outline.measures.len());
+                }
+                // A later run must see that the old rows lack the new measures.
+                let facts = results
+                    .outline
+                    .facts
+                    .entry(point.row.point.clone())
+                    .or_default();
+                facts
+                    .definitions
+                    .iter_mut()
+                    .filter(|definition| !had.contains(definition))
+                    .for_each(String::clear);
+                results.points.push((point.row.clone(), outcomes));
+            }
+        }
         results.failed = failures.values().cloned().collect();
         results
     }

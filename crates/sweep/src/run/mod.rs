@@ -1,32 +1,26 @@
 //! Simulates the trials that a result folder lacks, and stores them.
 
-mod batches;
 mod checkpoints;
 pub(crate) mod inventory;
-mod observer;
 mod options;
-pub(crate) mod pool;
 mod provenance;
 mod shard;
-pub(crate) mod simulate;
-mod symptoms;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use nashlab_experiment::Definition;
 use nashlab_records::internal::{Access, Contents, Folder, Pending, Reusable};
 use nashlab_records::{Change, Error};
 
 use crate::cost::stream_hint;
 use crate::experiment::Experiment;
 use crate::queue::check_no_jobs_wait;
-pub(crate) use batches::side_by_side_bytes;
+use crate::trials::{Ended, Failures, Job, Observer, Pool};
 use checkpoints::Checkpoints;
 use inventory::Inventory;
-use nashlab_experiment::Definition;
-pub use observer::{Observer, Progress, Silent};
+
 pub use options::RunOptions;
-use pool::{Ended, Failures, Job, Pool};
 pub use shard::Shard;
 pub(crate) use shard::owners;
 
@@ -85,7 +79,10 @@ pub fn run(
             experiment, &jobs, simulated,
         )));
     } else if simulated > 0 {
-        if let Some(hint) = stream_hint(experiment, &jobs) {
+        if let Some(hint) = stream_hint(
+            experiment,
+            jobs.iter().map(|job| (job.point, job.trials.len())),
+        ) {
             observer.note(&hint);
         }
         let pending = Pending::new(out, options.fresh, stream);
@@ -125,15 +122,15 @@ pub fn run(
         .iter()
         .for_each(|warning| observer.warn(warning));
     let stored = if failures.is_empty() {
-        Vec::new()
+        Reusable::default()
     } else {
-        Reusable::of(out, stream)?.points
+        Reusable::of(out, stream)?
     };
     let committed = folder.commit(Contents {
         experiment: &experiment.bytes,
         inputs: &experiment.inputs,
         stream_version: stream,
-        provenance: provenance::of(options, summary, began.elapsed()),
+        provenance: provenance::of(options, [simulated, reused], began.elapsed()),
         was_damaged: inventory.was_damaged,
         damaged_journals: &std::mem::take(&mut inventory.damaged_journals),
         results: &inventory.into_results(experiment, &failures, stored),
@@ -188,11 +185,13 @@ fn simulate_jobs(
         observer,
     };
     let ended = pool.run(jobs, |finished| {
-        journal.append(
-            finished
-                .iter()
-                .map(|(place, outcome)| (id(*place), outcome)),
-        )?;
+        journal.append(finished.iter().map(|(place, outcome)| {
+            (
+                id(*place),
+                &experiment.points[*place].definitions[..],
+                outcome,
+            )
+        }))?;
         for (place, outcome) in finished {
             inventory.add(place, outcome);
         }

@@ -6,9 +6,13 @@ use std::time::Duration;
 use nashlab_records::internal::Provenance;
 use nashlab_sampling::InstructionSet;
 
-use super::{RunOptions, RunSummary};
+use super::RunOptions;
 
-pub(super) fn of(options: &RunOptions, summary: RunSummary, elapsed: Duration) -> Provenance {
+pub(super) fn of(
+    options: &RunOptions,
+    [simulated, reused]: [u64; 2],
+    elapsed: Duration,
+) -> Provenance {
     let (git_commit, git_dirty) = options.git.clone().unzip();
     let program_version = env!("CARGO_PKG_VERSION").to_owned();
     let mut provenance = Provenance {
@@ -29,6 +33,7 @@ pub(super) fn of(options: &RunOptions, summary: RunSummary, elapsed: Duration) -
     hardware.instructions = InstructionSet::best().name().to_owned();
     hardware.threads = options.thread_count();
     timings.wall_seconds = elapsed.as_millis() as f64 / 1e3;
-    (timings.trials_simulated, timings.trials_reused) = (summary.simulated, summary.reused);
+    timings.trials_simulated = simulated;
+    timings.trials_reused = reused;
     provenance
 }

@@ -3,12 +3,12 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use nashlab_records::Error;
-use nashlab_records::{EXPERIMENT, write_atomically};
+use nashlab_records::{EXPERIMENT, Error, write_atomically};
 
 use super::user_options::UserOptions;
 use crate::queue::{IDS, JobId, Refusal, array_indices, sbatch};
-use crate::run::{Observer, RunOptions};
+use crate::run::RunOptions;
+use crate::trials::Observer;
 
 /// How to submit.
 #[derive(Default)]

@@ -4,10 +4,10 @@ mod jobs;
 mod user_options;
 
 use std::collections::BTreeSet;
-
 use std::path::Path;
 use std::time::Duration;
 
+use nashlab_experiment::Definition;
 use nashlab_records::internal::{Access, Folder, copy_experiment};
 use nashlab_records::{Error, write_atomically};
 
@@ -16,11 +16,12 @@ use crate::experiment::Experiment;
 use crate::plan::{peak_bytes, report_bytes};
 use crate::queue::{JobId, Refusal, most_array_tasks, submitted_jobs, work_folder};
 use crate::run::inventory::Inventory;
-use crate::run::{Observer, RunOptions, owners};
+use crate::run::{RunOptions, owners};
+use crate::trials::Observer;
 use jobs::Jobs;
-pub use jobs::SlurmOptions;
-use nashlab_experiment::Definition;
 use user_options::UserOptions;
+
+pub use jobs::SlurmOptions;
 
 /// By default a shard gets about this much estimated CPU time.
 const SHARD_SECONDS: f64 = 600.0;

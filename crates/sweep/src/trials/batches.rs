@@ -8,8 +8,8 @@ use nashlab_protocols::{Instance, SideBySide};
 use nashlab_records::Outcome;
 use nashlab_sampling::LANES;
 
-use super::pool::Job;
-use super::simulate::{Member, Simulation};
+use super::job::Job;
+use super::simulation::{Member, Simulation};
 use crate::cost::Cost;
 
 /// Fewer trials than this are faster one after the other than in [`LANES`] lanes.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use nashlab_experiment::Point;
 
-use super::simulate::Simulation;
+use super::simulation::Simulation;
 use crate::cost::Cost;
 
 /// A trial is far past its estimate at this multiple of both the rounds and the time.
@@ -14,7 +14,7 @@ const FAR_PAST: f64 = 30.0;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The warning that a flow was cut in the trials that `trials` names.
-pub(super) fn describe_cut(point: &Point, trials: &str) -> String {
+pub(crate) fn describe_cut(point: &Point, trials: &str) -> String {
     let (point, protocol) = (point.describe(), &point.row.protocol);
     format!("{point}: the flow of `{protocol}` was cut to between 0 and W_i/d_i in {trials}")
 }

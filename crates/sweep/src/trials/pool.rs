@@ -8,26 +8,39 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
+use nashlab_experiment::Point;
 use nashlab_protocols::Instance;
 use nashlab_records::{Error, Outcome};
 
 use super::batches::{Batch, Trajectory};
-use super::checkpoints::{Checkpoints, Name};
+use super::job::Job;
 use super::observer::{Observer, Progress};
-use super::simulate::{Member, Simulation};
+use super::simulation::{Member, Simulation};
 use super::symptoms::Symptoms;
 use crate::cost::check_memory;
-use nashlab_experiment::Point;
 
 const TICK: Duration = Duration::from_millis(100);
 const MAX_THREADS: usize = 1024;
 
-/// Trials of one point.
-pub(crate) struct Job {
-    pub point: usize,
-    /// Ascending.
-    pub trials: Vec<u64>,
-    pub last_round: u64,
+/// A trajectory, and the number of a trial.
+pub(crate) type TrialName = (String, u64);
+
+/// Where running trials are saved, so that they can go on after an interruption.
+pub(crate) trait SavedTrials: Sync {
+    /// The least time between two saves of a trial.
+    fn interval(&self) -> Duration;
+    fn has(&self, name: &TrialName) -> bool;
+    /// `None` if the trial was not saved, or may have passed the end of one of the `members`.
+    fn resume<'a>(
+        &self,
+        name: &TrialName,
+        members: &[Member<'a>],
+        instance: &'a Instance,
+    ) -> Option<Simulation<'a>>;
+    /// Returns when the next save is due.
+    fn save(&self, trajectory: &str, simulations: &[Simulation]) -> Result<Instant, Error>;
+    /// Forgets a trial whose outcomes have been received.
+    fn discard(&self, name: &TrialName);
 }
 
 /// By the place of a point: what it is, and why its trials could not all be simulated.
@@ -45,7 +58,7 @@ pub(crate) struct Ended {
 pub(crate) struct Pool<'a> {
     pub points: &'a [Point],
     pub threads: usize,
-    pub checkpoints: Option<&'a Checkpoints>,
+    pub checkpoints: Option<&'a dyn SavedTrials>,
     pub observer: &'a dyn Observer,
 }
 
@@ -67,7 +80,7 @@ struct SharedState {
     finished: Mutex<Vec<(usize, Outcome)>>,
     failures: Mutex<Failures>,
     /// The checkpoints that can go once `finished` is stored.
-    spent: Mutex<Vec<Name>>,
+    spent: Mutex<Vec<TrialName>>,
     /// Whether a stop has left any trial undone.
     interrupted: AtomicBool,
     /// For the observer.
@@ -207,7 +220,7 @@ impl SharedState {
     fn attempt(
         &self,
         queued: &QueuedBatch,
-        checkpoints: Option<&Checkpoints>,
+        checkpoints: Option<&dyn SavedTrials>,
     ) -> Result<(), Error> {
         let (trajectory, point) = (queued.trajectory, queued.trajectory.point());
         let run = || {
@@ -248,7 +261,7 @@ impl SharedState {
         trajectory: &Trajectory<'a>,
         trial: u64,
         instance: &'a Instance,
-        checkpoints: Option<&Checkpoints>,
+        checkpoints: Option<&dyn SavedTrials>,
     ) -> Option<Simulation<'a>> {
         let mut members = trajectory.members(trial);
         members.retain(|member| !lock(&self.failures).contains_key(&member.place));
@@ -267,7 +280,7 @@ impl SharedState {
         &self,
         trajectory: &Trajectory,
         mut batch: Batch,
-        checkpoints: Option<&Checkpoints>,
+        checkpoints: Option<&dyn SavedTrials>,
     ) -> Result<(), Error> {
         let (mut seen, mut due, mut credited, mut ended) =
             (self.tick.load(Relaxed), None, 0.0, Vec::new());
@@ -292,7 +305,7 @@ impl SharedState {
                 }
                 let stop = self.must_stop();
                 if let Some(checkpoints) = checkpoints {
-                    let due = due.get_or_insert_with(|| Instant::now() + checkpoints.every);
+                    let due = due.get_or_insert_with(|| Instant::now() + checkpoints.interval());
                     if stop || Instant::now() >= *due {
                         *due = checkpoints.save(&trajectory.name, &batch.simulations)?;
                     }
