@@ -8,8 +8,8 @@ use polars::prelude::{
     MaintainOrderJoin, SerWriter,
 };
 
-use crate::statistics::interval::Estimate;
 use crate::text::stored;
+use nashlab_statistics::interval::Estimate;
 
 /// Builds a frame with a row for each of some items, column by column.
 pub(crate) struct Columns<'a, T> {

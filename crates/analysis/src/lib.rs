@@ -12,14 +12,11 @@ mod pages;
 mod point;
 mod report;
 mod settings;
-mod statistics;
+mod shapes;
 mod study;
 mod tables;
 mod text;
-mod theory;
 mod trend;
-mod variables;
 
+pub use nashlab_statistics::{Estimate, Summary, summarise};
 pub use report::{Report, overview, report, report_for_overview};
-pub use statistics::interval::Estimate;
-pub use statistics::summary::{Summary, summarise};

@@ -1,10 +1,10 @@
 //! The values of keys, as people are told them.
 
 use nashlab_records::{KeyLabel, PointRow};
+use nashlab_statistics::observed::Observed;
+use nashlab_statistics::variables;
 
-use crate::point::Measured;
 use crate::text::{formula, key_value, telling_digits};
-use crate::variables;
 
 /// A key with a value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,7 +77,7 @@ impl Keys {
     }
 
     /// The value of one key as the file writes it, by which a figure groups its points.
-    pub fn as_written(&self, key: &str, point: &Measured) -> Option<Setting> {
+    pub fn as_written(&self, key: &str, point: &Observed) -> Option<Setting> {
         let written = point.facts.written.get(key);
         let of_the_key = |label: &KeyLabel| {
             written
@@ -86,11 +86,9 @@ impl Keys {
                 .unwrap_or_default()
         };
         self.settings(of_the_key).pop().or_else(|| {
-            point
-                .settings
-                .iter()
+            self.of_point(&point.row)
+                .into_iter()
                 .find(|setting| setting.key == key)
-                .cloned()
         })
     }
 

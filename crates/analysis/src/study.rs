@@ -1,19 +1,22 @@
 //! All the numbers of a report, before any is printed or drawn.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use nashlab_records::{Outline, Results, Series};
+use nashlab_statistics::bounds::Bound;
+use nashlab_statistics::claims::claims;
+use nashlab_statistics::judgement::Verdict;
+use nashlab_statistics::observed::Observed;
 use rayon::prelude::*;
 
 use crate::point::Measured;
 use crate::settings::Keys;
-use crate::statistics::summary::summarise;
-use crate::theory::bounds::{Bound, Verdict};
-use crate::theory::claims::claims;
+use crate::text;
 use crate::trend::Trend;
 
 pub(crate) struct Study {
-    pub outline: Outline,
+    pub outline: Arc<Outline>,
     pub keys: Keys,
     /// Those on the mean come first.
     pub bounds: Vec<Bound>,
@@ -25,55 +28,61 @@ pub(crate) struct Study {
 
 impl Study {
     pub fn of(results: Results) -> Self {
-        let summaries = summarise(&results);
         let Results {
             points,
             outline,
             failed,
             ..
         } = results;
+        let outline = Arc::new(outline);
         let keys = Keys::new(outline.keys.clone(), points.iter().map(|(row, _)| row));
         let mut bounds = Bound::of_the_paper();
-        bounds.extend(outline.bounds.iter().filter_map(Bound::of_the_user));
-        bounds.sort_by_key(|bound| !bound.is_on_the_mean());
-        let measure = |(point, summary): ((nashlab_records::PointRow, _), _)| {
-            let facts = outline
-                .facts
-                .get(&point.0.point)
-                .cloned()
-                .unwrap_or_default();
-            let mut point = Measured::new(point, summary, facts);
-            point.settings = keys.of_point(&point.row);
-            point.comparisons = bounds
+        bounds.extend(
+            outline
+                .bounds
                 .iter()
-                .filter(|bound| bound.is_on_the_mean())
-                .map(|bound| bound.compare(&point))
-                .collect();
-            point.claims = claims(&point, &bounds);
-            point
+                .filter_map(|bound| Bound::of_the_user(bound, &outline, text::formula)),
+        );
+        bounds.sort_by_key(|bound| !bound.is_on_the_mean());
+        let measure = |(row, outcomes)| {
+            let observed = Observed::new(row, outcomes, &outline);
+            let on_the_mean = bounds.iter().filter(|bound| bound.is_on_the_mean());
+            Measured {
+                settings: keys.of_point(&observed.row),
+                comparisons: on_the_mean.map(|bound| bound.compare(&observed)).collect(),
+                claims: claims(&observed, &bounds),
+                observed,
+            }
         };
-        let mut points: Vec<Measured> =
-            points.into_par_iter().zip(summaries).map(measure).collect();
+        let with_trials = points
+            .into_par_iter()
+            .filter(|(_, outcomes)| !outcomes.is_empty());
+        let mut points: Vec<Measured> = with_trials.map(measure).collect();
         correct_verdicts(&mut points);
-        let mut study = Self {
-            outline,
-            keys,
-            bounds,
-            points,
-            trends: Vec::new(),
-            failed,
-        };
-        let ids = study.points.iter().map(|point| point.row.point.as_str());
+        let ids = points.iter().map(|point| point.row.point.as_str());
         let places: HashMap<&str, usize> = ids.zip(0..).collect();
         let trend = |series: &Series| {
             let members = series
                 .points
                 .iter()
                 .filter_map(|id| places.get(id.as_str()).copied());
-            Trend::new(series, members.collect(), &study)
+            Trend::new(
+                series,
+                members.collect(),
+                (&outline, &keys),
+                &bounds,
+                &points,
+            )
         };
-        study.trends = study.outline.series.par_iter().filter_map(trend).collect();
-        study
+        let trends = outline.series.par_iter().filter_map(trend).collect();
+        Self {
+            outline,
+            keys,
+            bounds,
+            points,
+            trends,
+            failed,
+        }
     }
 }
 

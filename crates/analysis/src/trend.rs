@@ -1,14 +1,14 @@
 //! A series with its fits.
 
-use nashlab_records::{Axis, Measure, Relation, Series};
+use nashlab_records::{Axis, Outline, Quantity, Relation, Series};
+use nashlab_statistics::bounds::Bound;
+use nashlab_statistics::fit::{PowerLaw, dot, slope_weights};
+use nashlab_statistics::interval::{Estimate, average};
 use rayon::prelude::*;
 
 use crate::point::Measured;
-use crate::settings::{Setting, value_of};
-use crate::statistics::fit::{PowerLaw, average, dot, slope_weights};
-use crate::statistics::interval::Estimate;
-use crate::study::Study;
-use crate::theory::shapes::{self, Shape};
+use crate::settings::{Keys, Setting, value_of};
+use crate::shapes::{self, Shape};
 
 /// Data count as no power law if noise cannot explain their scatter and it passes this share.
 const MISFIT: f64 = 0.05;
@@ -16,7 +16,7 @@ const MISFIT: f64 = 0.05;
 pub(crate) struct Trend {
     pub against: Axis,
     pub fixed: Vec<Setting>,
-    /// Places in [`Study::points`], ascending along the axis.
+    /// Places in the study's points, ascending along the axis.
     pub points: Vec<usize>,
     /// Those whose trials all reached the goal, after round 0 on average.
     pub fitted: Vec<usize>,
@@ -62,7 +62,7 @@ impl ShapeFit {
     /// A shape is 0 or negative up to m = n, so it is fitted to the points where it is positive.
     fn new(
         (name, source): (&str, &'static str),
-        of: Measure,
+        of: Quantity,
         value: impl Fn(&Measured) -> Result<f64, String>,
         against: &Axis,
         points: &[&Measured],
@@ -100,16 +100,20 @@ impl ShapeFit {
 
 impl Trend {
     /// `None` if the experiment has no such axis.
-    pub fn new(series: &Series, points: Vec<usize>, study: &Study) -> Option<Self> {
-        let against = study
-            .outline
+    pub fn new(
+        series: &Series,
+        points: Vec<usize>,
+        (outline, keys): (&Outline, &Keys),
+        bounds: &[Bound],
+        all: &[Measured],
+    ) -> Option<Self> {
+        let against = outline
             .axes
             .iter()
             .find(|axis| axis.name == series.against)?
             .clone();
-        let all = &study.points;
         let usable = |place: &usize| {
-            all[*place].can_be_fitted(Measure::Rounds) && against.of(&all[*place].row) > 0.0
+            all[*place].can_be_fitted(Quantity::ROUNDS) && against.of(&all[*place].row) > 0.0
         };
         let fitted: Vec<usize> = points.iter().copied().filter(usable).collect();
         let x: Vec<f64> = fitted
@@ -124,7 +128,7 @@ impl Trend {
                 &x[first..],
                 &fitted[first..]
                     .par_iter()
-                    .map(|&place| all[place].sample(Measure::Rounds))
+                    .map(|&place| all[place].sample(Quantity::ROUNDS))
                     .collect::<Vec<_>>(),
             )
         };
@@ -138,20 +142,17 @@ impl Trend {
         let fit = |shape: Shape| {
             ShapeFit::new(
                 (&shape.name, shape.source),
-                Measure::Rounds,
+                Quantity::ROUNDS,
                 |point| point.evaluate(&shape.formula),
                 &against,
                 &members,
             )
         };
-        let own = study
-            .bounds
+        let own = bounds
             .iter()
             .filter(|bound| bound.relation == Relation::Shape);
         Some(Self {
-            fixed: study
-                .keys
-                .settings(|key| series.fixed.get(&key.name).cloned().unwrap_or_default()),
+            fixed: keys.settings(|key| series.fixed.get(&key.name).cloned().unwrap_or_default()),
             last_slope: second_largest.map(|size| law_from(size).exponent),
             shapes: of_the_paper.filter_map(fit).collect(),
             own_shapes: own

@@ -3,8 +3,8 @@
 use super::scale::Spacing;
 use crate::frames::{Columns, csv};
 use crate::settings::Setting;
-use crate::statistics::interval::Estimate;
 use crate::text::{slug, telling_digits};
+use nashlab_statistics::interval::Estimate;
 
 /// The keys whose values stand in the name of every figure that has just one of each.
 const ALWAYS_NAMED: [&str; 3] = ["graph", "until", "protocol"];

@@ -8,7 +8,7 @@ use super::chart::{Chart, Datum, Panel, Style};
 use super::legend::Legend;
 use super::scale::Scale;
 use super::style::{colour, line, marker};
-use crate::statistics::interval::Estimate;
+use nashlab_statistics::interval::Estimate;
 
 /// The room for the ticks and the label under a plot.
 const FOOT: i32 = 105;

@@ -165,7 +165,7 @@ mod tests {
     use super::chart::{Chart, Curve, Datum, Dimension, Heatmaps, Panel, Style};
     use super::scale::Spacing;
     use super::*;
-    use crate::statistics::interval::Estimate;
+    use nashlab_statistics::interval::Estimate;
 
     fn value() -> impl Strategy<Value = f64> {
         let odd = vec![
@@ -192,7 +192,7 @@ mod tests {
         let datum = (value(), value(), end(), end(), any::<bool>()).prop_map(
             |(x, value, low, high, unfinished)| Datum {
                 x,
-                y: Estimate { value, low, high },
+                y: Estimate::new(value, low, high),
                 unfinished,
             },
         );

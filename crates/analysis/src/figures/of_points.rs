@@ -8,9 +8,9 @@ use super::chart::{Chart, Curve, Datum, Dimension, Heading, Heatmaps, Picture, S
 use super::of_series;
 use super::style::MAX_CURVES;
 use crate::point::Measured;
-use crate::statistics::interval::Estimate;
 use crate::study::Study;
-use crate::theory::claims::{done_by, envelope};
+use nashlab_statistics::claims::{done_by, envelope};
+use nashlab_statistics::interval::Estimate;
 
 /// From this many trials, a point gets a figure of its tail against the paper's claims.
 const TAIL_TRIALS: usize = 1000;
@@ -190,12 +190,8 @@ fn survival(point: &Measured) -> Vec<Datum> {
     rounds.insert(0, ends[0].saturating_sub(1));
     rounds.dedup();
     let datum = |round: u64| {
-        let Estimate { value, low, high } = done_by(&point.outcomes, round as f64);
-        let y = Estimate {
-            value: 1.0 - value,
-            low: high.map(|high| 1.0 - high),
-            high: low.map(|low| 1.0 - low),
-        };
+        let left = done_by(&point.outcomes, round as f64).map(|done| 1.0 - done);
+        let y = Estimate::new(left.value, left.high, left.low);
         Datum {
             x: round as f64,
             y,

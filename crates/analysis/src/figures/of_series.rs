@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nashlab_records::Axis;
+use nashlab_records::{Axis, Quantity};
+use nashlab_statistics::interval::Estimate;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Style};
 use super::looks;
 use super::style::MAX_CURVES;
 use crate::point::Measured;
 use crate::settings::Setting;
-use crate::statistics::interval::Estimate;
 use crate::study::Study;
 use crate::tables::table::Cell;
 use crate::trend::Trend;
@@ -20,18 +20,18 @@ const COMPARED: [&str; 7] = [
 ];
 
 /// What a chart can show of a point: its name in files, its title and its axis label.
-struct Measure(
+struct Plotted(
     &'static str,
     &'static str,
     &'static str,
     fn(&Measured) -> Estimate,
 );
 
-const MEASURES: [Measure; 3] = [
-    Measure("rounds", "Rounds", "mean rounds", |point| {
+const PLOTTED: [Plotted; 3] = [
+    Plotted("rounds", "Rounds", "mean rounds", |point| {
         point.summary.rounds
     }),
-    Measure(
+    Plotted(
         "migrations",
         "Migrations",
         "mean migrations a task",
@@ -42,7 +42,7 @@ const MEASURES: [Measure; 3] = [
                 .map(|moves| moves / point.row.tasks as f64)
         },
     ),
-    Measure(
+    Plotted(
         "imbalance",
         "Final imbalance",
         "mean largest load deviation",
@@ -76,9 +76,9 @@ pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
         .into_iter()
         .flat_map(move |(key, group)| {
             let measures = if key == "protocol" {
-                &MEASURES[..]
+                &PLOTTED[..]
             } else {
-                &MEASURES[..1]
+                &PLOTTED[..1]
             };
             measures
                 .iter()
@@ -141,7 +141,7 @@ fn without(trend: &Trend, key: &str) -> Vec<Setting> {
         .collect()
 }
 
-fn data(study: &Study, against: &Axis, points: &[usize], measure: &Measure) -> Vec<Datum> {
+fn data(study: &Study, against: &Axis, points: &[usize], measure: &Plotted) -> Vec<Datum> {
     let points = points.iter().map(|&place| &study.points[place]);
     points
         .map(|point| Datum {
@@ -155,7 +155,7 @@ fn data(study: &Study, against: &Axis, points: &[usize], measure: &Measure) -> V
 fn frame(
     against: &Axis,
     kind: &str,
-    measure: &Measure,
+    measure: &Plotted,
     settings: &[Setting],
     curves: Vec<Curve>,
 ) -> Chart {
@@ -186,7 +186,7 @@ fn frame(
     Chart::new(heading, x, y, curves)
 }
 
-fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Measure) -> Chart {
+fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Plotted) -> Chart {
     let against = &group[0].against;
     let looks = looks::of_curves(
         study,
@@ -244,7 +244,7 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
     let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
         label: label.to_owned(),
         style: Style::Markers(looks[index]),
-        data: data(study, &trend.against, &points, &MEASURES[0]),
+        data: data(study, &trend.against, &points, &PLOTTED[0]),
     };
     families.into_iter().enumerate().map(curve).collect()
 }
@@ -282,9 +282,7 @@ fn single(study: &Study, trend: &Trend) -> Chart {
     }
     // Across graphs a bound depends on more than the axis, and would be no curve.
     for (index, bound) in study.bounds.iter().enumerate().filter(|(_, bound)| {
-        !trend.is_across_graphs()
-            && bound.is_on_the_mean()
-            && bound.of == nashlab_records::Measure::Rounds
+        !trend.is_across_graphs() && bound.is_on_the_mean() && bound.of == Quantity::ROUNDS
     }) {
         let values = trend.points.iter().filter_map(|place| {
             Some(Datum::exact(
@@ -305,6 +303,6 @@ fn single(study: &Study, trend: &Trend) -> Chart {
     let notes = (!trend.note.is_empty() && !close_up).then(|| format!("Note: {}.", trend.note));
     Chart {
         notes: notes.into_iter().collect(),
-        ..frame(&trend.against, "", &MEASURES[0], &trend.fixed, curves)
+        ..frame(&trend.against, "", &PLOTTED[0], &trend.fixed, curves)
     }
 }

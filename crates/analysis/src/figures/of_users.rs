@@ -4,19 +4,19 @@ use std::collections::{BTreeMap, HashSet};
 
 use nashlab_formula::{Formula, Value};
 use nashlab_records::text::inert;
-use nashlab_records::{FigureAxis, Measure, Relation, UserFigure};
+use nashlab_records::{FigureAxis, Quantity, Relation, UserFigure};
+use nashlab_statistics::bounds::Bound;
+use nashlab_statistics::interval::Estimate;
+use nashlab_statistics::variables::{evaluate, parsed};
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Panel, Style};
 use super::looks;
 use super::scale::Spacing;
 use crate::point::Measured;
 use crate::settings::Setting;
-use crate::statistics::interval::Estimate;
 use crate::study::Study;
 use crate::text;
-use crate::theory::bounds::Bound;
 use crate::trend::Trend;
-use crate::variables::{evaluate, parsed};
 
 const MAX_PANELS: usize = 12;
 const MAX_CURVES: usize = 24;
@@ -44,9 +44,9 @@ struct Stretch<'a> {
 }
 
 /// `formula` with `value` in place of the mean of a measure.
-fn with_measure(point: &Measured, formula: &Formula, measure: Measure, value: f64) -> Option<f64> {
+fn with_measure(point: &Measured, formula: &Formula, measure: Quantity, value: f64) -> Option<f64> {
     evaluate(formula, |name| {
-        if name == measure.name() {
+        if point.quantity(name) == Some(measure) {
             Value::rounded(value).ok()
         } else {
             point.variable(name)
@@ -55,25 +55,28 @@ fn with_measure(point: &Measured, formula: &Formula, measure: Measure, value: f6
     .ok()
 }
 
-fn measures_in(formula: &Formula) -> impl Iterator<Item = Measure> {
-    Measure::ALL
+fn measures_in<'a>(
+    point: &'a Measured,
+    formula: &'a Formula,
+) -> impl Iterator<Item = Quantity> + 'a {
+    formula
+        .names()
         .iter()
-        .copied()
-        .filter(|measure| formula.names().iter().any(|name| name == measure.name()))
+        .filter_map(|name| point.quantity(name))
 }
 
 /// It has an interval if `y` depends on just one measure.
 fn datum(point: &Measured, x: &Formula, y: &Formula) -> Option<Datum> {
     let mut estimate = Estimate::exact(point.evaluate(y).ok()?);
-    if let [measure] = Vec::from_iter(measures_in(y))[..] {
+    if let [measure] = Vec::from_iter(measures_in(point, y))[..] {
         let mean = point.summary.mean_of(measure)?;
         let ends = [mean.low, mean.high].map(|end| with_measure(point, y, measure, end?));
         let falls =
             ends[0] > Some(estimate.value) || ends[1].is_some_and(|high| high < estimate.value);
         [estimate.low, estimate.high] = if falls { [ends[1], ends[0]] } else { ends };
     }
-    let unfinished = measures_in(x)
-        .chain(measures_in(y))
+    let unfinished = measures_in(point, x)
+        .chain(measures_in(point, y))
         .any(|measure| !point.summary.is_final(measure));
     Some(Datum {
         x: point.evaluate(x).ok()?,

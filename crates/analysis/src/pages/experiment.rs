@@ -6,11 +6,11 @@ use maud::{Markup, html};
 
 use super::parts::{figure, file_links, page, prose, table, table_1, verdicts};
 use crate::figures::{Figure, MAX_FIGURES};
-use crate::statistics::summary::Summary;
 use crate::study::Study;
 use crate::tables::readable::{self, telling_keys};
 use crate::tables::verdicts::tally;
-use crate::theory::bounds::Verdict;
+use nashlab_statistics::Summary;
+use nashlab_statistics::judgement::Verdict;
 
 /// What the page can link to.
 pub(crate) struct Links<'a> {

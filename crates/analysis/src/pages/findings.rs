@@ -6,8 +6,8 @@ use super::parts::{link, prose};
 use crate::study::Study;
 use crate::tables::verdicts::{Source, Tally, distinct};
 use crate::text::number;
-use crate::theory::bounds::Verdict;
-use crate::theory::paper::BOUNDS;
+use nashlab_statistics::judgement::Verdict;
+use nashlab_statistics::paper::BOUNDS;
 
 /// A mean within this share of `predicted` counts as near it.
 const NEAR: f64 = 0.05;

@@ -7,7 +7,7 @@ use polars::prelude::{ChunkAgg, CsvReadOptions, DataFrame, DataType, SerReader};
 
 use super::table::{Cell, Table};
 use crate::frames::{groups, texts};
-use crate::theory::bounds::Verdict;
+use nashlab_statistics::judgement::Verdict;
 
 /// `None` if there is no such file.
 pub(crate) fn table(audit: &Path) -> Option<Table> {

@@ -5,10 +5,10 @@ use nashlab_records::KeyLabel;
 use super::table::{Cell, Table};
 use crate::point::Measured;
 use crate::settings::{describe, value_of};
-use crate::statistics::interval::Estimate;
 use crate::study::Study;
 use crate::text::is_round;
 use crate::trend::{ShapeFit, Trend};
+use nashlab_statistics::interval::Estimate;
 
 fn text(text: impl Into<String>) -> Cell {
     Cell::Text(text.into())

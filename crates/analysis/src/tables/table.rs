@@ -1,8 +1,8 @@
 //! A table for people, not yet tied to a medium.
 
-use crate::statistics::interval::Estimate;
 use crate::text;
-use crate::theory::bounds::Verdict;
+use nashlab_statistics::interval::Estimate;
+use nashlab_statistics::judgement::Verdict;
 
 #[derive(Clone)]
 pub(crate) enum Cell {

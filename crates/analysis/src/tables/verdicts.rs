@@ -9,8 +9,8 @@ use super::table::{Cell, Table};
 use crate::frames::{Columns, floats, groups, rows_with, texts};
 use crate::point::Measured;
 use crate::study::Study;
-use crate::theory::bounds::{Judgement, Verdict};
-use crate::theory::claims::Claim;
+use nashlab_statistics::claims::Claim;
+use nashlab_statistics::judgement::{Judgement, Verdict};
 
 /// The place of the experiments' own claims.
 const OWN: (bool, u64) = (false, 0);

@@ -245,6 +245,7 @@ mod tests {
     use nashlab_records::Results;
 
     use super::*;
+    use crate::trials::Silent;
 
     #[test]
     fn points_that_fail_keep_their_stored_trials_and_stop_no_other() {

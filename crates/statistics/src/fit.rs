@@ -4,13 +4,14 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::interval::{Estimate, NORMAL_QUANTILE, student_quantile};
+use crate::interval::average;
 
 const REPLICATES: usize = 1000;
 /// A replicate draws at most this many trials, and its error is scaled to the size of the sample.
 const MOST_DRAWN: usize = 1000;
 
 /// The trials of one point: their mean, and how far off it might be.
-pub(crate) struct Sample {
+pub struct Sample {
     pub mean: f64,
     trials: usize,
     /// Samples of the same trajectories have the same, and so are resampled alike.
@@ -42,7 +43,7 @@ impl Sample {
 }
 
 /// `ln mean = ln constant + exponent · ln x`, by least squares.
-pub(crate) struct PowerLaw {
+pub struct PowerLaw {
     pub constant: f64,
     pub exponent: Estimate,
     /// The largest relative distance of a mean from the line.
@@ -52,18 +53,14 @@ pub(crate) struct PowerLaw {
 }
 
 /// The least-squares slope of any `y` over these `x` is `Σ weightᵢ·yᵢ`.
-pub(crate) fn slope_weights(x: &[f64]) -> Vec<f64> {
+pub fn slope_weights(x: &[f64]) -> Vec<f64> {
     let centred = centred(&x.iter().map(|&x| libm::log(x)).collect::<Vec<_>>());
     let spread = dot(&centred, &centred);
     centred.iter().map(|x| x / spread).collect()
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(crate) fn average(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 fn centred(values: &[f64]) -> Vec<f64> {

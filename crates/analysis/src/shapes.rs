@@ -4,7 +4,7 @@ use nashlab_formula::Formula;
 use nashlab_records::Axis;
 
 use crate::point::Measured;
-use crate::variables::in_columns;
+use nashlab_statistics::variables::in_columns;
 
 /// The graphs, then the paper's shape and the earlier bound's for an approximate and for an exact equilibrium.
 const TABLE_1: [(&[&str], [[&str; 2]; 2]); 4] = [

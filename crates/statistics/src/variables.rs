@@ -18,12 +18,12 @@ const COLUMNS: [(&str, &str); 9] = [
 ];
 
 /// A formula in the variables that are columns.
-pub(crate) fn in_columns(text: &str) -> Option<Formula> {
+pub fn in_columns(text: &str) -> Option<Formula> {
     Formula::parse(text, &COLUMNS.map(|known| known.0)).ok()
 }
 
 /// `None` if the index is damaged.
-pub(crate) fn parsed(formula: &FormulaText) -> Option<Formula> {
+pub fn parsed(formula: &FormulaText) -> Option<Formula> {
     Formula::parse(
         &formula.text,
         &Vec::from_iter(formula.names.iter().map(String::as_str)),
@@ -32,23 +32,20 @@ pub(crate) fn parsed(formula: &FormulaText) -> Option<Formula> {
 }
 
 /// One of [`Facts::variables`](nashlab_records::Facts::variables).
-pub(crate) fn stored(text: &str) -> Option<Value> {
+pub fn stored(text: &str) -> Option<Value> {
     Some(Value {
         number: text.trim_start_matches('~').parse().ok()?,
         is_exact: !text.starts_with('~'),
     })
 }
 
-pub(crate) fn of_row(row: &PointRow, name: &str) -> Option<Value> {
+pub fn of_row(row: &PointRow, name: &str) -> Option<Value> {
     let (_, column) = COLUMNS.iter().find(|known| known.0 == name)?;
     decimal(&row.cell(column)).ok().map(Value::exact)
 }
 
 /// The value of a formula, or why it has none.
-pub(crate) fn evaluate(
-    formula: &Formula,
-    known: impl Fn(&str) -> Option<Value>,
-) -> Result<f64, String> {
+pub fn evaluate(formula: &Formula, known: impl Fn(&str) -> Option<Value>) -> Result<f64, String> {
     let value =
         |name: &String| known(name).ok_or_else(|| format!("{name} is not known at this point"));
     let values: Vec<Value> = formula

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
 
-pub(crate) const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+pub const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
 /// A value and what is known of its error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -17,7 +17,12 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub(crate) fn exact(value: f64) -> Self {
+    #[doc(hidden)]
+    pub fn new(value: f64, low: Option<f64>, high: Option<f64>) -> Self {
+        Self { value, low, high }
+    }
+    #[doc(hidden)]
+    pub fn exact(value: f64) -> Self {
         Self {
             value,
             low: None,
@@ -26,7 +31,8 @@ impl Estimate {
     }
 
     /// The same after an increasing change of scale.
-    pub(crate) fn map(self, change: impl Fn(f64) -> f64) -> Self {
+    #[doc(hidden)]
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
         Self {
             value: change(self.value),
             low: self.low.map(&change),
@@ -34,20 +40,30 @@ impl Estimate {
         }
     }
 
-    /// Student's interval for a mean that cannot be negative. A single trial has none.
-    pub(crate) fn mean(value: f64, sd: Option<f64>, trials: usize) -> Self {
-        let margin =
-            sd.map(|sd| student_quantile(trials as f64 - 1.0) * sd / (trials as f64).sqrt());
+    /// The mean of at least one value, with Student's interval. That ends at 0 unless a value is
+    /// negative. A single value has none.
+    #[doc(hidden)]
+    pub fn mean(values: &[f64]) -> Self {
+        let value = average(values);
+        let trials = values.len() as f64;
+        let margin = standard_deviation(values)
+            .map(|sd| student_quantile(trials - 1.0) * sd / trials.sqrt());
+        let floor = if values.iter().all(|&value| value >= 0.0) {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
         Self {
             value,
-            low: margin.map(|margin| (value - margin).max(0.0)),
+            low: margin.map(|margin| (value - margin).max(floor)),
             high: margin.map(|margin| value + margin),
         }
     }
 
     /// Trials that all end in one round do not show that none ends in the next. Such an interval
     /// gets the share of them that could, by Clopper and Pearson.
-    pub(crate) fn allowing_for_ties(self, trials: usize) -> Self {
+    #[doc(hidden)]
+    pub fn allowing_for_ties(self, trials: usize) -> Self {
         if self.low.is_none() || self.low != self.high || self.value == 0.0 {
             return self;
         }
@@ -60,7 +76,8 @@ impl Estimate {
     }
 
     /// Clopper and Pearson's interval. `unknown` trials may have gone either way, and widen it.
-    pub(crate) fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
+    #[doc(hidden)]
+    pub fn proportion(successes: usize, unknown: usize, trials: usize) -> Self {
         let least = |hits: usize| {
             Beta::new(hits as f64, (trials - hits + 1) as f64)
                 .map_or(0.0, |law| law.inverse_cdf(0.025))
@@ -74,8 +91,33 @@ impl Estimate {
     }
 }
 
-/// The 97.5% point.
-pub(crate) fn student_quantile(freedom: f64) -> f64 {
+/// The mean. Equal values give just that value.
+pub fn average(values: &[f64]) -> f64 {
+    match values {
+        [first, rest @ ..] if rest.iter().all(|value| value == first) => *first,
+        _ => values.iter().sum::<f64>() / values.len() as f64,
+    }
+}
+
+/// `None` for fewer than two values.
+pub fn standard_deviation(values: &[f64]) -> Option<f64> {
+    let mean = average(values);
+    let squares: f64 = values
+        .iter()
+        .map(|value| (value - mean) * (value - mean))
+        .sum();
+    (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
+}
+
+/// The quantile of values that ascend, interpolated between the two nearest.
+pub fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let position = share * (sorted.len() - 1) as f64;
+    let [below, above] = [position.floor(), position.ceil()].map(|place| sorted[place as usize]);
+    below + (above - below) * position.fract()
+}
+
+/// The 97.5% point of Student's law.
+pub fn student_quantile(freedom: f64) -> f64 {
     let z = NORMAL_QUANTILE;
     match StudentsT::new(0.0, 1.0, freedom) {
         // Rounded, because its last digits depend on the system's maths library.

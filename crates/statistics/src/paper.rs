@@ -1,11 +1,11 @@
 //! The paper's bounds on the expected number of rounds. A bound is one entry of [`BOUNDS`].
 
-use crate::point::Measured;
+use crate::observed::Observed;
 
 /// Why it does not apply to a point, if it does not.
-type Hypothesis = fn(&Measured) -> Option<&'static str>;
+type Hypothesis = fn(&Observed) -> Option<&'static str>;
 
-pub(crate) struct PaperBound {
+pub struct PaperBound {
     pub name: &'static str,
     /// How a sentence about it begins.
     pub subject: &'static str,
@@ -20,14 +20,14 @@ pub(crate) struct PaperBound {
 
 /// T, the length of a block in the claims on the tail.
 #[derive(Clone, Copy)]
-pub(crate) struct Block {
+pub struct Block {
     pub share_of_bound: f64,
     /// In a sentence, and in a legend.
     pub description: &'static str,
     pub adjective: &'static str,
 }
 
-pub(crate) const BOUNDS: &[PaperBound] = &[
+pub const BOUNDS: &[PaperBound] = &[
     PaperBound {
         name: "approx-printed",
         subject: "The paper's bound for approximate equilibria (Theorems 1.1 and 1.3)",
@@ -83,15 +83,15 @@ fn same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-15 * b
 }
 
-fn selfish(point: &Measured) -> Option<&'static str> {
+fn selfish(point: &Observed) -> Option<&'static str> {
     (point.row.protocol != "selfish").then_some("the protocol is not selfish")
 }
 
-fn usual_alpha(point: &Measured) -> Option<&'static str> {
+fn usual_alpha(point: &Observed) -> Option<&'static str> {
     (!same(point.row.alpha, 4.0 * point.row.s_max)).then_some("alpha is not 4*s_max")
 }
 
-fn approximate_goal(Measured { row, outcomes, .. }: &Measured) -> Option<&'static str> {
+fn approximate_goal(Observed { row, outcomes, .. }: &Observed) -> Option<&'static str> {
     let is_too_light = |needed| outcomes.iter().any(|outcome| outcome.total_weight < needed);
     if !matches!(row.until.as_str(), "potential" | "approx-nash") {
         Some("the goal is neither potential nor approx-nash")
@@ -102,7 +102,7 @@ fn approximate_goal(Measured { row, outcomes, .. }: &Measured) -> Option<&'stati
     }
 }
 
-fn theorem_1_2(Measured { row, facts, .. }: &Measured) -> Option<&'static str> {
+fn theorem_1_2(Observed { row, facts, .. }: &Observed) -> Option<&'static str> {
     if row.until != "nash" {
         Some("the goal is not nash")
     } else if !facts.unit_tasks {

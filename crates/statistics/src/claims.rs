@@ -1,15 +1,16 @@
 //! Claims beyond the mean: the tail of a measure, and the decay of Ψ₀.
 
-use nashlab_records::{Measure, Outcome, PointRow, Relation, Status};
+use nashlab_records::{Outcome, PointRow, Quantity, Relation, Status};
 
-use super::bounds::{Bound, Judgement, Verdict};
-use crate::point::Measured;
-use crate::statistics::evidence::{against_at_most, against_probability};
-use crate::statistics::interval::Estimate;
+use super::bounds::Bound;
+use crate::evidence::{against_at_most, against_probability};
+use crate::interval::Estimate;
+use crate::judgement::{Judgement, Verdict};
+use crate::observed::Observed;
 
 /// What is claimed.
 #[derive(Clone, Debug)]
-pub(crate) struct Subject {
+pub struct Subject {
     /// Tables of verdicts are in the order of this.
     pub order: u64,
     pub name: String,
@@ -18,7 +19,7 @@ pub(crate) struct Subject {
 
 /// One point against one claim.
 #[derive(Clone, Debug)]
-pub(crate) struct Claim {
+pub struct Claim {
     pub subject: Subject,
     /// `None` if the claim does not apply.
     pub numbers: Option<Numbers>,
@@ -26,7 +27,7 @@ pub(crate) struct Claim {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Numbers {
+pub struct Numbers {
     /// Or the bound's value, if it is on another measure.
     pub round: f64,
     pub claimed: f64,
@@ -39,14 +40,19 @@ fn gamma(point: &PointRow) -> f64 {
 }
 
 /// The trials that surely keep to a limit, and those that were cut off before it was known.
-fn keeping_to(outcomes: &[Outcome], of: Measure, relation: Relation, limit: f64) -> (usize, usize) {
+fn keeping_to(
+    outcomes: &[Outcome],
+    of: Quantity,
+    relation: Relation,
+    limit: f64,
+) -> (usize, usize) {
     let (mut sure, mut unknown) = (0, 0);
     for outcome in outcomes {
         let (least, most) = match (of.of(outcome), outcome.status, of) {
-            (_, Status::Stalled, Measure::Rounds) => (f64::INFINITY, f64::INFINITY),
+            (_, Status::Stalled, Quantity::ROUNDS) => (f64::INFINITY, f64::INFINITY),
             (Some(value), Status::Reached | Status::Stalled, _) => (value, value),
-            (Some(value), Status::Censored, Measure::Rounds) => (value + 1.0, f64::INFINITY),
-            (Some(value), Status::Censored, Measure::Moves) => (value, f64::INFINITY),
+            (Some(value), Status::Censored, Quantity::ROUNDS) => (value + 1.0, f64::INFINITY),
+            (Some(value), Status::Censored, Quantity::MOVES) => (value, f64::INFINITY),
             _ => (0.0, f64::INFINITY),
         };
         let [best, worst] = if relation == Relation::AtMost {
@@ -61,13 +67,13 @@ fn keeping_to(outcomes: &[Outcome], of: Measure, relation: Relation, limit: f64)
 }
 
 /// The probability that the goal holds by `round`.
-pub(crate) fn done_by(outcomes: &[Outcome], round: f64) -> Estimate {
-    let (sure, unknown) = keeping_to(outcomes, Measure::Rounds, Relation::AtMost, round);
+pub fn done_by(outcomes: &[Outcome], round: f64) -> Estimate {
+    let (sure, unknown) = keeping_to(outcomes, Quantity::ROUNDS, Relation::AtMost, round);
     Estimate::proportion(sure, unknown, outcomes.len())
 }
 
 /// That a single trial keeps to `limit`, as `bound` compares, with the probability `claimed`.
-fn tail(point: &Measured, bound: &Bound, subject: Subject, limit: f64, claimed: f64) -> Claim {
+fn tail(point: &Observed, bound: &Bound, subject: Subject, limit: f64, claimed: f64) -> Claim {
     let ((sure, unknown), trials) = (
         keeping_to(&point.outcomes, bound.of, bound.relation, limit),
         point.outcomes.len(),
@@ -93,7 +99,7 @@ fn tail(point: &Measured, bound: &Bound, subject: Subject, limit: f64, claimed: 
 }
 
 /// `E[drop] ≥ (2/γ)·Ψ₀ − n/α`, applied `round` times from `start`. `None` if the lemma does not apply.
-pub(crate) fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> {
+pub fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> {
     let (rate, floor) = (
         2.0 / gamma(point),
         gamma(point) * point.n as f64 / (2.0 * point.alpha),
@@ -104,7 +110,7 @@ pub(crate) fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> 
 }
 
 /// The paper's claims that apply to a point, and all of the experiment's own.
-pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
+pub fn claims(point: &Observed, bounds: &[Bound]) -> Vec<Claim> {
     let (mut claims, n) = (Vec::new(), point.row.n as f64);
     for (place, bound) in (1..).zip(bounds) {
         if let Some(probability) = &bound.probability {
@@ -178,7 +184,7 @@ pub(crate) fn claims(point: &Measured, bounds: &[Bound]) -> Vec<Claim> {
 }
 
 /// In the round with the worst verdict, and among those in the one nearest to the envelope.
-fn against_the_envelope(point: &Measured) -> Option<Claim> {
+fn against_the_envelope(point: &Observed) -> Option<Claim> {
     let ((_, start), later) = point.decay.split_first()?;
     let traces = || {
         point
@@ -226,7 +232,7 @@ fn against_the_envelope(point: &Measured) -> Option<Claim> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::theory::bounds::tests::{measured, point};
+    use crate::bounds::tests::{measured, point};
 
     fn three_quarters(endings: &[(u64, Status)]) -> Verdict {
         claims(&measured(point(), endings), &Bound::of_the_paper())[0]

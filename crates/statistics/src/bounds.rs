@@ -4,20 +4,20 @@ use std::collections::HashSet;
 
 use nashlab_formula::Formula;
 use nashlab_records::text::inert;
-use nashlab_records::{Measure, Relation, UserBound};
+use nashlab_records::{Outline, Quantity, Relation, UserBound};
 
 use super::paper::{self, PaperBound};
-use crate::point::Measured;
-use crate::statistics::evidence::{against_at_least, against_at_most, refutes};
-use crate::text::formula;
+use crate::evidence::{against_at_least, against_at_most};
+use crate::judgement::{Judgement, Verdict};
+use crate::observed::Observed;
 use crate::variables::{in_columns, parsed};
 
 /// One of the paper's, or of the experiment's own.
-pub(crate) struct Bound {
+pub struct Bound {
     pub name: String,
     /// The claim and whose it is.
     pub statement: String,
-    pub of: Measure,
+    pub of: Quantity,
     pub relation: Relation,
     pub formula: Formula,
     /// With it the bound is on a single trial.
@@ -27,77 +27,15 @@ pub(crate) struct Bound {
     pub paper: Option<&'static PaperBound>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Holds,
-    Violated,
-    Undecided,
-    NotApplicable,
-}
-
-impl Verdict {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Holds => "holds",
-            Self::Violated => "violated",
-            Self::Undecided => "undecided",
-            Self::NotApplicable => "not-applicable",
-        }
-    }
-}
-
 /// One point against one bound.
 #[derive(Clone, Debug)]
-pub(crate) struct Comparison {
+pub struct Comparison {
     pub bound: String,
     /// `None` if a hypothesis is not met.
     pub value: Option<f64>,
     pub ratio: Option<f64>,
     pub judgement: Judgement,
     pub reason: String,
-}
-
-/// A verdict that may still be corrected for the number of points that test the claim.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Judgement {
-    pub verdict: Verdict,
-    p_value: f64,
-}
-
-impl Judgement {
-    pub const NOT_APPLICABLE: Self = Self {
-        verdict: Verdict::NotApplicable,
-        p_value: 1.0,
-    };
-
-    pub fn new(holds: bool, p_value: f64) -> Self {
-        let verdict = if refutes(p_value, 1) {
-            Verdict::Violated
-        } else if holds {
-            Verdict::Holds
-        } else {
-            Verdict::Undecided
-        };
-        Self { verdict, p_value }
-    }
-
-    /// Where all trials are the same.
-    pub fn certain(holds: bool) -> Self {
-        Self::new(holds, f64::from(holds))
-    }
-
-    /// As one of so many tests of the same claim.
-    pub fn among(self, tests: usize) -> Self {
-        let is_chance = self.verdict == Verdict::Violated && !refutes(self.p_value, tests);
-        Self {
-            verdict: if is_chance {
-                Verdict::Undecided
-            } else {
-                self.verdict
-            },
-            ..self
-        }
-    }
 }
 
 const TOO_FEW: &str =
@@ -116,7 +54,7 @@ impl Bound {
         let bound = |paper: &'static PaperBound| Self {
             name: paper.name.to_owned(),
             statement: paper.statement.to_owned(),
-            of: Measure::Rounds,
+            of: Quantity::ROUNDS,
             relation: Relation::AtMost,
             formula: in_columns(paper.at_most)
                 .expect("the paper's bounds are in the formula language"),
@@ -127,8 +65,12 @@ impl Bound {
         paper::BOUNDS.iter().map(bound).collect()
     }
 
-    /// `None` if the index is damaged.
-    pub fn of_the_user(bound: &UserBound) -> Option<Self> {
+    /// The statement shows its formulas through `formula`. `None` if the index is damaged.
+    pub fn of_the_user(
+        bound: &UserBound,
+        outline: &Outline,
+        formula: fn(&str) -> String,
+    ) -> Option<Self> {
         let relation = match bound.relation {
             Relation::AtMost => "is at most",
             Relation::AtLeast => "is at least",
@@ -136,7 +78,7 @@ impl Bound {
         };
         let claim = format!(
             "`{}` {relation} {}",
-            bound.of.name(),
+            bound.quantity(),
             formula(&bound.formula.text)
         );
         let statement = match &bound.probability {
@@ -152,7 +94,7 @@ impl Bound {
         Some(Self {
             name: inert(&bound.name),
             statement,
-            of: bound.of,
+            of: outline.quantity(bound.quantity())?,
             relation: bound.relation,
             formula: parsed(&bound.formula)?,
             probability,
@@ -170,7 +112,7 @@ impl Bound {
     }
 
     /// Its value at a point, or the first reason why it does not apply there.
-    pub fn value(&self, point: &Measured) -> Result<f64, String> {
+    pub fn value(&self, point: &Observed) -> Result<f64, String> {
         let mut hypotheses = self.paper.iter().flat_map(|paper| paper.hypotheses);
         if let Some(reason) = hypotheses.find_map(|hypothesis| hypothesis(point)) {
             Err(reason.to_owned())
@@ -185,7 +127,7 @@ impl Bound {
         }
     }
 
-    pub fn compare(&self, point: &Measured) -> Comparison {
+    pub fn compare(&self, point: &Observed) -> Comparison {
         let (value, mean) = (self.value(point), point.summary.mean_of(self.of));
         let (judgement, reason) = match &value {
             Ok(value) => self.judge(point, *value),
@@ -206,18 +148,22 @@ impl Bound {
         }
     }
 
-    fn judge(&self, point: &Measured, value: f64) -> (Judgement, String) {
+    fn judge(&self, point: &Observed, value: f64) -> (Judgement, String) {
         let (summary, undecided) = (&point.summary, |reason: String| {
             (Judgement::new(false, 1.0), reason)
         });
         let Some(mean) = summary.mean_of(self.of) else {
+            let remedy = if self.of.further_place().is_some() {
+                ""
+            } else {
+                "; run --fresh records it"
+            };
             return undecided(format!(
-                "some trials were stored without their {}; run --fresh records it",
-                self.of.name()
+                "some trials have no value of what is bounded{remedy}"
             ));
         };
         let (is_final, is_upper) = (summary.is_final(self.of), self.relation == Relation::AtMost);
-        if !is_final && !matches!(self.of, Measure::Rounds | Measure::Moves) {
+        if !is_final && !matches!(self.of, Quantity::ROUNDS | Quantity::MOVES) {
             return undecided(format!(
                 "{} trials were censored before their end",
                 summary.censored
@@ -225,7 +171,7 @@ impl Bound {
         }
         // What only grows is known from below, even in an unfinished trial.
         let is_certain =
-            point.facts.is_deterministic || point.facts.has_horizon && self.of == Measure::Rounds;
+            point.facts.is_deterministic || point.facts.has_horizon && self.of == Quantity::ROUNDS;
         let (low, high) = if is_certain {
             (Some(mean.value), Some(mean.value))
         } else {
@@ -268,7 +214,7 @@ pub(crate) mod tests {
     use nashlab_records::{Facts, PointRow};
 
     use super::*;
-    use crate::statistics::summary::tests::{outcomes, summary};
+    use crate::summary::tests::outcomes;
 
     /// The complete graph with n = 1024 and m = 1075, whose printed bound is 6.2.
     pub(crate) fn point() -> PointRow {
@@ -280,21 +226,27 @@ pub(crate) mod tests {
         point
     }
 
-    pub(crate) fn measured(row: PointRow, endings: &[(u64, Status)]) -> Measured {
+    pub(crate) fn measured(row: PointRow, endings: &[(u64, Status)]) -> Observed {
         let mut facts = Facts::default();
         facts.unit_tasks = row.weights == "unit";
-        let mut point = Measured::new((row, outcomes(endings)), summary(&outcomes(endings)), facts);
-        point.comparisons = Bound::of_the_paper()
+        let mut outline = Outline::default();
+        outline.facts.insert(row.point.clone(), facts);
+        Observed::new(row, outcomes(endings), &outline.into())
+    }
+
+    /// With each of the paper's bounds.
+    fn comparisons(row: PointRow, endings: &[(u64, Status)]) -> Vec<Comparison> {
+        let point = measured(row, endings);
+        Bound::of_the_paper()
             .iter()
             .map(|bound| bound.compare(&point))
-            .collect();
-        point
+            .collect()
     }
 
     #[test]
     fn the_constants_are_the_papers() {
         let value = |row: &PointRow, place: usize| {
-            measured(row.clone(), &[(1, Reached)]).comparisons[place]
+            comparisons(row.clone(), &[(1, Reached)])[place]
                 .value
                 .unwrap()
         };
@@ -309,7 +261,7 @@ pub(crate) mod tests {
 
     #[test]
     fn the_interval_decides_and_unfinished_trials_never_confirm() {
-        let printed = |endings: &[_]| measured(point(), endings).comparisons[0].judgement.verdict;
+        let printed = |endings: &[_]| comparisons(point(), endings)[0].judgement.verdict;
         assert_eq!(
             printed(&[(3, Reached), (3, Reached), (4, Reached)]),
             Verdict::Holds
@@ -342,7 +294,7 @@ pub(crate) mod tests {
 
     #[test]
     fn many_points_need_stronger_evidence() {
-        let judgement = measured(point(), &[(11, Reached); 10]).comparisons[0].judgement;
+        let judgement = comparisons(point(), &[(11, Reached); 10])[0].judgement;
         assert_eq!(
             [1, 200].map(|tests| judgement.among(tests).verdict),
             [Verdict::Violated, Verdict::Undecided]
@@ -354,7 +306,7 @@ pub(crate) mod tests {
         let applicable = |change: fn(&mut PointRow)| {
             let mut point = point();
             change(&mut point);
-            let comparisons = measured(point, &[(1, Reached)]).comparisons;
+            let comparisons = comparisons(point, &[(1, Reached)]);
             [0, 1, 2, 3].map(|place| {
                 u8::from(comparisons[place].judgement.verdict != Verdict::NotApplicable)
             })

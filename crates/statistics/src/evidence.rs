@@ -18,7 +18,7 @@ const BETS: [(f64, f64); 7] = [
 ];
 
 /// Whether a p-value refutes a claim that is tested at so many points, by Bonferroni's correction.
-pub(crate) fn refutes(p_value: f64, points: usize) -> bool {
+pub fn refutes(p_value: f64, points: usize) -> bool {
     p_value * points as f64 <= FALSE_ALARMS
 }
 
@@ -27,7 +27,7 @@ pub(crate) fn refutes(p_value: f64, points: usize) -> bool {
 ///
 /// Under the claim, `Π (1 − λ + λ·value/bound)` has a mean of at most 1, so Markov's inequality
 /// bounds the chance that it is large.
-pub(crate) fn against_at_most(values: &[f64], bound: f64) -> f64 {
+pub fn against_at_most(values: &[f64], bound: f64) -> f64 {
     if bound <= 0.0 {
         return f64::from(values.iter().all(|&value| value <= bound));
     }
@@ -43,7 +43,7 @@ pub(crate) fn against_at_most(values: &[f64], bound: f64) -> f64 {
 /// For the claim that the mean is at least `bound`. No test can be valid for every law here, since
 /// one rare trial may be arbitrarily long. This one widens Student's upper limit on a log scale,
 /// and adds what outcomes that are too rare to have been seen could contribute.
-pub(crate) fn against_at_least(values: &[f64], bound: f64) -> f64 {
+pub fn against_at_least(values: &[f64], bound: f64) -> f64 {
     let trials = values.len() as f64;
     let Ok(student) = StudentsT::new(0.0, 1.0, trials - 1.0) else {
         return 1.0;
@@ -76,7 +76,7 @@ pub(crate) fn against_at_least(values: &[f64], bound: f64) -> f64 {
 }
 
 /// For the claim that a trial succeeds with at least this probability.
-pub(crate) fn against_probability(successes: usize, trials: usize, claimed: f64) -> f64 {
+pub fn against_probability(successes: usize, trials: usize, claimed: f64) -> f64 {
     Binomial::new(claimed, trials as u64).map_or(1.0, |law| law.cdf(successes as u64))
 }
 
