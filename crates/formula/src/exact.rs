@@ -6,6 +6,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::mistake::{Mistake, mistake};
 use crate::number::{float, show, whole};
+use crate::step::library;
 use crate::term::{Operation, Term};
 use crate::value::{MAX_BITS, Value, too_large};
 
@@ -53,9 +54,9 @@ fn unary(operation: Operation, x: Value) -> Result<Value, Mistake> {
             ..x
         }),
         Operation::Sqrt => power(x, Value::exact(whole(2).recip())),
-        Operation::Exp => Ok(Value {
+        Operation::Exp | Operation::Sin | Operation::Cos => Ok(Value {
             is_exact: x.is_exact && x.number.is_zero(),
-            ..Value::rounded(libm::exp(x.float()))?
+            ..Value::rounded(library(operation, x.float(), 0.0))?
         }),
         _ if !x.number.is_positive() => {
             let problem = format!("{} of {} is not defined", operation.word(), show(&x.number));
@@ -63,7 +64,6 @@ fn unary(operation: Operation, x: Value) -> Result<Value, Mistake> {
         }
         _ => {
             let is_binary = operation == Operation::Log2;
-            let logarithm = if is_binary { libm::log2 } else { libm::log };
             let power_of_two = (x.number.numer() * x.number.denom())
                 .magnitude()
                 .count_ones()
@@ -71,7 +71,7 @@ fn unary(operation: Operation, x: Value) -> Result<Value, Mistake> {
             let is_exact = x.is_exact && (x.number.is_one() || is_binary && power_of_two);
             Ok(Value {
                 is_exact,
-                ..Value::rounded(logarithm(x.float()))?
+                ..Value::rounded(library(operation, x.float(), 0.0))?
             })
         }
     }

@@ -45,9 +45,47 @@ impl Program {
     /// of 0, or made 0 out of something. A value that is not finite may come from rounding too.
     #[inline(always)]
     pub fn run<const N: usize>(&self, registers: &mut Registers<N>) -> ([f64; N], [bool; N]) {
-        let (Registers { values, errors }, first) = (registers, self.inputs());
-        for (error, value) in errors.iter_mut().zip(&values[..first]) {
-            *error = from_fn(|lane| ROUNDING * value[lane].abs());
+        let mut doubts = self.run_steps(registers, &[]);
+        let result = registers.values[self.result];
+        if self.may_cancel {
+            let error = &registers.errors[self.result];
+            // Both comparisons fail for an error bound of NaN, which has to count as a doubt.
+            let is_sure = |lane: usize| (result[lane].abs() > error[lane]) | (error[lane] == 0.0);
+            doubts = from_fn(|lane| doubts[lane] | !is_sure(lane));
+        }
+        (result, doubts)
+    }
+
+    /// For a program from [`compile_bounded`](crate::Formula::compile_bounded): the values, bounds on
+    /// their errors, and whether rounding may have changed a decision. The first inputs may be off by
+    /// `input_errors`, beyond their rounding.
+    #[inline(always)]
+    pub fn run_bounded<'r, const N: usize>(
+        &self,
+        registers: &'r mut Registers<N>,
+        input_errors: &[f64],
+    ) -> (&'r [f64; N], &'r [f64; N], [bool; N]) {
+        let doubts = self.run_steps(registers, input_errors);
+        (
+            &registers.values[self.result],
+            &registers.errors[self.result],
+            doubts,
+        )
+    }
+
+    /// Returns for each lane whether rounding may have changed a decision.
+    #[inline(always)]
+    fn run_steps<const N: usize>(
+        &self,
+        Registers { values, errors }: &mut Registers<N>,
+        input_errors: &[f64],
+    ) -> [bool; N] {
+        let first = self.inputs();
+        for (input, (error, value)) in errors.iter_mut().zip(&values[..first]).enumerate() {
+            *error = match input_errors.get(input) {
+                Some(further) => each(|lane| ROUNDING * value[lane].abs() + further),
+                None => each(|lane| ROUNDING * value[lane].abs()),
+            };
         }
         let mut doubts = [false; N];
         for (step, register) in self.steps.iter().zip(first..) {
@@ -60,14 +98,7 @@ impl Program {
                 errors[register] = error(step, &values[register], values, errors);
             }
         }
-        let result = values[self.result];
-        if self.may_cancel {
-            let error = &errors[self.result];
-            // Both comparisons fail for an error bound of NaN, which has to count as a doubt.
-            let is_sure = |lane: usize| (result[lane].abs() > error[lane]) | (error[lane] == 0.0);
-            doubts = from_fn(|lane| doubts[lane] | !is_sure(lane));
-        }
-        (result, doubts)
+        doubts
     }
 }
 

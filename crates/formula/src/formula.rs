@@ -5,8 +5,8 @@ use num_rational::BigRational;
 use crate::exact::evaluate;
 use crate::mistake::{Mistake, mistake, quoted};
 use crate::number::{fraction, may_be_thousands, show};
-use crate::parse::parse;
-use crate::term::{FUNCTIONS, Term};
+use crate::parse::{Dialect, FoldedTerm, Parsed, parse};
+use crate::term::{FUNCTIONS, RESERVED_FUNCTIONS, Term};
 use crate::tokens::tokens;
 use crate::value::Value;
 
@@ -36,6 +36,15 @@ impl Formula {
     /// # Errors
     /// If the text is no such formula, or is past a limit.
     pub fn parse(text: &str, known: &[&str]) -> Result<Self, Mistake> {
+        Ok(Self::parse_in(text, known, Dialect::default())?.0)
+    }
+
+    /// The formula has all names, also those that only its folds use.
+    pub(crate) fn parse_in(
+        text: &str,
+        known: &[&str],
+        dialect: Dialect,
+    ) -> Result<(Self, Vec<FoldedTerm>), Mistake> {
         if text.len() > MAX_LENGTH {
             let problem = format!("the formula is past the limit of {MAX_LENGTH} characters");
             return Err(mistake(problem, "simplify it"));
@@ -48,21 +57,25 @@ impl Formula {
             );
             return Err(mistake(problem, "write a decimal point, or no separator"));
         } else if let Ok(value) = fraction(text.trim()) {
-            return Ok(Self::number(value));
+            return Ok((Self::number(value), Vec::new()));
         }
-        let tokens = tokens(text, known)?;
-        let (term, names) = parse(&tokens)?;
+        let tokens = tokens(text, known, dialect.folds)?;
+        let Parsed {
+            term,
+            names,
+            folded,
+        } = parse(&tokens, dialect)?;
         let mut text: String = tokens.iter().map(|placed| placed.0.spelling()).collect();
         // A spreadsheet would run a cell that starts with a sign.
         if text.starts_with(['+', '-']) {
             text = format!("({text})");
         }
-        Ok(Self { term, names, text })
+        Ok((Self { term, names, text }, folded))
     }
 
     /// Whether `name` is that of a function, and so cannot be a variable's.
     pub fn is_function(name: &str) -> bool {
-        FUNCTIONS
+        FUNCTIONS[..RESERVED_FUNCTIONS]
             .iter()
             .any(|function| function.0.eq_ignore_ascii_case(name))
     }

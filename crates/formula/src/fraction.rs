@@ -145,6 +145,12 @@ pub(crate) fn evaluate(
             let times = u32::try_from(times).ok()?;
             Fraction::new(x.0.checked_pow(times)?, x.1.checked_pow(times)?)
         }
-        Operation::Ln | Operation::Log2 | Operation::Sqrt | Operation::Exp => None,
+        Operation::Ln
+        | Operation::Log2
+        | Operation::Log10
+        | Operation::Sin
+        | Operation::Cos
+        | Operation::Sqrt
+        | Operation::Exp => None,
     }
 }

@@ -13,6 +13,7 @@
 mod exact;
 mod extended;
 mod floats;
+mod folded;
 mod formula;
 mod fraction;
 mod mistake;
@@ -27,8 +28,11 @@ mod tokens;
 mod value;
 
 pub use floats::Registers;
+pub use folded::{FoldedFormula, Part};
 pub use formula::Formula;
 pub use fraction::Fraction;
 pub use mistake::Mistake;
+pub use parse::Dialect;
 pub use program::Program;
+pub use term::Fold;
 pub use value::Value;

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::mistake::{Mistake, mistake};
-use crate::term::{COMPARISONS, FUNCTIONS, Operation, Term};
+use crate::term::{COMPARISONS, FUNCTIONS, Fold, Operation, Term};
 use crate::tokens::{Placed, Token};
 use crate::value::Value;
 
@@ -16,19 +16,65 @@ struct Parser<'a> {
     tokens: &'a [Placed<'a>],
     next: usize,
     names: Vec<String>,
+    dialect: Dialect<'a>,
+    folded: Vec<FoldedTerm>,
+    /// The place of each name that may stand only in a fold, and is not yet known to.
+    unfolded: Vec<Range<usize>>,
 }
 
-/// The tree, and its names in the order in which they first stand.
-pub(crate) fn parse(tokens: &[Placed]) -> Result<(Term, Vec<String>), Mistake> {
+/// What a formula may fold.
+#[derive(Clone, Copy, Default)]
+pub struct Dialect<'a> {
+    /// The folds that it may use.
+    pub folds: &'a [Fold],
+    /// The names that have many values, and so can stand only in a fold.
+    pub varying: &'a [&'a str],
+}
+
+/// A fold with its arguments. The tree has a name in its place: see [`name_of_fold`].
+pub(crate) struct FoldedTerm {
+    pub fold: Fold,
+    pub operands: Vec<Term>,
+    pub place: Range<usize>,
+}
+
+/// A tree with its names, in the order in which they first stand, and its folds.
+pub(crate) struct Parsed {
+    pub term: Term,
+    pub names: Vec<String>,
+    pub folded: Vec<FoldedTerm>,
+}
+
+/// No user's name can begin like this.
+pub(crate) fn name_of_fold(place: usize) -> String {
+    format!("#{place}")
+}
+
+pub(crate) fn parse(tokens: &[Placed], dialect: Dialect) -> Result<Parsed, Mistake> {
     let mut parser = Parser {
         tokens,
         next: 0,
         names: Vec::new(),
+        dialect,
+        folded: Vec::new(),
+        unfolded: Vec::new(),
     };
     let term = parser.operators(0, 0)?;
-    match parser.peek() {
-        None => Ok((term, parser.names)),
-        Some(_) => Err(parser.unexpected()),
+    match (parser.peek(), parser.unfolded.first()) {
+        (Some(_), _) => Err(parser.unexpected()),
+        (None, Some(place)) => {
+            let remedy = "put it into max, min, sum or mean with one argument, as in max(load)";
+            Err(mistake(
+                "this name has a value at each node or arc, and one number is needed",
+                remedy,
+            )
+            .at(place))
+        }
+        (None, None) => Ok(Parsed {
+            term,
+            names: parser.names,
+            folded: parser.folded,
+        }),
     }
 }
 
@@ -101,10 +147,18 @@ impl<'a> Parser<'a> {
         match token {
             Some(Token::Number(number)) => Ok(Term::Number(Value::exact(number.clone()))),
             Some(Token::Name(name)) => {
-                let known = self.names.iter().position(|known| known == name);
-                self.names
-                    .extend(known.is_none().then(|| (*name).to_owned()));
-                Ok(Term::Name(known.unwrap_or(self.names.len() - 1)))
+                self.unfolded
+                    .extend(self.dialect.varying.contains(name).then_some(place));
+                Ok(self.name(name))
+            }
+            Some(Token::Pi) => Value::rounded(std::f64::consts::PI).map(Term::Number),
+            Some(&Token::Fold(fold)) => {
+                let example = if fold == Fold::Quantile {
+                    "x, 0.99"
+                } else {
+                    "x"
+                };
+                self.call((fold.name(), None, example), &place, depth + 1)
             }
             Some(Token::Symbol('+')) => self.operators(3, depth + 1),
             Some(Token::Symbol('-')) => {
@@ -115,7 +169,10 @@ impl<'a> Parser<'a> {
                 let inner = self.operators(0, depth + 1)?;
                 self.close().map(|()| inner)
             }
-            Some(&Token::Function(function)) => self.call(function, &place, depth + 1),
+            Some(&Token::Function(function)) => {
+                let (name, operation, example) = FUNCTIONS[function];
+                self.call((name, Some(operation), example), &place, depth + 1)
+            }
             _ => {
                 let problem = "a number or a name is missing in the formula";
                 Err(mistake(problem, "write it like \"8*n^3\"").at(&place))
@@ -123,13 +180,21 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn name(&mut self, name: &str) -> Term {
+        let known = self.names.iter().position(|known| known == name);
+        self.names.extend(known.is_none().then(|| name.to_owned()));
+        Term::Name(known.unwrap_or(self.names.len() - 1))
+    }
+
+    /// A function or a fold, by its name, its operation if it has one, and an example of its arguments.
     fn call(
         &mut self,
-        function: usize,
+        (name, mut operation, example): (&str, Option<Operation>, &str),
         place: &Range<usize>,
         depth: usize,
     ) -> Result<Term, Mistake> {
-        let (name, mut operation, example) = FUNCTIONS[function];
+        let folds_before = self.folded.len();
+        let unfolded_before = self.unfolded.len();
         let misused = |problem: &str| {
             Err(mistake(
                 format!("`{name}` {problem}"),
@@ -142,7 +207,7 @@ impl<'a> Parser<'a> {
         }
         let (mut operands, mut may_have_decimal_comma) =
             (vec![self.operators(0, depth + 1)?], false);
-        if let Operation::If(comparison) = &mut operation {
+        if let Some(Operation::If(comparison)) = &mut operation {
             let Some(&Token::Comparison(written)) = self.peek() else {
                 return misused("needs a comparison first");
             };
@@ -153,7 +218,32 @@ impl<'a> Parser<'a> {
             may_have_decimal_comma |= self.is_comma_between_digits();
             operands.push(self.operators(0, depth + 1)?);
         }
+        let whole_call = place.start..self.place().end;
         self.close()?;
+        let wanted = example.split([',', '<']).count();
+        let fold = self.dialect.folds.iter().find(|fold| fold.name() == name);
+        if let Some(&fold) =
+            fold.filter(|_| operands.len() == if operation.is_some() { 1 } else { wanted })
+        {
+            if let Some(inner) = self.folded.get(folds_before) {
+                let problem = format!("`{}` cannot stand inside `{name}`", inner.fold.name());
+                return Err(mistake(
+                    problem,
+                    "these do not nest; the mean of the loads is `mean_load`",
+                )
+                .at(&inner.place));
+            }
+            self.unfolded.truncate(unfolded_before);
+            self.folded.push(FoldedTerm {
+                fold,
+                operands,
+                place: whole_call,
+            });
+            return Ok(self.name(&name_of_fold(folds_before)));
+        }
+        let Some(operation) = operation else {
+            return misused("has the wrong number of arguments");
+        };
         match (operation, operands.len()) {
             (Operation::Min | Operation::Max, 3..) if may_have_decimal_comma => {
                 let problem = format!("a comma in `{name}` may mark decimals or a new argument");
@@ -164,9 +254,7 @@ impl<'a> Parser<'a> {
                 let join = |left, right| Term::Apply(operation, vec![left, right]);
                 Ok(operands.into_iter().fold(first, join))
             }
-            (_, given) if given == example.split([',', '<']).count() => {
-                Ok(Term::Apply(operation, operands))
-            }
+            (_, given) if given == wanted => Ok(Term::Apply(operation, operands)),
             _ => misused("has the wrong number of arguments"),
         }
     }

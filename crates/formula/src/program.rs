@@ -29,6 +29,15 @@ pub struct Program {
 impl Formula {
     /// Compiles it for the `varying` names, which need not all be used.
     pub fn compile(&self, varying: &[&str]) -> Program {
+        self.compile_with(varying, false)
+    }
+
+    /// The same for [`Program::run_bounded`].
+    pub fn compile_bounded(&self, varying: &[&str]) -> Program {
+        self.compile_with(varying, true)
+    }
+
+    fn compile_with(&self, varying: &[&str], is_bounded: bool) -> Program {
         let input_of: Vec<Option<usize>> = self
             .names
             .iter()
@@ -45,7 +54,7 @@ impl Formula {
             lifted,
             steps: Vec::new(),
             result: 0,
-            may_cancel: term.may_cancel(),
+            may_cancel: is_bounded || term.may_cancel(),
         };
         program.result = program.emit(&term, program.may_cancel);
         program

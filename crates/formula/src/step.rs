@@ -83,6 +83,9 @@ pub(crate) fn library(operation: Operation, x: f64, y: f64) -> f64 {
     match operation {
         Operation::Ln => libm::log(x),
         Operation::Log2 => libm::log2(x),
+        Operation::Log10 => libm::log10(x),
+        Operation::Sin => libm::sin(x),
+        Operation::Cos => libm::cos(x),
         Operation::Exp => libm::exp(x),
         Operation::Sqrt => x.sqrt(),
         // libm gives 1 for NaN^0 and 1^NaN.

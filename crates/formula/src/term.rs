@@ -25,6 +25,9 @@ pub(crate) enum Operation {
     Mod,
     Ln,
     Log2,
+    Log10,
+    Sin,
+    Cos,
     Sqrt,
     Exp,
     Abs,
@@ -51,8 +54,11 @@ pub(crate) const COMPARISONS: [(&str, Comparison); 9] = [
     ("≠", Comparison([true, false, true])),
 ];
 
+/// So many of [`FUNCTIONS`] are as old as parameters. A parameter hides any later one.
+pub(crate) const RESERVED_FUNCTIONS: usize = 11;
+
 /// Each with an example of its arguments.
-pub(crate) const FUNCTIONS: [(&str, Operation, &str); 11] = [
+pub(crate) const FUNCTIONS: [(&str, Operation, &str); 14] = [
     ("ln", Operation::Ln, "n"),
     ("log2", Operation::Log2, "n"),
     ("sqrt", Operation::Sqrt, "n"),
@@ -64,7 +70,37 @@ pub(crate) const FUNCTIONS: [(&str, Operation, &str); 11] = [
     ("max", Operation::Max, "a, b"),
     ("mod", Operation::Mod, "a, b"),
     ("if", Operation::If(COMPARISONS[4].1), "a < b, x, y"),
+    ("log10", Operation::Log10, "n"),
+    ("sin", Operation::Sin, "x"),
+    ("cos", Operation::Cos, "x"),
 ];
+
+/// A way to make one value out of many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Fold {
+    Max,
+    Min,
+    Sum,
+    Mean,
+    Median,
+    /// It takes the share as its second argument.
+    Quantile,
+}
+
+impl Fold {
+    /// How a formula calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Max => "max",
+            Self::Min => "min",
+            Self::Sum => "sum",
+            Self::Mean => "mean",
+            Self::Median => "median",
+            Self::Quantile => "quantile",
+        }
+    }
+}
 
 impl Comparison {
     pub fn holds(self, order: Ordering) -> bool {
@@ -107,7 +143,13 @@ impl Term {
             Self::Apply(operation, operands) => {
                 matches!(
                     operation,
-                    Operation::Add | Operation::Subtract | Operation::Ln | Operation::Log2
+                    Operation::Add
+                        | Operation::Subtract
+                        | Operation::Ln
+                        | Operation::Log2
+                        | Operation::Log10
+                        | Operation::Sin
+                        | Operation::Cos
                 ) || operands.iter().any(Self::may_cancel)
             }
         }

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use crate::mistake::{Mistake, mistake, quoted};
 use crate::number::{decimal, show, whole};
 use crate::spelling::closest;
-use crate::term::{COMPARISONS, FUNCTIONS};
+use crate::term::{COMPARISONS, FUNCTIONS, Fold};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token<'a> {
@@ -17,8 +17,20 @@ pub(crate) enum Token<'a> {
     /// Places in [`FUNCTIONS`] and [`COMPARISONS`].
     Function(usize),
     Comparison(usize),
+    /// A fold that is no function too, as `max` and `min` are.
+    Fold(Fold),
+    Pi,
     Symbol(char),
 }
+
+/// How papers write some names. Letter case counts here, since δ is something else.
+const SYMBOLS: [(&str, &str); 5] = [
+    ("Δ", "max_degree"),
+    ("Delta", "max_degree"),
+    ("λ2", "lambda2"),
+    ("λ₂", "lambda2"),
+    ("π", "pi"),
+];
 
 /// A token with its bytes in the text.
 pub(crate) type Placed<'a> = (Token<'a>, Range<usize>);
@@ -30,12 +42,18 @@ impl Token<'_> {
             Self::Name(name) => (*name).to_owned(),
             Self::Function(place) => FUNCTIONS[*place].0.to_owned(),
             Self::Comparison(place) => COMPARISONS[*place].0.to_owned(),
+            Self::Fold(fold) => fold.name().to_owned(),
+            Self::Pi => "pi".to_owned(),
             Self::Symbol(symbol) => symbol.to_string(),
         }
     }
 }
 
-pub(crate) fn tokens<'a>(text: &str, known: &[&'a str]) -> Result<Vec<Placed<'a>>, Mistake> {
+pub(crate) fn tokens<'a>(
+    text: &str,
+    known: &[&'a str],
+    folds: &[Fold],
+) -> Result<Vec<Placed<'a>>, Mistake> {
     let (mut start, mut tokens) = (0, Vec::new());
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
@@ -64,7 +82,7 @@ pub(crate) fn tokens<'a>(text: &str, known: &[&'a str]) -> Result<Vec<Placed<'a>
             ('×' | '·', _) => Ok(Token::Symbol('*')),
             ('+' | '-' | '*' | '/' | '^' | '(' | ')' | ',', _) => Ok(Token::Symbol(first)),
             _ if first.is_whitespace() => continue,
-            _ if first.is_alphabetic() => named(word, known),
+            _ if first.is_alphabetic() => named(word, known, folds),
             _ => Err(stray(word)),
         };
         tokens.push((token.map_err(|mistake| mistake.at(&place))?, place));
@@ -100,13 +118,19 @@ fn stray(word: &str) -> Mistake {
     mistake(format!("a formula cannot hold {}", quoted(word)), remedy)
 }
 
-fn named<'a>(word: &str, known: &[&'a str]) -> Result<Token<'a>, Mistake> {
+fn named<'a>(word: &str, known: &[&'a str], folds: &[Fold]) -> Result<Token<'a>, Mistake> {
     let wanted: String = word.to_lowercase();
     let functions = FUNCTIONS.map(|function| function.0);
     if let Some(name) = known.iter().find(|name| name.to_lowercase() == wanted) {
         return Ok(Token::Name(name));
     } else if let Some(place) = functions.iter().position(|name| *name == wanted) {
         return Ok(Token::Function(place));
+    } else if let Some(&fold) = folds.iter().find(|fold| fold.name() == wanted) {
+        return Ok(Token::Fold(fold));
+    } else if wanted == "pi" {
+        return Ok(Token::Pi);
+    } else if let Some((_, name)) = SYMBOLS.iter().find(|symbol| symbol.0 == word) {
+        return named(name, known, folds);
     }
     let hint = match closest(word, known.iter().copied().chain(functions)) {
         _ if wanted == "log" => "write `ln` or `log2`\n".to_owned(),
@@ -120,6 +144,11 @@ fn named<'a>(word: &str, known: &[&'a str]) -> Result<Token<'a>, Mistake> {
             format!("known here: {}", lines.join(",\n"))
         }
     };
-    let remedy = format!("{hint}{names}\nfunctions: {}", functions.join(", "));
+    let folds = folds
+        .iter()
+        .map(|fold| fold.name())
+        .filter(|name| !functions.contains(name));
+    let functions = Vec::from_iter(functions.into_iter().chain(folds)).join(", ");
+    let remedy = format!("{hint}{names}\nfunctions: {functions}");
     Err(mistake(format!("unknown name {}", quoted(word)), remedy))
 }
