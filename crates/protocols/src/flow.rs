@@ -26,7 +26,7 @@ impl Instance {
     }
 
     #[inline]
-    pub(crate) fn gap_in(&self, loads: &impl Loads, i: usize, j: usize) -> i128 {
+    pub(crate) fn gap_in(&self, loads: &(impl Loads + ?Sized), i: usize, j: usize) -> i128 {
         let weights = [loads.weight(i), loads.weight(j)];
         self.setup.speeds.gap((i, j), weights)
     }

@@ -3,10 +3,12 @@
 use std::cmp::Ordering;
 
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
+use num_traits::{Signed, ToPrimitive};
 
 use crate::error::{ModelError, refuse};
 use crate::instance::{Instance, is_narrow, largest_product};
+use crate::measure_list::{Potential, StateMeasure};
+use crate::measures::{Held, Survey, is_at_most};
 use crate::potentials::{Balance, critical_level, exact_psi0, extreme_loads, load_difference};
 use crate::speeds::Speeds;
 use crate::state::{Loads, State};
@@ -35,6 +37,26 @@ pub enum Goal {
     Discrepancy(Level),
     /// This round has been made. It is reached even if nothing can move.
     Round(u64),
+    /// A measure is at most a level: see [`Self::at_most`].
+    Measure(MeasureLevel),
+}
+
+/// One of a setup's measures, with a level that may be negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MeasureLevel {
+    pub(crate) place: usize,
+    size: Level,
+    is_negative: bool,
+}
+
+impl MeasureLevel {
+    fn value(self) -> BigRational {
+        if self.is_negative {
+            -self.size.value()
+        } else {
+            self.size.value()
+        }
+    }
 }
 
 /// A fraction that is not negative.
@@ -53,6 +75,21 @@ impl Level {
 }
 
 impl Goal {
+    /// The goal that `measure`, which stands at `place` in [`Setup::measures`](crate::Setup::measures),
+    /// is at most `level`. `None` if the level has more than 128 bits above or below the line, or is
+    /// negative although the measure never is.
+    pub fn at_most(measure: &StateMeasure, place: usize, level: &BigRational) -> Option<Self> {
+        Some(match measure.potential {
+            Some(Potential::Discrepancy) => Self::Discrepancy(Level::new(level)?),
+            Some(Potential::Psi0) => Self::Psi0(Level::new(level)?),
+            Some(Potential::MaxLoadDifference) if level.is_negative() => return None,
+            Some(Potential::MaxLoadDifference) | None => Self::Measure(MeasureLevel {
+                place,
+                size: Level::new(&level.abs())?,
+                is_negative: level.is_negative(),
+            }),
+        })
+    }
     /// # Errors
     /// If ε or λ₂ is out of range, or the comparisons would outgrow 127 bits.
     pub fn check(self, instance: &Instance) -> Result<(), ModelError> {
@@ -66,6 +103,11 @@ impl Goal {
             Self::Potential(lambda2) if !(1e-30..1e30).contains(&lambda2) => {
                 refuse("graph", "λ₂ must be positive", "use a connected graph")
             }
+            Self::Measure(goal) if goal.place >= instance.setup.measures.len() => refuse(
+                "until",
+                "the goal is a measure that the setup lacks",
+                "add it to the setup",
+            ),
             _ => Ok(()),
         }
     }
@@ -99,6 +141,9 @@ impl Goal {
                 (u128::from(other_above) * u128::from(below))
                     .cmp(&(u128::from(above) * u128::from(other_below))),
             ),
+            (Self::Measure(own), Self::Measure(other)) if own.place == other.place => {
+                Some(other.value().cmp(&own.value()))
+            }
             _ => (self == other).then_some(Ordering::Equal),
         }
     }
@@ -116,10 +161,13 @@ impl Goal {
 /// Tests one goal round after round, mostly in O(1). What it remembers never changes an answer.
 pub(crate) struct Watch {
     pub goal: Goal,
-    /// Of Ψ₀ or the discrepancy: exactly and rounded.
+    /// The level of a measure, exactly and rounded.
     level: (BigRational, f64),
     /// Two nodes that were last seen to break the goal. They usually still do.
     witness: Option<(usize, usize)>,
+    /// Nodes that keep a measure above its level while they have these weights.
+    extremes: Vec<usize>,
+    extreme_weights: Vec<i128>,
     balance: Option<Balance>,
     /// Ψ₀ stays above the level until there have been this many moves in all.
     safe_until: u128,
@@ -129,6 +177,7 @@ impl Watch {
     pub fn new(goal: Goal, instance: &Instance) -> Self {
         let level = match goal {
             Goal::Discrepancy(level) => level.value(),
+            Goal::Measure(level) => level.value(),
             _ => goal.psi0_level(instance).unwrap_or_default(),
         };
         let rounded = level.to_f64().unwrap_or(f64::INFINITY);
@@ -136,6 +185,8 @@ impl Watch {
             goal,
             level: (level, rounded),
             witness: None,
+            extremes: Vec::new(),
+            extreme_weights: Vec::new(),
             balance: None,
             safe_until: 0,
         }
@@ -171,8 +222,31 @@ impl Watch {
                 moves >= self.safe_until && self.psi0_is_low(instance, loads, moves)
             }
             Goal::Discrepancy(_) => self.discrepancy_is_low(instance, loads),
+            Goal::Measure(goal) => {
+                let weights = || self.extremes.iter().map(|&node| loads.weight(node));
+                if !self.extremes.is_empty() && weights().eq(self.extreme_weights.iter().copied()) {
+                    return false;
+                }
+                let is_low =
+                    self.measure_is_low(goal.place, &Survey::new(instance, Held::Tasks(loads)));
+                self.extremes.retain(|_| !is_low);
+                self.extreme_weights.clear();
+                self.extreme_weights
+                    .extend(self.extremes.iter().map(|&node| loads.weight(node)));
+                is_low
+            }
             Goal::Round(_) => false,
         }
+    }
+
+    /// Whether the measure at `place` is at most the goal's level.
+    pub fn measure_is_low(&mut self, place: usize, survey: &Survey) -> bool {
+        is_at_most(
+            &survey.instance.setup.measures[place],
+            survey,
+            &self.level,
+            &mut self.extremes,
+        )
     }
 
     /// After a look that found the goal unmet: adds to `nodes` those without whose change it stays
@@ -180,6 +254,10 @@ impl Watch {
     pub fn guard(&self, moves: u128, nodes: &mut Vec<usize>) -> u64 {
         match (self.goal, self.witness) {
             (Goal::Round(_), _) => u64::MAX,
+            (Goal::Measure(_), _) if !self.extremes.is_empty() => {
+                nodes.extend(&self.extremes);
+                u64::MAX
+            }
             (_, Some((i, j))) => {
                 nodes.extend([i, j]);
                 u64::MAX

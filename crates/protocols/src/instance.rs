@@ -1,8 +1,8 @@
 //! Everything that is fixed before a trial starts.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use nashlab_graphs::MAX_EDGES;
+use nashlab_graphs::{MAX_EDGES, distances};
 use nashlab_sampling::{Key, Stream};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -12,6 +12,7 @@ use crate::compiled::{Compiled, CompiledFlows, Rows};
 use crate::error::{ModelError, refuse};
 use crate::layout::Layout;
 use crate::matchings::Matchings;
+use crate::measure_list::StateMeasure;
 use crate::relaxation::Relaxation;
 use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
 use crate::setup::{Method, Setup};
@@ -44,6 +45,7 @@ pub struct Instance {
     layout: OnceLock<Layout>,
     rows: OnceLock<Rows>,
     matchings: OnceLock<Matchings>,
+    distances: OnceLock<Vec<u32>>,
 }
 
 pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
@@ -81,6 +83,7 @@ impl Instance {
             beta: None,
             rows: OnceLock::new(),
             matchings: OnceLock::new(),
+            distances: OnceLock::new(),
             traits: setup.chosen_rule().traits(),
             closed_form: setup.chosen_rule().closed_form(Private),
             setup,
@@ -99,6 +102,7 @@ impl Instance {
             ClosedForm::Unknown | ClosedForm::Linear(_) | ClosedForm::Diffusion => {}
         }
         instance.check_rule()?;
+        instance.check_measures()?;
         Ok(instance)
     }
 
@@ -225,6 +229,31 @@ impl Instance {
         } else {
             Ok(())
         }
+    }
+
+    fn check_measures(&self) -> Result<(), ModelError> {
+        let edges = self.setup.graph.edges();
+        let is_too_large = |measure: &&Arc<StateMeasure>| {
+            edges > MAX_EDGES && measure.foldings().any(|folding| folding.is_over_arcs)
+        };
+        let Some(measure) = self.setup.measures.iter().find(is_too_large) else {
+            return Ok(());
+        };
+        let problem = format!(
+            "`{}` visits every edge, and {edges} are past the limit of {MAX_EDGES}",
+            measure.name()
+        );
+        refuse(
+            "n",
+            problem,
+            "use a smaller graph, or a measure over the nodes",
+        )
+    }
+
+    /// By node: the hops from node 0.
+    pub(crate) fn distances(&self) -> &[u32] {
+        self.distances
+            .get_or_init(|| distances(&self.setup.graph, 0))
     }
 
     /// The parts.

@@ -2,12 +2,16 @@
 //!
 //! `Φ₀ − W²/S` would cancel to nothing when m is large.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+use nashlab_sampling::LANES;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use crate::instance::Instance;
+use crate::measure_list::Potential;
 use crate::speeds::Speeds;
 use crate::state::{BalancedWeight, Loads, State};
 use crate::units::float;
@@ -35,6 +39,14 @@ impl Measures {
                 .to_f64()
                 .unwrap_or(f64::NAN),
             ..Self::from_deviations(&instance.setup.speeds, balance.deviations(instance, state))
+        }
+    }
+
+    pub(crate) fn get(&self, potential: Potential) -> f64 {
+        match potential {
+            Potential::Discrepancy => self.discrepancy,
+            Potential::Psi0 => self.psi0,
+            Potential::MaxLoadDifference => self.max_load_difference,
         }
     }
 
@@ -67,11 +79,13 @@ pub(crate) struct Balance(Vec<(i128, f64)>);
 
 impl Balance {
     pub fn new(instance: &Instance, loads: &impl Loads) -> Self {
+        Self::of_total(instance, total_weight(instance, loads))
+    }
+
+    /// For this total weight in units.
+    pub fn of_total(instance: &Instance, total: i128) -> Self {
         let speeds = &instance.setup.speeds;
-        let (total, capacity) = (
-            total_weight(instance, loads),
-            speeds.sum_of_multiples() as i128,
-        );
+        let capacity = speeds.sum_of_multiples() as i128;
         let share = |&speed: &u64| (total * i128::from(speed)).div_rem(&capacity);
         Self(
             speeds
@@ -111,10 +125,49 @@ impl Balance {
             .sum()
     }
 
+    /// The potentials but for Ψ₁, up to rounding, from weights that floats hold exactly.
+    pub fn rough_potentials(&self, instance: &Instance, totals: &[f64]) -> Measures {
+        let speeds = &instance.setup.speeds;
+        let units = instance.setup.weights.denominator() as f64;
+        let levels = self.in_floats(instance);
+        let (psi0, lowest, highest) = dispatch!(instance.setup.instructions.level(), simd => {
+            let zero = f64x8::splat(simd, 0.0);
+            // The deviations add up to 0, so no extreme lies beyond it, and it can pad the last block.
+            let (mut psi0, mut lowest, mut highest) = (zero, zero, zero);
+            for (block, first) in totals.chunks(LANES).zip((0..).step_by(LANES)) {
+                let [total, whole, fraction, factor] = match (&levels[..], block.as_array::<LANES>()) {
+                    ([only], Some(block)) => [f64x8::load_array_ref(simd, block), f64x8::splat(simd, only[0]), f64x8::splat(simd, only[1]), f64x8::splat(simd, only[2])],
+                    _ => {
+                        let mut columns = [[0.0; LANES]; 4];
+                        for (lane, &total) in block.iter().enumerate() {
+                            let [whole, fraction, factor] = levels[speeds.level(first + lane)];
+                            [columns[0][lane], columns[1][lane], columns[2][lane], columns[3][lane]] = [total, whole, fraction, factor];
+                        }
+                        [f64x8::load_array(simd, columns[0]), f64x8::load_array(simd, columns[1]), f64x8::load_array(simd, columns[2]), f64x8::load_array(simd, columns[3])]
+                    }
+                };
+                let deviation = total - whole - fraction;
+                let scaled = deviation * factor;
+                psi0 += deviation * scaled;
+                lowest = lowest.min(scaled);
+                highest = highest.max(scaled);
+            }
+            (psi0.to_array(), lowest.to_array(), highest.to_array())
+        });
+        let lowest = units * lowest.into_iter().fold(0.0, f64::min);
+        let highest = units * highest.into_iter().fold(0.0, f64::max);
+        Measures {
+            psi0: psi0.iter().sum(),
+            psi1: f64::NAN,
+            max_load_difference: highest.max(-lowest) + 0.0,
+            discrepancy: highest - lowest + 0.0,
+        }
+    }
+
     pub fn deviations<'a>(
         &'a self,
         instance: &'a Instance,
-        loads: &'a impl Loads,
+        loads: &'a (impl Loads + ?Sized),
     ) -> impl Iterator<Item = f64> + 'a {
         let denominator = instance.setup.weights.denominator() as f64;
         (0..instance.nodes()).map(move |node| {
@@ -125,7 +178,7 @@ impl Balance {
 }
 
 /// In units.
-pub(crate) fn total_weight(instance: &Instance, loads: &impl Loads) -> i128 {
+pub(crate) fn total_weight(instance: &Instance, loads: &(impl Loads + ?Sized)) -> i128 {
     (0..instance.nodes()).map(|node| loads.weight(node)).sum()
 }
 

@@ -6,6 +6,7 @@ use nashlab_graphs::Graph;
 use nashlab_sampling::InstructionSet;
 use num_rational::BigRational;
 
+use crate::measure_list::{Averaging, StateMeasure};
 use crate::rules::{Rule, Selfish};
 use crate::speeds::Speeds;
 use crate::start::Start;
@@ -75,6 +76,10 @@ pub struct Setup {
     pub instructions: InstructionSet,
     /// [`StreamVersion::One`] by default.
     pub stream: StreamVersion,
+    /// What is measured; by default [`StateMeasure::built_in`].
+    pub measures: Vec<Arc<StateMeasure>>,
+    /// The rounds over which the measures are averaged; by default none.
+    pub averaging: Option<Averaging>,
 }
 
 impl Setup {
@@ -98,6 +103,8 @@ impl Setup {
             method: Method::Auto,
             instructions: InstructionSet::best(),
             stream: StreamVersion::One,
+            measures: StateMeasure::built_in().to_vec(),
+            averaging: None,
         }
     }
 }

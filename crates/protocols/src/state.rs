@@ -1,5 +1,7 @@
 //! Where the tasks are.
 
+use std::borrow::Cow;
+
 use nashlab_sampling::{LANES, Stream};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -40,6 +42,10 @@ pub(crate) type BalancedWeight = [f64; 3];
 /// What goals and flows ask of the tasks, however they are stored. Weights are in units.
 pub(crate) trait Loads {
     fn weight(&self, node: usize) -> i128;
+    /// The weights of all nodes as floats, perhaps with some zeros after them.
+    fn rounded_weights(&self) -> Cow<'_, [f64]>;
+    /// The number of tasks. `None` where it is surely that of the start.
+    fn count(&self) -> Option<u64>;
     /// The weight of the lightest task on `node`.
     fn lightest(&self, node: usize) -> Option<u64>;
     /// Ψ₀ up to rounding, in any order of summation. The weights must be exact as floats.
@@ -47,6 +53,13 @@ pub(crate) trait Loads {
 }
 
 impl Loads for State {
+    fn rounded_weights(&self) -> Cow<'_, [f64]> {
+        self.totals().into()
+    }
+
+    fn count(&self) -> Option<u64> {
+        Some(self.layers.iter().flatten().sum::<f64>() as u64)
+    }
     #[inline]
     fn weight(&self, node: usize) -> i128 {
         State::weight(self, node)

@@ -1,5 +1,7 @@
 //! One run of the process, from its start to its end.
 
+use std::sync::Arc;
+
 use nashlab_sampling::{Key, LANES};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -8,6 +10,8 @@ use crate::error::ModelError;
 use crate::goal::{Goal, Watch};
 use crate::instance::Instance;
 use crate::kernels::{Budget, DenseLanes, DenseTrial, Pace, Random};
+use crate::measure_list::StateMeasure;
+use crate::measures::{Averages, Survey, recorded};
 use crate::potentials::Measures;
 use crate::process::{self, Process};
 use crate::state::State;
@@ -48,6 +52,7 @@ struct Clock {
     next_busy: Option<u64>,
     random: Random,
     was_cut: bool,
+    averages: Option<Averages>,
 }
 
 impl<'a> Trial<'a> {
@@ -68,6 +73,10 @@ impl<'a> Trial<'a> {
             next_busy: None,
             random: Random::new(moves),
             was_cut: false,
+            averages: instance
+                .setup
+                .averaging
+                .map(|averaging| Averages::new(averaging, instance.setup.measures.len())),
         };
         Ok(Self::of(
             instance,
@@ -192,7 +201,14 @@ impl<'a> Trial<'a> {
     }
 
     /// Makes the round that the clock shows, and perhaps later ones up to `last_round`.
-    fn make_rounds(&mut self, last_round: u64) {
+    fn make_rounds(&mut self, mut last_round: u64) {
+        if let Some(averages) = &mut self.clock.averages {
+            averages.observe(
+                self.clock.round - 1,
+                &Survey::new(self.instance, self.process.held()),
+            );
+            last_round = last_round.min(averages.next_round());
+        }
         self.watched.clear();
         let moves = self.process.moves();
         let safe_moves = self
@@ -270,6 +286,32 @@ impl<'a> Trial<'a> {
         self.process.measures()
     }
 
+    /// The value of each of [`Setup::measures`](crate::Setup::measures), or `None` if it is no finite number.
+    pub fn measured(&self) -> Vec<Option<f64>> {
+        let potentials = self.measures();
+        let survey = Survey::new(self.instance, self.process.held());
+        let value = |measure: &Arc<StateMeasure>| {
+            measure
+                .potential
+                .map(|potential| potentials.get(potential))
+                .or_else(|| recorded(measure, &survey))
+        };
+        self.instance.setup.measures.iter().map(value).collect()
+    }
+
+    /// The mean of each measure over the rounds so far that [`Setup::averaging`](crate::Setup::averaging)
+    /// names, or `None` if there is no such round. Empty without averaging.
+    pub fn averages(&self) -> Vec<Option<f64>> {
+        let Some(mut averages) = self.clock.averages.clone() else {
+            return Vec::new();
+        };
+        averages.observe(
+            self.clock.round,
+            &Survey::new(self.instance, self.process.held()),
+        );
+        averages.means()
+    }
+
     /// The arcs that break [`Goal::Threshold`]. Linear in the size of the graph.
     pub fn active_arcs(&self) -> u64 {
         self.process.active_arcs()
@@ -343,15 +385,14 @@ impl<'a> SideBySide<'a> {
                     std::ptr::eq(trial.instance, self.instance),
                     "the trials are of one instance"
                 );
-                let (
-                    Clock {
-                        round,
-                        random,
-                        was_cut,
-                        ..
-                    },
-                    last_round,
-                ) = (&mut trial.clock, trial.horizon.min(*last_round));
+                let last_round = trial.horizon.min(*last_round);
+                let Clock {
+                    round,
+                    random,
+                    was_cut,
+                    averages,
+                    ..
+                } = &mut trial.clock;
                 let (state, moves) = trial
                     .process
                     .tasks_mut()
@@ -363,6 +404,7 @@ impl<'a> SideBySide<'a> {
                     random,
                     was_cut,
                     goals: &mut trial.goals,
+                    averages,
                     last_round,
                     stays_dense: true,
                     was_idle: false,

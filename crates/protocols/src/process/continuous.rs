@@ -6,10 +6,11 @@ use sha2::{Digest, Sha256};
 use super::interface::{Process, encode};
 use crate::compiled::Ends;
 use crate::flow::SLICE;
-use crate::goal::{Goal, Watch};
+use crate::goal::{Goal, MeasureLevel, Watch};
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::kernels::{Budget, Made, Pace, Random};
+use crate::measures::{Held, Survey};
 use crate::potentials::{Balance, Measures, total_weight};
 use crate::state::State;
 use crate::units::float;
@@ -200,6 +201,9 @@ impl Process for Continuous<'_> {
                 .is_none(),
             Goal::Potential(_) | Goal::Psi0(_) => self.potentials().psi0 <= watch.rounded_level(),
             Goal::Discrepancy(_) => self.potentials().discrepancy <= watch.rounded_level(),
+            Goal::Measure(MeasureLevel { place, .. }) => {
+                watch.measure_is_low(place, &Survey::new(self.instance, self.held()))
+            }
             Goal::Round(_) => false,
         }
     }
@@ -234,6 +238,14 @@ impl Process for Continuous<'_> {
 
     fn measures(&self) -> Measures {
         self.potentials()
+    }
+
+    fn held(&self) -> Held<'_> {
+        Held::Divisible {
+            deviations: &self.now.deviations,
+            mean_load: self.now.mean_load,
+            tasks: self.instance.setup.weights.tasks(),
+        }
     }
 
     fn active_arcs(&self) -> u64 {

@@ -7,6 +7,7 @@ use crate::goal::Watch;
 use crate::incidents::Incidents;
 use crate::instance::Instance;
 use crate::kernels::{self, Budget, Kernel, Made, Pace, Random};
+use crate::measures::Held;
 use crate::potentials::{Measures, active_arcs};
 use crate::state::State;
 use crate::units::float;
@@ -70,6 +71,10 @@ impl Process for Discrete<'_> {
 
     fn measures(&self) -> Measures {
         Measures::of(self.instance, &self.state)
+    }
+
+    fn held(&self) -> Held<'_> {
+        Held::Tasks(&self.state)
     }
 
     fn active_arcs(&self) -> u64 {

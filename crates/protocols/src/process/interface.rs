@@ -6,6 +6,7 @@ use sha2::Sha256;
 use crate::goal::Watch;
 use crate::incidents::Incidents;
 use crate::kernels::{Budget, Made, Pace, Random};
+use crate::measures::Held;
 use crate::potentials::Measures;
 use crate::state::State;
 
@@ -26,6 +27,7 @@ pub(crate) trait Process {
     fn go_on(&mut self, _is_dense: bool) {}
     fn moves(&self) -> u128;
     fn measures(&self) -> Measures;
+    fn held(&self) -> Held<'_>;
     fn active_arcs(&self) -> u64;
     fn weight(&self, node: usize) -> f64;
     fn lowest_load(&self) -> Option<f64> {

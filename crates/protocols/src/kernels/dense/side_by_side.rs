@@ -1,6 +1,7 @@
 //! Dense rounds of up to eight trials of one instance, each in a lane.
 
 use std::array::from_fn;
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use nashlab_sampling::{LANES, Stream};
@@ -11,6 +12,7 @@ use crate::goal::Watch;
 use crate::instance::Instance;
 use crate::kernels::Random;
 use crate::layout::Lanes;
+use crate::measures::{Averages, Held, Survey};
 use crate::speeds::Speeds;
 use crate::state::{BalancedWeight, Loads, State};
 
@@ -22,6 +24,7 @@ pub(crate) struct DenseTrial<'t> {
     pub random: &'t mut Random,
     pub was_cut: &'t mut bool,
     pub goals: &'t mut [(Watch, bool)],
+    pub averages: &'t mut Option<Averages>,
     pub last_round: u64,
     /// Whether its next round is dense too, if anything can move.
     pub stays_dense: bool,
@@ -71,6 +74,17 @@ impl Tasks {
 struct Lane<'a>(&'a Tasks, usize);
 
 impl Loads for Lane<'_> {
+    fn rounded_weights(&self) -> Cow<'_, [f64]> {
+        self.0
+            .totals()
+            .iter()
+            .map(|totals| totals[self.1 % LANES])
+            .collect()
+    }
+
+    fn count(&self) -> Option<u64> {
+        None
+    }
     #[inline]
     fn weight(&self, node: usize) -> i128 {
         (self.0.totals()[node][self.1] as i64).into()
@@ -154,6 +168,14 @@ impl<'a> DenseLanes<'a> {
             .map(|trial| trial.random.single.clone())
             .collect();
         for _ in 0..rounds {
+            for (lane, trial) in trials.iter_mut().enumerate() {
+                if let Some(averages) = trial.averages {
+                    averages.observe(
+                        *trial.round,
+                        &Survey::new(instance, Held::Tasks(&Lane(tasks, lane))),
+                    );
+                }
+            }
             let totals = Some(&tasks.totals[..]).filter(|totals| !totals.is_empty());
             let tally = self.round.make(
                 tasks.layers.iter_mut().map(|layer| &mut layer[..]),
