@@ -43,7 +43,7 @@ pub use outline::{Axis, Facts, KeyLabel, Outline, Series};
 pub use point::PointRow;
 pub use quantity::Quantity;
 pub use questions::{
-    FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound, UserFigure,
+    FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Reference, Relation, UserBound, UserFigure,
 };
 pub use results::Results;
 

@@ -150,11 +150,10 @@ impl Axis {
 impl Outline {
     /// The oldest format whose readers understand all of it.
     pub(crate) fn format_version(&self) -> u64 {
-        if self.further_columns().next().is_some() {
-            3
-        } else {
-            2
-        }
+        let is_newer = self.further_columns().next().is_some()
+            || self.bounds.iter().any(|bound| bound.pool.is_some())
+            || self.figures.iter().any(UserFigure::needs_format_3);
+        if is_newer { 3 } else { 2 }
     }
     /// The columns with which every table of points starts.
     pub fn columns(&self) -> Vec<&str> {

@@ -1,5 +1,7 @@
 //! The `[[bound]]` and `[[figure]]` blocks of an experiment, checked. They change no trial.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::outcome::Outcome;
@@ -107,6 +109,9 @@ pub struct UserBound {
     pub probability: Option<FormulaText>,
     /// The ids of the points that its `where` admits; `None` for all.
     pub points: Option<Vec<String>>,
+    /// The key whose values get one verdict together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pool: Option<String>,
 }
 
 /// A `[[figure]]`. What is `None` is left to the report.
@@ -128,6 +133,61 @@ pub struct UserFigure {
     pub is_wide: Option<bool>,
     /// Whether the page over several experiments opens with it.
     pub leads: bool,
+    /// The key whose values get one marker together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pool: Option<String>,
+    /// The points by whose `y` that of the others is divided.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_to: Option<Reference>,
+    /// What to print for the value of a key, or for a bound.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+}
+
+/// The points that have one value of a key.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reference {
+    /// The key's column.
+    pub key: String,
+    /// Their ids.
+    pub points: Vec<String>,
+}
+
+impl Reference {
+    /// Without points.
+    pub fn new(key: &str) -> Self {
+        Self {
+            key: key.to_owned(),
+            points: Vec::new(),
+        }
+    }
+}
+
+impl UserFigure {
+    /// Whether it uses what a reader of format 2 would draw wrongly.
+    pub(crate) fn needs_format_3(&self) -> bool {
+        let folds = |axis: &FigureAxis| {
+            ["median(", "quantile("]
+                .iter()
+                .any(|fold| axis.formula.text.contains(fold))
+        };
+        self.pool.is_some()
+            || self.relative_to.is_some()
+            || self.x.uses_round()
+            || folds(&self.x)
+            || folds(&self.y)
+    }
+}
+
+impl FigureAxis {
+    /// The name for the round of a trace.
+    pub const ROUND: &str = "round";
+
+    /// Whether it runs along the rounds of the traces.
+    pub fn uses_round(&self) -> bool {
+        self.formula.names.iter().any(|name| name == Self::ROUND)
+    }
 }
 
 /// An axis of a `[[figure]]`.

@@ -208,7 +208,9 @@ fn describes(stored: &Outline, now: &Outline) -> bool {
         } = outline.clone();
         (title, description, authors, license, bounds, figures)
     };
-    words(stored) == words(now) && comparable(&stored.series) == comparable(&now.series)
+    words(stored) == words(now)
+        && stored.further_columns().eq(now.further_columns())
+        && comparable(&stored.series) == comparable(&now.series)
 }
 
 /// Series without what release 1 stored differently: the folders in labels, and so their order.

@@ -116,7 +116,7 @@ fn foreign_and_newer_folders_are_left_alone() {
     lab.write(
         "out/manifest.json",
         lab.read("out/manifest.json")
-            .replace("\"format_version\": 2", "\"format_version\": 3"),
+            .replace("\"format_version\": 2", "\"format_version\": 4"),
     );
     for command in [
         "run e.toml --out out --fresh",
@@ -126,7 +126,7 @@ fn foreign_and_newer_folders_are_left_alone() {
     ] {
         assert_has(
             &lab.exits(2, command).stderr,
-            &["format version 3", "newer nashlab"],
+            &["format version 4", "newer nashlab"],
         );
     }
 }

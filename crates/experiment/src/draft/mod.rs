@@ -6,6 +6,7 @@ mod about;
 mod choice;
 mod formulas;
 mod key;
+mod measures;
 mod parameters;
 mod setting;
 

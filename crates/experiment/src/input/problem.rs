@@ -115,6 +115,17 @@ impl Problem {
         }
     }
 
+    /// Whether it says that this word is unknown.
+    pub fn is_about_unknown(&self, word: &str) -> bool {
+        let problem = self.complaint.problem.to_lowercase();
+        problem.starts_with("unknown ") && problem.ends_with(&quoted(word))
+    }
+
+    pub fn with_remedy(mut self, remedy: String) -> Self {
+        self.complaint.remedy = remedy;
+        self
+    }
+
     /// The message with its line of `text`.
     pub fn show(self, file: &str, text: &str) -> Error {
         let Self {

@@ -11,7 +11,7 @@ use super::instance::Instance;
 use crate::draft::{About, Draft, Feeds, FileKey, Setting, Variable};
 use crate::input::files::Files;
 use crate::input::number::shortened;
-use crate::input::problem::{Blame, Complaint, Problem, choose, refuse};
+use crate::input::problem::{Blame, Complaint, Problem, choose, folded, refuse};
 use crate::parts::network_file::NetworkFile;
 use crate::parts::{Source, Topology};
 use crate::spec::{Node, Number, forms};
@@ -39,6 +39,11 @@ impl GraphSpec {
 }
 
 pub(crate) fn family_named(name: &str) -> Result<Family, Complaint> {
+    let name = match folded(name).as_str() {
+        "cycle" => "ring",
+        "clique" => "complete",
+        _ => name,
+    };
     choose(
         "graph family",
         name,
@@ -72,7 +77,12 @@ impl FileKey for Graph {
     type Value = Arc<Topology>;
 
     fn forms() -> Vec<serde_json::Value> {
-        let families = forms::words(Family::ALL.iter().map(|family| family.name()));
+        let families = forms::words(
+            Family::ALL
+                .iter()
+                .map(|family| family.name())
+                .chain(["cycle", "clique"]),
+        );
         let family = json!({ "family": families, "sides": forms::list(forms::number()), "degree": forms::number(), "p": forms::number(), "radius": forms::number() });
         let file = json!({
             "file": forms::text(),

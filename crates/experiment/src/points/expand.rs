@@ -7,6 +7,7 @@ use nashlab_records::{KeyLabel, Outline};
 
 use super::facts::add_questions;
 use super::finish::Order;
+use super::measured::Measuring;
 use super::point::Point;
 use super::series::{self, Spelling};
 use crate::draft::{About, Draft, Feeds, Shared};
@@ -61,6 +62,7 @@ pub(crate) fn expand(
 
     all.sort_by(|a, b| a.order.cmp(&b.order));
     let mut outline = spec.outline.clone();
+    let quantities = Measuring::quantities(&outline, &spec.measures);
     // The last instance keeps its graph and speeds alive for the next point.
     let mut _last = None;
     for Found {
@@ -70,6 +72,8 @@ pub(crate) fn expand(
         ..
     } in &mut all
     {
+        point.definitions = point.measuring.definitions(&outline);
+        point.quantities = quantities.clone();
         let instance = draft.complete(point)?;
         outline.facts.insert(
             point.row.point.clone(),
@@ -156,7 +160,8 @@ impl Found<'_> {
         let differ = (0..self.draft.parameters.len())
             .filter(|&place| written(&self.draft, place) != written(&other.draft, place));
         self.unsure.extend(differ.chain(other.unsure));
-        let (point, other) = (&mut self.point, other.point);
+        let (point, draft, other) = (&mut self.point, other.draft, other.point);
+        point.measuring.merge(other.measuring, &draft)?;
         point.trials = point.trials.max(other.trials);
         point.trace |= other.trace;
         point.row.max_rounds = point.row.max_rounds.max(other.row.max_rounds);

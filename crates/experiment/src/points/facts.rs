@@ -77,6 +77,7 @@ impl Draft<'_> {
             );
         facts.has_horizon = matches!(point.goal, Goal::Round(_));
         facts.tau = point.tau;
+        facts.definitions = point.definitions.clone();
         facts.predicted = predicted(point, instance);
         Ok(facts)
     }
@@ -149,7 +150,7 @@ pub(super) fn add_questions(
     notes: &mut Vec<String>,
 ) -> Result<(), Problem> {
     let drafts: Vec<&Draft> = points.iter().map(|(_, draft)| *draft).collect();
-    let mut admitted = |filter: &Option<Filter>, name: &str| -> Result<_, Problem> {
+    let mut admitted = |filter: &Option<Filter>, field: &str, name: &str| -> Result<_, Problem> {
         let Some(filter) = filter else {
             return Ok(None);
         };
@@ -158,19 +159,32 @@ pub(super) fn add_questions(
         let ids: Vec<String> = passing.map(|(point, _)| point.row.point.clone()).collect();
         notes.extend(
             ids.is_empty()
-                .then(|| format!("the `where` of `{name}` admits no point")),
+                .then(|| format!("the `{field}` of `{name}` admits no point")),
         );
         Ok(Some(ids))
     };
     for bound in &spec.bounds {
         let mut stored = bound.stored.clone();
-        stored.points = admitted(&bound.filter, &stored.name)?;
+        stored.points = admitted(&bound.filter, "where", &stored.name)?;
         outline.bounds.push(stored);
     }
     for figure in &spec.figures {
         let mut stored = figure.stored.clone();
-        stored.points = admitted(&figure.filter, &stored.name)?;
+        stored.points = admitted(&figure.filter, "where", &stored.name)?;
+        if let Some(reference) = &mut stored.relative_to {
+            reference.points =
+                admitted(&figure.reference, "relative_to", &stored.name)?.unwrap_or_default();
+        }
         outline.figures.push(stored);
     }
+    let uses_tau_elsewhere = |(point, _): &(&Point, &Draft)| {
+        point.row.protocol != "selfish"
+            && outline.facts[&point.row.point]
+                .variables
+                .contains_key("tau")
+    };
+    notes.extend(points.iter().any(uses_tau_elsewhere).then(|| {
+        "`tau` is the relaxation time of synchronous `selfish`, also where a bound or a figure uses it at points that run something else".to_owned()
+    }));
     Ok(())
 }

@@ -1,10 +1,12 @@
 //! From a draft to a point: its id, its streams and its row.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use nashlab_protocols::{Goal, Instance, Relaxation, StreamVersion};
 use nashlab_records::PointRow;
 
+use super::measured::Measuring;
 use super::point::Point;
 use crate::draft::{Draft, Feeds};
 use crate::input::problem::Problem;
@@ -57,6 +59,8 @@ impl<'a> Draft<'a> {
             trace: self.block.trace,
             goal: self.get::<Until>()?,
             definitions: Vec::new(),
+            quantities: Arc::default(),
+            measuring: Measuring::of(self)?,
             failure: None,
             tau: None,
             traits: Default::default(),

@@ -3,6 +3,7 @@
 mod expand;
 mod facts;
 mod finish;
+mod measured;
 mod point;
 mod series;
 

@@ -6,12 +6,14 @@ use nashlab_protocols::rules::Traits;
 use nashlab_protocols::{
     Goal, Instance, ModelError, RoundCost, Setup, Start, State, StreamVersion, Trial, Weights,
 };
-use nashlab_records::PointRow;
+use nashlab_records::{PointRow, Quantity};
 use nashlab_sampling::Key;
 
+use super::measured::Measuring;
 use crate::draft::AnyValue;
 use crate::keys::KEYS;
 use crate::parts::Machines;
+use crate::spec::digest;
 
 /// A point of an experiment. It is small: its graph exists only while an instance holds it.
 pub struct Point {
@@ -33,6 +35,9 @@ pub struct Point {
     pub round_cost: RoundCost,
     /// As in [`Facts::definitions`](nashlab_records::Facts::definitions).
     pub definitions: Vec<String>,
+    /// The column of each measure of its instance.
+    pub quantities: Arc<[Quantity]>,
+    pub(super) measuring: Measuring,
     /// The relaxation time, unless it costs too much.
     pub tau: Option<f64>,
     /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.
@@ -54,6 +59,7 @@ impl Point {
         for (key, value) in KEYS.iter().zip(&self.values) {
             (key.set_up)(value, &mut setup);
         }
+        self.measuring.set_up(&mut setup);
         let instance = Instance::new(setup)?;
         self.goal.check(&instance).map(|()| instance)
     }
@@ -101,6 +107,14 @@ impl Point {
     /// Points with the same one have the same trials, and differ only in when those end.
     pub fn trajectory(&self) -> String {
         hex::encode(&self.tasks_key.with(&self.moves).bytes()[..8])
+    }
+
+    /// Points with the same one have the same trajectory and measure the same, so one simulation serves them all.
+    pub fn simulation(&self) -> String {
+        if self.definitions.is_empty() {
+            return self.trajectory();
+        }
+        digest(self.trajectory() + &self.definitions.join(" "))[..16].to_owned()
     }
 
     /// Whether the trials differ in round 0.

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use toml::de::DeTable;
 
-use super::parameters;
+use super::figures;
+use super::measures;
+use super::own_names;
 use super::questions;
 use super::single::{DEFAULT_TRIALS, Level, SINGLE_KEYS};
 use super::syntax::syntax_error;
@@ -17,7 +19,7 @@ use crate::spec::{Block, Context, Fields, Item, Node, Spec};
 
 impl Spec {
     pub fn parse(text: &str, files: &mut Files) -> Result<Self, Problem> {
-        let spec = Self::parse_once(text, files)?;
+        let spec = Self::parse_once(text, files).map_err(measures::with_hint)?;
         if files.found_namesakes() {
             Self::parse_once(text, files)
         } else {
@@ -31,20 +33,22 @@ impl Spec {
             .chain(SINGLE_KEYS.iter().map(|key| key.name))
             .collect();
         let table = DeTable::parse(text).or_else(|error| syntax_error(text, &error))?;
-        let names = parameters::names(table.get_ref())?;
-        let context = Context::new(Some(text), known_names(&names));
-        let fields = Fields::new(table.get_ref(), &known, &context)?;
+        let names = own_names::find(table.get_ref(), "parameters", own_names::is_reserved)?;
         let mut spec = Self {
             defaults: Block::of_defaults(&known, files)?,
             parameters: names.clone(),
             ..Self::default()
         };
+        measures::declare(table.get_ref(), &mut spec)?;
+        let measures = spec.measures.clone();
         spec.defaults.parameters = vec![Rc::default(); names.len()];
+        spec.defaults.measures = vec![None; measures.len()];
+        let context = Context::new(Some(text), known_names(&names), &measures);
+        let fields = Fields::new(table.get_ref(), &known, &context)?;
         let top = spec
             .defaults
             .clone()
             .overridden(&fields, Level::Top, &mut spec, files)?;
-        questions::read(&fields, &mut spec, files)?;
         let mut points = 0;
         let sweeps = fields.get("sweep").map_or(Ok(Vec::new()), Node::items)?;
         if sweeps.is_empty() {
@@ -58,6 +62,12 @@ impl Spec {
             };
             let block = block.overridden(&fields, Level::Block, &mut spec, files)?;
             spec.blocks.push(block.counted(&mut points)?);
+        }
+        for node in questions::blocks(&fields, "bound")? {
+            spec.bounds.push(questions::bound(node, &spec, files)?);
+        }
+        for node in questions::blocks(&fields, "figure")? {
+            spec.figures.push(figures::read(node, &spec, files)?);
         }
         files.warnings.extend(context.warnings.take());
         Ok(spec)
@@ -100,7 +110,7 @@ impl Block {
         let text: String = KEYS.iter().filter_map(line).collect();
         let (table, context) = (
             DeTable::parse(&text).expect("the defaults are TOML"),
-            Context::new(None, known_names(&[])),
+            Context::new(None, known_names(&[]), &[]),
         );
         let empty = Self {
             trials: DEFAULT_TRIALS,

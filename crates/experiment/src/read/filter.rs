@@ -2,10 +2,11 @@
 
 use std::any::Any;
 
-use super::parameters::place_of_parameter;
+use super::own_names::place_among;
 use crate::draft::{Draft, Naming};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, Span, choose, folded, quoted, refuse};
+use crate::keys::graph::family_named;
 use crate::keys::{Graph, KEYS, place_of};
 use crate::spec::numbers::{self, Kind};
 use crate::spec::{Condition, Fields, Filter, Node, Spec, Wanted};
@@ -27,12 +28,14 @@ pub(super) fn column_named(written: &str, span: &Span, spec: &Spec) -> Result<St
 }
 
 impl Filter {
+    /// The field `key` of a block, if it has one.
     pub(super) fn read(
         fields: &Fields,
+        key: &str,
         spec: &Spec,
         files: &mut Files,
     ) -> Result<Option<Self>, Problem> {
-        let Some(node) = fields.get("where") else {
+        let Some(node) = fields.get(key) else {
             return Ok(None);
         };
         let Some(table) = node.toml.get_ref().as_table() else {
@@ -44,7 +47,7 @@ impl Filter {
                 column_named(written.get_ref(), &written.span(), spec)?,
                 Node { toml, ..node },
             );
-            conditions.push(match place_of_parameter(&spec.parameters, &column) {
+            conditions.push(match place_among(&spec.parameters, &column) {
                 Some(place) => Condition::Parameter(
                     place,
                     values
@@ -117,6 +120,11 @@ impl Filter {
 impl Wanted {
     fn read(place: usize, item: Node, files: &mut Files) -> Result<Self, Problem> {
         let (name, label) = (KEYS[place].about.name, item.as_text().map(str::to_owned));
+        let family = label
+            .as_deref()
+            .filter(|_| place == place_of::<Graph>())
+            .and_then(|label| family_named(label).ok());
+        let label = family.map(|family| family.name().to_owned()).or(label);
         let specs = match (KEYS[place].read)(
             Node {
                 key: name,

@@ -1,13 +1,10 @@
-//! The `[[bound]]` and `[[figure]]` blocks.
+//! The `[[bound]]` blocks, and what the `[[figure]]` blocks share with them.
 
-use nashlab_records::{
-    FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound, UserFigure,
-};
+use nashlab_records::{FormulaText, Measure, PAPER_BOUNDS, Relation, UserBound};
 use serde_json::{Value, json};
 
-use super::filter::column_named;
 use crate::input::files::Files;
-use crate::input::problem::{Problem, quoted};
+use crate::input::problem::Problem;
 use crate::spec::{Fields, Filter, Node, Number, Question, Spec, checked_name, forms};
 
 /// Of the bounds, and of the figures.
@@ -15,43 +12,44 @@ const MAX_BLOCKS: usize = 100;
 
 pub(super) fn bound_form() -> Value {
     let (text, number) = (forms::text(), forms::number());
-    let measures = forms::words(Measure::ALL.iter().map(|measure| measure.name()));
-    let fields = json!({ "name": text, "at_most": number, "at_least": number, "shape": number, "probability": number, "of": measures, "where": { "type": "object" } });
+    let fields = json!({ "name": text, "at_most": number, "at_least": number, "shape": number, "probability": number, "of": text, "pool": forms::words(["instance"]), "where": { "type": "object" } });
     forms::list(forms::table(fields, &["name"]))
 }
 
-pub(super) fn figure_form() -> Value {
-    let (text, scale) = (forms::text(), forms::words(["log", "linear"]));
-    let fields = json!({
-        "name": text, "x": text, "y": text, "by": text, "panels": text, "where": { "type": "object" },
-        "bounds": forms::swept(vec![forms::text()]), "x_label": text, "y_label": text, "caption": text, "lead": { "type": "boolean" },
-        "x_scale": scale, "y_scale": scale, "width": forms::words(["column", "page"]),
-    });
-    forms::list(forms::table(fields, &["name", "x", "y"]))
+/// The blocks of the top level that are called `key`.
+pub(super) fn blocks<'a>(top: &Fields<'a>, key: &str) -> Result<Vec<Node<'a>>, Problem> {
+    let blocks = top.get(key).map_or(Ok(Vec::new()), Node::items)?;
+    match blocks.get(MAX_BLOCKS) {
+        Some(node) => node.refuse(
+            format!("the [[{key}]] blocks are past the limit of {MAX_BLOCKS}"),
+            "use fewer",
+        ),
+        None => Ok(blocks),
+    }
 }
 
-/// Reads the blocks of the top level into `spec`.
-pub(super) fn read(top: &Fields, spec: &mut Spec, files: &mut Files) -> Result<(), Problem> {
-    let blocks = |key| {
-        let blocks = top.get(key).map_or(Ok(Vec::new()), Node::items)?;
-        match blocks.get(MAX_BLOCKS) {
-            Some(node) => node.refuse(
-                format!("the [[{key}]] blocks are past the limit of {MAX_BLOCKS}"),
-                "use fewer",
-            ),
-            None => Ok(blocks),
-        }
-    };
-    for node in blocks("bound")? {
-        spec.bounds.push(bound(node, spec, files)?);
-    }
-    for node in blocks("figure")? {
-        spec.figures.push(figure(node, spec, files)?);
-    }
-    Ok(())
+/// The key over whose values the field `pool` pools.
+pub(super) fn pool(fields: &Fields) -> Result<Option<String>, Problem> {
+    fields
+        .get("pool")
+        .map(|node| node.choice([("instance", "instance".to_owned())]))
+        .transpose()
 }
 
-fn required<'a>(
+/// The name of a number that each trial has.
+pub(super) fn quantity(node: Node, spec: &Spec) -> Result<String, Problem> {
+    let names = spec
+        .outline
+        .quantities()
+        .map(|(_, name)| (name, name.to_owned()));
+    Node {
+        key: "measure",
+        ..node
+    }
+    .choice(names)
+}
+
+pub(super) fn required<'a>(
     block: Node,
     fields: &Fields<'a>,
     key: &str,
@@ -66,7 +64,7 @@ fn required<'a>(
     fields.get(key).map_or_else(missing, Ok)
 }
 
-fn bound_names(spec: &Spec) -> impl Iterator<Item = &str> {
+pub(super) fn bound_names(spec: &Spec) -> impl Iterator<Item = &str> {
     PAPER_BOUNDS
         .iter()
         .copied()
@@ -77,10 +75,14 @@ fn stored(number: &Number) -> FormulaText {
     FormulaText::new(number.text(), number.formula.names())
 }
 
-fn bound(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserBound>, Problem> {
+pub(super) fn bound(
+    node: Node,
+    spec: &Spec,
+    files: &mut Files,
+) -> Result<Question<UserBound>, Problem> {
     let forms: [&[&str]; _] = [
-        &["at_most", "probability", "name", "of", "where"],
-        &["at_least", "probability", "name", "of", "where"],
+        &["at_most", "probability", "pool", "name", "of", "where"],
+        &["at_least", "probability", "pool", "name", "of", "where"],
         &["shape", "name", "of", "where"],
     ];
     let known = [
@@ -91,6 +93,7 @@ fn bound(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserBoun
         "probability",
         "of",
         "where",
+        "pool",
     ];
     let fields = node.fields(&known, "blocks that start with [[bound]]")?;
     let leader = fields.form(node, &forms)?;
@@ -105,15 +108,18 @@ fn bound(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserBoun
         _ => Relation::Shape,
     };
     if let Some(of) = fields.get("of") {
-        bound.of = Node {
-            key: "measure",
-            ..of
+        let name = quantity(of, spec)?;
+        match Measure::ALL.iter().find(|measure| measure.name() == name) {
+            Some(&measure) => bound.of = measure,
+            None => bound.of_further = Some(name),
         }
-        .choice(
-            Measure::ALL
-                .iter()
-                .map(|&measure| (measure.name(), measure)),
-        )?;
+    }
+    bound.pool = pool(&fields)?;
+    if let Some((node, _)) = fields.get("pool").zip(fields.get("probability")) {
+        return node.refuse(
+            "only a bound on the mean can be pooled",
+            "remove `pool` or `probability`",
+        );
     }
     let mut numbers = vec![leader.formula_with(&["predicted"])?];
     numbers.extend(fields.get("probability").map(Node::formula).transpose()?);
@@ -130,104 +136,8 @@ fn bound(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserBoun
     }
     Ok(Question {
         stored: bound,
-        filter: Filter::read(&fields, spec, files)?,
-        numbers,
-    })
-}
-
-fn figure(node: Node, spec: &Spec, files: &mut Files) -> Result<Question<UserFigure>, Problem> {
-    let known = [
-        "name", "x", "y", "by", "panels", "where", "bounds", "x_label", "y_label", "x_scale",
-        "y_scale", "width", "caption", "lead",
-    ];
-    let fields = node.fields(&known, "blocks that start with [[figure]]")?;
-    let (mut figure, named) = (
-        UserFigure::default(),
-        required(node, &fields, "name", "my-figure")?,
-    );
-    figure.name = checked_name(
-        named,
-        spec.figures
-            .iter()
-            .map(|figure| figure.stored.name.as_str()),
-    )?;
-    let suits_a_file = figure.name.starts_with(char::is_alphanumeric)
-        && figure.name.len() <= 200
-        && figure
-            .name
-            .chars()
-            .all(|c| c.is_alphanumeric() || "-_. ".contains(c));
-    if !suits_a_file {
-        return named.refuse(
-            format!("{} cannot be the name of a file", quoted(&figure.name)),
-            "use letters, digits and `-`, such as \"cost-of-the-cap\"",
-        );
-    }
-    let names: Vec<&str> = Measure::ALL
-        .iter()
-        .map(|measure| measure.name())
-        .chain(["predicted"])
-        .collect();
-    let text = |key| {
-        fields
-            .get(key)
-            .map(|node| node.text().map(str::to_owned))
-            .transpose()
-    };
-    let either = |key, no, yes| {
-        fields
-            .get(key)
-            .map(|node| node.choice([(no, false), (yes, true)]))
-            .transpose()
-    };
-    let mut numbers = Vec::new();
-    let mut axis =
-        |[key, label, scale]: [&'static str; 3], example| -> Result<FigureAxis, Problem> {
-            let (mut axis, number) = (
-                FigureAxis::default(),
-                required(node, &fields, key, example)?.formula_with(&names)?,
-            );
-            (axis.formula, axis.label, axis.is_log) = (
-                stored(&number),
-                text(label)?,
-                either(scale, "linear", "log")?,
-            );
-            numbers.push(number);
-            Ok(axis)
-        };
-    figure.x = axis(["x", "x_label", "x_scale"], "n")?;
-    figure.y = axis(["y", "y_label", "y_scale"], "rounds")?;
-    let column = |key| {
-        fields
-            .get(key)
-            .map(|node| column_named(node.text()?, &node.span(), spec))
-            .transpose()
-    };
-    (figure.by, figure.panels) = (column("by")?, column("panels")?);
-    (figure.is_wide, figure.caption) = (either("width", "column", "page")?, text("caption")?);
-    figure.leads = fields.get("lead").map_or(Ok(false), Node::boolean)?;
-    for item in fields.get("bounds").map_or(Ok(Vec::new()), Node::items)? {
-        let name = Node {
-            key: "bound",
-            ..item
-        }
-        .choice(bound_names(spec).map(|name| (name, name)))?;
-        let own = spec.bounds.iter().find(|bound| bound.stored.name == name);
-        let measure = own.map_or(Measure::Rounds, |bound| bound.stored.of).name();
-        if !numbers[1].uses(measure) {
-            return item.refuse(
-                format!(
-                    "{} bounds `{measure}`, which `y` does not use",
-                    quoted(name)
-                ),
-                "leave the bound out, or change `y`",
-            );
-        }
-        figure.bounds.push(name.to_owned());
-    }
-    Ok(Question {
-        stored: figure,
-        filter: Filter::read(&fields, spec, files)?,
+        filter: Filter::read(&fields, "where", spec, files)?,
+        reference: None,
         numbers,
     })
 }

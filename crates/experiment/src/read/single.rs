@@ -5,12 +5,13 @@ use nashlab_protocols::StreamVersion;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
+use super::figures;
+use super::measures;
 use super::parameters;
 use super::questions;
 use crate::input::problem::Problem;
 use crate::keys::KEYS;
-use crate::spec::forms;
-use crate::spec::{Block, MAX_TRIALS, Node, Spec};
+use crate::spec::{Block, MAX_TRIALS, Node, Spec, forms};
 
 /// Where a key may stand.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,6 +52,20 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         level: Level::Block,
         form: parameters::form,
         read: parameters::read,
+    },
+    SingleKey {
+        name: "measures",
+        description: "Numbers of your own that a state has, each a formula such as \"max(load)\".",
+        level: Level::Block,
+        form: measures::form,
+        read: measures::read,
+    },
+    SingleKey {
+        name: "average",
+        description: "The rounds over which every measure is averaged.",
+        level: Level::Block,
+        form: measures::average_form,
+        read: measures::read_average,
     },
     SingleKey {
         name: "title",
@@ -116,7 +131,7 @@ pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
         name: "figure",
         description: "Each block is a figure of one formula against another.",
         level: Level::Top,
-        form: questions::figure_form,
+        form: figures::form,
         read: |_, _, _| Ok(()),
     },
 ];

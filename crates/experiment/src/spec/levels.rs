@@ -6,7 +6,7 @@ use std::rc::Rc;
 use nashlab_protocols::StreamVersion;
 use nashlab_records::{Outline, UserBound, UserFigure};
 
-use super::node::Number;
+use super::node::{Folded, Number};
 use crate::input::problem::Span;
 
 /// The most trials of an experiment in all.
@@ -31,6 +31,10 @@ pub(crate) struct Block {
     pub lists: Vec<Rc<[Item]>>,
     /// In the order of [`Spec::parameters`]. One that only other blocks set has no value.
     pub parameters: Vec<Rc<[Number]>>,
+    /// In the order of [`Spec::measures`]. One that only other blocks set is `None`.
+    pub measures: Vec<Option<Rc<Folded>>>,
+    /// The fields `from` and `every` of `average`.
+    pub average: Option<[Number; 2]>,
 }
 
 /// An experiment file, checked but not yet crossed.
@@ -43,6 +47,8 @@ pub(crate) struct Spec {
     pub defaults: Block,
     pub blocks: Vec<Block>,
     pub parameters: Vec<String>,
+    /// The names of the experiment's own measures.
+    pub measures: Vec<String>,
     pub bounds: Vec<Question<UserBound>>,
     pub figures: Vec<Question<UserFigure>>,
 }
@@ -51,6 +57,8 @@ pub(crate) struct Spec {
 pub(crate) struct Question<T> {
     pub stored: T,
     pub filter: Option<Filter>,
+    /// The points to which a figure's values are relative.
+    pub reference: Option<Filter>,
     pub numbers: Vec<Number>,
 }
 

@@ -10,4 +10,4 @@ pub(crate) mod numbers;
 pub(crate) use labels::{call, digest};
 pub(crate) use levels::{Block, Condition, Filter, Item, MAX_TRIALS, Question, Spec, Wanted};
 pub(crate) use names::checked_name;
-pub(crate) use node::{Context, Fields, Node, Number};
+pub(crate) use node::{Context, Fields, Folded, Node, Number};

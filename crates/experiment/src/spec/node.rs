@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use nashlab_formula::Formula;
 use nashlab_formula::number::{decimal, may_be_thousands, show, whole};
+use nashlab_formula::{FoldedFormula, Formula, Mistake};
 use nashlab_graphs::Column;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -20,6 +20,8 @@ pub(crate) struct Context<'a> {
     text: Option<&'a str>,
     /// What formulas may use of a point. A parameter hides a variable.
     names: Vec<&'a str>,
+    /// The names of the experiment's own measures.
+    pub measures: &'a [String],
     /// Where a value may not mean what was read.
     pub warnings: RefCell<Vec<String>>,
 }
@@ -34,6 +36,24 @@ pub(crate) struct Number {
     pub owner: &'static str,
 }
 
+/// A formula with folds, such as `max(load)` or `median(rounds)`, with its place.
+pub(crate) struct Folded {
+    pub formula: FoldedFormula,
+    /// The part outside the folds.
+    pub outer: Number,
+}
+
+impl Folded {
+    /// The part outside the folds, and then what each one folds.
+    pub fn numbers(&self) -> Vec<Number> {
+        let inner = self.formula.parts.iter().map(|part| Number {
+            formula: part.of.clone(),
+            ..self.outer.clone()
+        });
+        [self.outer.clone()].into_iter().chain(inner).collect()
+    }
+}
+
 /// A value of the key or field `key`.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
@@ -45,10 +65,11 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(text: Option<&'a str>, names: Vec<&'a str>) -> Self {
+    pub fn new(text: Option<&'a str>, names: Vec<&'a str>, measures: &'a [String]) -> Self {
         Self {
             text,
             names,
+            measures,
             warnings: RefCell::default(),
         }
     }
@@ -257,6 +278,27 @@ impl<'a> Node<'a> {
     /// The same with further names.
     pub fn formula_with(self, names: &[&str]) -> Result<Number, Problem> {
         Ok(self.placed(self.parsed(&[&self.context.names, names].concat())?))
+    }
+
+    /// What `parse` makes of the text and of the names that a point has.
+    pub fn folded(
+        self,
+        parse: impl FnOnce(&str, &[&str]) -> Result<FoldedFormula, Mistake>,
+    ) -> Result<Folded, Problem> {
+        let text = match self.as_text() {
+            Some(text) => text.to_owned(),
+            None => self.formula()?.text().to_owned(),
+        };
+        let parsed = parse(&text, &self.context.names);
+        let place = parsed
+            .as_ref()
+            .err()
+            .and_then(|mistake| mistake.place.clone());
+        let formula = parsed.blame(&self.place_within(place))?;
+        Ok(Folded {
+            outer: self.placed(formula.outer.clone()),
+            formula,
+        })
     }
 
     /// For a whole number. A formula will be rounded up, but a fraction without quotes is a mistake.

@@ -42,7 +42,7 @@ impl<'a> Trajectory<'a> {
         let mut by_name: BTreeMap<String, Vec<&Job>> = BTreeMap::new();
         for job in jobs {
             by_name
-                .entry(points[job.point].trajectory())
+                .entry(points[job.point].simulation())
                 .or_default()
                 .push(job);
         }

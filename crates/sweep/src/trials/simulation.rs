@@ -144,15 +144,32 @@ impl<'a> Simulation<'a> {
         self.pause = last_rounds.fold(self.next_mark.0, u64::min);
     }
 
-    /// Adds the present round to `trace`.
-    fn mark(&self, mut trace: Trace, with_loads: bool) -> Trace {
-        let (trial, nodes) = (&self.trial, self.instance.nodes());
-        let (round, measures) = (trial.round(), trial.measures());
+    /// The round, the moves and the measures of the present state. All members measure as `point` does.
+    fn measure(&self, point: &Point) -> Mark {
         let mut mark = Mark::default();
-        (mark.round, mark.active_arcs, mark.moves) = (round, trial.active_arcs(), trial.moves());
-        (mark.psi0, mark.psi1) = (measures.psi0, measures.psi1);
-        (mark.max_load_difference, mark.discrepancy) =
-            (measures.max_load_difference, Some(measures.discrepancy));
+        mark.round = self.trial.round();
+        mark.moves = self.trial.moves();
+        mark.further = vec![
+            None;
+            point
+                .quantities
+                .iter()
+                .filter_map(|quantity| quantity.further_place())
+                .count()
+        ];
+        for (quantity, value) in point.quantities.iter().zip(self.trial.measured()) {
+            quantity.record(&mut mark, value);
+        }
+        mark
+    }
+
+    /// Adds the present round, of which `mark` has the measures, to `trace`.
+    fn mark(&self, mut trace: Trace, mut mark: Mark, with_loads: bool) -> Trace {
+        let trial = &self.trial;
+        let nodes = self.instance.nodes();
+        let round = trial.round();
+        mark.active_arcs = trial.active_arcs();
+        mark.psi1 = trial.measures().psi1;
         trace.marks.push(mark);
         if with_loads && self.number == 0 && nodes <= MAX_SNAPSHOT_NODES {
             let speeds = &self.instance.setup().speeds;
@@ -194,7 +211,7 @@ impl<'a> Simulation<'a> {
             self.trace = self
                 .trace
                 .take()
-                .map(|trace| self.mark(trace, self.next_mark.1));
+                .map(|trace| self.mark(trace, self.measure(self.first().point), self.next_mark.1));
         }
         self.find_pause();
         Ok(())
@@ -217,23 +234,22 @@ impl<'a> Simulation<'a> {
     }
 
     fn outcome(&self, point: &Point, status: Status) -> Outcome {
-        let (mut outcome, measures) = (Outcome::default(), self.trial.measures());
+        let mark = self.measure(point);
+        let mut outcome = Outcome::ending_at(&mark);
+        outcome.further.extend(self.trial.averages());
+        outcome.further.resize(point.definitions.len(), None);
         outcome.status = match status {
             Status::Reached => records::Status::Reached,
             Status::Stalled => records::Status::Stalled,
             Status::Censored => records::Status::Censored,
         };
-        (outcome.trial, outcome.rounds, outcome.moves) =
-            (self.number, self.trial.round(), self.trial.moves());
-        (outcome.psi0, outcome.max_load_difference) = (measures.psi0, measures.max_load_difference);
-        (outcome.state, outcome.total_weight) = (self.trial.digest(), self.total_weight());
-        (outcome.discrepancy, outcome.min_load, outcome.cut) = (
-            Some(measures.discrepancy),
-            self.trial.lowest_load(),
-            self.trial.was_cut(),
-        );
+        outcome.trial = self.number;
+        outcome.state = self.trial.digest();
+        outcome.total_weight = self.total_weight();
+        outcome.min_load = self.trial.lowest_load();
+        outcome.cut = self.trial.was_cut();
         let trace = self.trace.as_ref().filter(|_| point.trace);
-        outcome.trace = trace.map(|trace| Box::new(self.mark(trace.clone(), true)));
+        outcome.trace = trace.map(|trace| Box::new(self.mark(trace.clone(), mark, true)));
         outcome
     }
 
