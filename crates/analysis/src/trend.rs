@@ -13,6 +13,10 @@ use crate::shapes::{self, Shape};
 /// Data count as no power law if noise cannot explain their scatter and it passes this share.
 const MISFIT: f64 = 0.05;
 
+/// A shape is called tight or loose only over sizes that span this factor, in so many points.
+const LEAST_SPAN: f64 = 16.0;
+const LEAST_POINTS: usize = 4;
+
 pub(crate) struct Trend {
     pub against: Axis,
     pub fixed: Vec<Setting>,
@@ -30,6 +34,8 @@ pub(crate) struct Trend {
     pub shapes: Vec<ShapeFit>,
     /// The experiment's own.
     pub own_shapes: Vec<ShapeFit>,
+    /// Whether the goal of all its points is a round, so that their rounds are no result.
+    pub has_horizon: bool,
     /// Why the fit deserves caution; empty if it does not.
     pub note: String,
 }
@@ -44,17 +50,28 @@ pub(crate) struct ShapeFit {
     pub left_over: Estimate,
     /// The exponent that a further factor `ln x` would add over these sizes.
     pub of_a_logarithm: f64,
+    /// The largest size over the smallest.
+    span: f64,
+    /// The same as `left_over`, over the upper half of the sizes.
+    late_left_over: f64,
 }
 
 impl ShapeFit {
     /// How the measured growth compares with the shape. It is tight only if it is nearer to that than
-    /// to the shape times or over a logarithm.
+    /// to the shape times or over a logarithm. Nothing is said unless the sizes span enough, and the
+    /// slope has settled: the larger sizes must agree, even if their drift went on as far again.
     pub fn reading(&self) -> &'static str {
         let band = self.of_a_logarithm / 2.0;
-        match (self.left_over.low, self.left_over.high) {
-            (_, Some(high)) if high < -band => "loose",
-            (Some(low), _) if low > band => "exceeded",
-            (Some(low), Some(high)) if -band <= low && high <= band => "tight",
+        let late = self.late_left_over;
+        let drifted = 2.0 * late - self.left_over.value;
+        let (Some(low), Some(high)) = (self.left_over.low, self.left_over.high) else {
+            return "unclear";
+        };
+        match (low.min(late).min(drifted), high.max(late).max(drifted)) {
+            _ if self.span < LEAST_SPAN || self.points < LEAST_POINTS => "unclear",
+            (_, high) if high < -band => "loose",
+            (low, _) if low > band => "exceeded",
+            (low, high) if -band <= low && high <= band => "tight",
             _ => "unclear",
         }
     }
@@ -87,7 +104,14 @@ impl ShapeFit {
             .collect();
         // The shape has no error, so it only shifts the slope and its interval.
         let (weights, law) = (slope_weights(&x), PowerLaw::fit(&x, &samples));
+        let second_largest = x.iter().rfind(|&size| size < &x[x.len() - 1])?;
+        let upper_half =
+            x.partition_point(|&size| size < (x[0] * x[x.len() - 1]).sqrt().min(*second_largest));
+        let late_weights = slope_weights(&x[upper_half..]);
         Some(Self {
+            span: x[x.len() - 1] / x[0],
+            late_left_over: dot(&late_weights, &ln_mean[upper_half..])
+                - dot(&late_weights, &ln_shape[upper_half..]),
             name: name.to_owned(),
             source,
             points: members.len(),
@@ -135,6 +159,7 @@ impl Trend {
         let second_largest = sizes.len().checked_sub(2).map(|at| sizes[at]);
         let law = second_largest.map(|_| law_from(0.0));
         let members: Vec<&Measured> = points.iter().map(|&place| &all[place]).collect();
+        let has_horizon = members.iter().all(|point| point.facts.has_horizon);
         let of_the_paper = fitted
             .iter()
             .take(1)
@@ -167,7 +192,12 @@ impl Trend {
                 })
                 .collect(),
             is_a_power_law: sizes.len() > 2 && law.as_ref().is_some_and(|law| !is_bent(law)),
-            note: note(law.as_ref(), sizes.len(), points.len() - fitted.len()),
+            note: if has_horizon {
+                "the goal is a round".to_owned()
+            } else {
+                note(law.as_ref(), sizes.len(), points.len() - fitted.len())
+            },
+            has_horizon,
             against,
             law,
             points,

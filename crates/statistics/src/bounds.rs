@@ -7,9 +7,9 @@ use nashlab_records::text::inert;
 use nashlab_records::{Outline, Quantity, Relation, UserBound};
 
 use super::paper::{self, PaperBound};
-use crate::evidence::{against_at_least, against_at_most};
-use crate::judgement::{Judgement, Verdict};
+use crate::judgement::Judgement;
 use crate::observed::Observed;
+use crate::sampled::{Sampled, TOO_FEW};
 use crate::variables::{in_columns, parsed};
 
 /// One of the paper's, or of the experiment's own.
@@ -24,6 +24,8 @@ pub struct Bound {
     pub probability: Option<Formula>,
     /// The ids of the only points that it is about.
     points: Option<HashSet<String>>,
+    /// The key whose values get one verdict together.
+    pub pool: Option<String>,
     pub paper: Option<&'static PaperBound>,
 }
 
@@ -37,9 +39,6 @@ pub struct Comparison {
     pub judgement: Judgement,
     pub reason: String,
 }
-
-const TOO_FEW: &str =
-    "the interval lies beyond the bound, but the trials are too few to rule out chance; add more";
 
 impl Comparison {
     pub fn correct(&mut self, tests: usize) {
@@ -60,6 +59,7 @@ impl Bound {
                 .expect("the paper's bounds are in the formula language"),
             probability: None,
             points: None,
+            pool: None,
             paper: Some(paper),
         };
         paper::BOUNDS.iter().map(bound).collect()
@@ -85,6 +85,7 @@ impl Bound {
             Some(probability) => {
                 format!("With probability {}, {claim}", formula(&probability.text))
             }
+            None if bound.pool.is_some() => format!("Over all instances, the mean of {claim}"),
             None => format!("The mean of {claim}"),
         };
         let probability = match &bound.probability {
@@ -102,6 +103,7 @@ impl Bound {
                 .points
                 .as_ref()
                 .map(|ids| ids.iter().cloned().collect()),
+            pool: bound.pool.clone(),
             paper: None,
         })
     }
@@ -128,83 +130,62 @@ impl Bound {
     }
 
     pub fn compare(&self, point: &Observed) -> Comparison {
-        let (value, mean) = (self.value(point), point.summary.mean_of(self.of));
-        let (judgement, reason) = match &value {
-            Ok(value) => self.judge(point, *value),
-            Err(reason) => (Judgement::NOT_APPLICABLE, reason.clone()),
+        match self.value(point) {
+            Ok(value) => self.comparison(Sampled::of_point(point, self.of), value),
+            Err(reason) => Comparison {
+                bound: self.name.clone(),
+                value: None,
+                ratio: None,
+                judgement: Judgement::NOT_APPLICABLE,
+                reason,
+            },
+        }
+    }
+
+    /// The same for points that get one verdict together, from the scatter of their means over their
+    /// values of the bound. A point without a positive value keeps a verdict of its own.
+    pub fn compare_pooled(&self, points: &[&Observed]) -> Vec<Comparison> {
+        let positive = |point: &Observed| self.value(point).ok().filter(|&value| value > 0.0);
+        let members = Vec::from_iter(
+            points
+                .iter()
+                .filter_map(|&point| Some((point, positive(point)?))),
+        );
+        let mut pooled = self.comparison(Sampled::of_pool(&members, self.of), 1.0);
+        pooled.judgement = pooled.judgement.shared_by(members.len());
+        let of_point = |point: &&Observed| match positive(point) {
+            Some(value) => Comparison {
+                value: Some(value),
+                ..pooled.clone()
+            },
+            None => self.compare(point),
         };
-        let ratio = value
-            .clone()
-            .ok()
-            .filter(|&value| value > 0.0)
-            .zip(mean)
-            .map(|(value, mean)| mean.value / value);
+        points.iter().map(of_point).collect()
+    }
+
+    fn comparison(&self, sampled: Option<Sampled>, value: f64) -> Comparison {
+        let remedy = if self.of.further_place().is_some() {
+            ""
+        } else {
+            "; run --fresh records it"
+        };
+        let (judgement, reason) = match &sampled {
+            Some(sampled) => sampled.judge(self.relation == Relation::AtMost, value),
+            None => (
+                Judgement::new(false, 1.0),
+                format!("some trials have no value of what is bounded{remedy}"),
+            ),
+        };
+        let ratio = sampled
+            .filter(|_| value > 0.0)
+            .map(|sampled| sampled.mean() / value);
         Comparison {
             bound: self.name.clone(),
-            value: value.ok(),
+            value: Some(value),
             ratio,
             judgement,
             reason,
         }
-    }
-
-    fn judge(&self, point: &Observed, value: f64) -> (Judgement, String) {
-        let (summary, undecided) = (&point.summary, |reason: String| {
-            (Judgement::new(false, 1.0), reason)
-        });
-        let Some(mean) = summary.mean_of(self.of) else {
-            let remedy = if self.of.further_place().is_some() {
-                ""
-            } else {
-                "; run --fresh records it"
-            };
-            return undecided(format!(
-                "some trials have no value of what is bounded{remedy}"
-            ));
-        };
-        let (is_final, is_upper) = (summary.is_final(self.of), self.relation == Relation::AtMost);
-        if !is_final && !matches!(self.of, Quantity::ROUNDS | Quantity::MOVES) {
-            return undecided(format!(
-                "{} trials were censored before their end",
-                summary.censored
-            ));
-        }
-        // What only grows is known from below, even in an unfinished trial.
-        let is_certain =
-            point.facts.is_deterministic || point.facts.has_horizon && self.of == Quantity::ROUNDS;
-        let (low, high) = if is_certain {
-            (Some(mean.value), Some(mean.value))
-        } else {
-            (mean.low, mean.high)
-        };
-        let high = high.filter(|_| is_final);
-        let (holds, is_beyond) = if is_upper {
-            (high.is_some_and(|high| high <= value), low > Some(value))
-        } else {
-            (low >= Some(value), high.is_some_and(|high| high < value))
-        };
-        let p_value = match (is_beyond, is_certain, is_upper) {
-            (false, ..) => 1.0,
-            (true, true, _) => 0.0,
-            (true, false, true) => against_at_most(&point.values(self.of), value),
-            (true, false, false) => against_at_least(&point.values(self.of), value),
-        };
-        let judgement = Judgement::new(holds, p_value);
-        let reason = match judgement.verdict {
-            Verdict::Holds => String::new(),
-            Verdict::Violated => format!(
-                "the interval lies {} the bound",
-                if is_upper { "above" } else { "below" }
-            ),
-            _ if is_beyond => TOO_FEW.to_owned(),
-            _ if !is_final => format!(
-                "with {} the mean is only a lower bound",
-                summary.shortfall()
-            ),
-            _ if low.is_none() => "a single trial gives no interval".to_owned(),
-            _ => "the interval contains the bound".to_owned(),
-        };
-        (judgement, reason)
     }
 }
 
@@ -214,6 +195,7 @@ pub(crate) mod tests {
     use nashlab_records::{Facts, PointRow};
 
     use super::*;
+    use crate::judgement::Verdict;
     use crate::summary::tests::outcomes;
 
     /// The complete graph with n = 1024 and m = 1075, whose printed bound is 6.2.
@@ -263,7 +245,7 @@ pub(crate) mod tests {
     fn the_interval_decides_and_unfinished_trials_never_confirm() {
         let printed = |endings: &[_]| comparisons(point(), endings)[0].judgement.verdict;
         assert_eq!(
-            printed(&[(3, Reached), (3, Reached), (4, Reached)]),
+            printed(&[[(3, Reached), (3, Reached), (4, Reached)]; 5].concat()),
             Verdict::Holds
         );
         assert_eq!(
@@ -276,10 +258,18 @@ pub(crate) mod tests {
             &[(11, Reached); 3],
             &[(6, Reached); 3],
             &[(3, Reached), (3, Censored)],
-            &[(3, Reached), (3, Stalled)],
+            &[(3, Reached), (3, Reached), (4, Reached)],
         ] {
             assert_eq!(printed(endings), Verdict::Undecided);
         }
+    }
+
+    #[test]
+    fn one_stalled_trial_violates_an_upper_bound_on_the_rounds() {
+        let endings = [vec![(3, Reached); 99], vec![(1, Stalled)]].concat();
+        let comparison = &comparisons(point(), &endings)[0];
+        assert_eq!(comparison.judgement.among(1000).verdict, Verdict::Violated);
+        assert_eq!(comparison.ratio, Some(f64::INFINITY));
     }
 
     #[test]

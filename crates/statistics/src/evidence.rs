@@ -2,6 +2,8 @@
 
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
+use crate::interval::{average, standard_deviation, student_quantile};
+
 /// The most that the chance of any false `violated` may be, for one claim in one report.
 const FALSE_ALARMS: f64 = 0.05;
 
@@ -40,28 +42,39 @@ pub fn against_at_most(values: &[f64], bound: f64) -> f64 {
     (1.0 / BETS.into_iter().map(capital).sum::<f64>()).min(1.0)
 }
 
-/// For the claim that the mean is at least `bound`. No test can be valid for every law here, since
-/// one rare trial may be arbitrarily long. This one widens Student's upper limit on a log scale,
-/// and adds what outcomes that are too rare to have been seen could contribute.
-pub fn against_at_least(values: &[f64], bound: f64) -> f64 {
+/// The standard error of the mean of values that are not negative, as a share of that mean.
+fn relative_error(values: &[f64]) -> f64 {
+    let mean = average(values);
+    let error = standard_deviation(values).unwrap_or(0.0) / (values.len() as f64).sqrt();
+    if mean > 0.0 { error / mean } else { 0.0 }
+}
+
+/// An upper 97.5% limit for the mean of at least two values that are not negative.
+///
+/// No such limit can be valid for every law, since one rare trial may be arbitrarily long. This one
+/// is Student's on a log scale. It adds that the kinds of trial too rare to have been seen may take
+/// `unseen_scale` longer on average.
+pub fn upper_limit(values: &[f64], unseen_scale: f64) -> f64 {
+    let trials = values.len() as f64;
+    let unseen_share = -libm::expm1(libm::log(0.025) / trials);
+    average(values) * libm::exp(student_quantile(trials - 1.0) * relative_error(values))
+        + unseen_share * unseen_scale
+}
+
+/// For the claim that the mean is at least `bound`: the level at which a limit like [`upper_limit`]
+/// falls below it. This limit is wider still, since a false `violated` does the most harm.
+pub fn against_at_least(values: &[f64], bound: f64, unseen_scale: f64) -> f64 {
     let trials = values.len() as f64;
     let Ok(student) = StudentsT::new(0.0, 1.0, trials - 1.0) else {
         return 1.0;
     };
-    let mean = values.iter().sum::<f64>() / trials;
-    let variance = values
-        .iter()
-        .map(|value| (value - mean) * (value - mean))
-        .sum::<f64>()
-        / (trials - 1.0);
-    let relative_error = if mean > 0.0 {
-        (variance / trials).sqrt() / mean
-    } else {
-        0.0
-    };
+    let shift = values.iter().copied().fold(0.0, f64::min);
+    let values = Vec::from_iter(values.iter().map(|value| value - shift));
+    let mean = average(&values);
+    let relative_error = relative_error(&values);
     let upper_limit = |quantile: f64| {
         let unseen = -libm::log(student.sf(quantile)) / trials;
-        mean * libm::exp(quantile * relative_error + unseen) + unseen
+        shift + mean * libm::exp(quantile * relative_error + unseen) + unseen * unseen_scale
     };
     let (mut low, mut high) = (0.0, 1e12f64.ln());
     for _ in 0..40 {
@@ -98,6 +111,10 @@ mod tests {
         (|u| (u.ln() / 0.75f64.ln()).ceil(), 4.0),
         (|u| 500.0 - 20.0 * (-u.ln()).ln(), 511.544_3),
     ];
+
+    fn against_at_least(values: &[f64], bound: f64) -> f64 {
+        super::against_at_least(values, bound, 1.0)
+    }
 
     /// The share of 400 reports in which `test` refutes `factor` times the true mean at some point.
     fn refuted(

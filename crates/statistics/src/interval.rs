@@ -1,6 +1,6 @@
 //! Two-sided 95% intervals.
 
-use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
+use statrs::distribution::{Beta, Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
 pub const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
@@ -57,6 +57,44 @@ impl Estimate {
             value,
             low: margin.map(|margin| (value - margin).max(floor)),
             high: margin.map(|margin| value + margin),
+        }
+    }
+
+    /// A quantile of at least one value. Its interval runs between two of the values and holds for
+    /// any law. An end is missing where the values are too few to have it.
+    #[doc(hidden)]
+    pub fn quantile(mut values: Vec<f64>, share: f64) -> Self {
+        values.sort_by(f64::total_cmp);
+        let below = Binomial::new(share, values.len() as u64).ok();
+        let places = Vec::from_iter(0..values.len() as u64);
+        // The true quantile lies below the value at a place if at most that many values lie below it.
+        let first_with = |chance: f64| {
+            places.partition_point(|&place| below.is_some_and(|law| law.cdf(place) < chance))
+        };
+        Self {
+            value: quantile(&values, share),
+            low: first_with(0.025).checked_sub(1).map(|place| values[place]),
+            high: values.get(first_with(0.975)).copied(),
+        }
+    }
+
+    /// The quotient of two independent estimates. If both are positive, their relative errors add in squares.
+    #[doc(hidden)]
+    pub fn over(self, divisor: Self) -> Self {
+        let value = self.value / divisor.value;
+        let spread = |own: Option<f64>, other: Option<f64>| {
+            let spread = libm::hypot(
+                libm::log(own? / self.value),
+                libm::log(other? / divisor.value),
+            );
+            (!spread.is_nan() && value > 0.0).then_some(spread)
+        };
+        Self {
+            value,
+            low: spread(self.low, divisor.high).map(|spread| value * libm::exp(-spread)),
+            high: spread(self.high, divisor.low)
+                .map(|spread| value * libm::exp(spread))
+                .filter(|high| high.is_finite()),
         }
     }
 
@@ -130,6 +168,14 @@ pub fn student_quantile(freedom: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// Tables of the sign test have the 40th and the 61st of 100 values for the median.
+    #[test]
+    fn the_interval_of_a_quantile_runs_between_the_textbook_ranks() {
+        let of = |share| Estimate::quantile((1..=100).rev().map(f64::from).collect(), share);
+        assert_eq!(of(0.5), Estimate::new(50.5, Some(40.0), Some(61.0)));
+        assert_eq!(of(0.99).high, None);
+    }
 
     /// The expected values are SciPy's.
     #[test]

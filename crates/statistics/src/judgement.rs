@@ -50,6 +50,14 @@ impl Judgement {
         Self::new(holds, f64::from(holds))
     }
 
+    /// As the one verdict of so many points, each of which will be counted as a test.
+    pub fn shared_by(self, points: usize) -> Self {
+        Self {
+            p_value: self.p_value / points.max(1) as f64,
+            ..self
+        }
+    }
+
     /// As one of so many tests of the same claim.
     pub fn among(self, tests: usize) -> Self {
         let is_chance = self.verdict == Verdict::Violated && !refutes(self.p_value, tests);

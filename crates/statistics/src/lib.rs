@@ -38,6 +38,7 @@ pub mod judgement;
 pub mod observed;
 #[doc(hidden)]
 pub mod paper;
+mod sampled;
 mod summary;
 #[doc(hidden)]
 pub mod variables;

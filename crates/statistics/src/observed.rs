@@ -53,9 +53,10 @@ impl Observed {
         self.samples[quantity.place()].get_or_init(|| Sample::new(&self.values(quantity), seed))
     }
 
-    /// Whether its mean is final and positive, as a fit on logarithms needs.
+    /// Whether its mean is a result, final and positive, as a fit on logarithms needs.
     pub fn can_be_fitted(&self, quantity: Quantity) -> bool {
-        self.summary.is_final(quantity)
+        !(self.facts.has_horizon && quantity == Quantity::ROUNDS)
+            && self.summary.is_final(quantity)
             && self
                 .summary
                 .mean_of(quantity)
@@ -65,6 +66,30 @@ impl Observed {
     /// Whether every trial is done in round 0. Such a point tests no claim about the process.
     pub fn ends_at_once(&self) -> bool {
         self.summary.all_reached() && self.summary.rounds.value == 0.0
+    }
+
+    /// The rounds in which the instance forgets a rare event, such as two tasks that start on one
+    /// node. A trial that meets one takes about so much longer than the others.
+    pub fn time_scale(&self) -> f64 {
+        let Self { row, facts, .. } = self;
+        let degree = row.max_degree as f64;
+        let tau = facts
+            .tau
+            .unwrap_or(2.0 * row.alpha * degree * row.s_max / row.lambda2);
+        let level = match row.until.strip_prefix("psi0(") {
+            Some(level) => level.trim_end_matches(')').parse().ok(),
+            None => (row.until == "potential")
+                .then(|| 64.0 * row.n as f64 * degree * row.s_max / row.lambda2),
+        };
+        // Noise adds at most about m to Ψ₀. Far above that, no chance event can hold a trial up.
+        let is_above_the_noise = level >= Some(10.0 * row.tasks as f64);
+        let scale = match facts.predicted {
+            Some(predicted) if is_above_the_noise => tau.min(predicted),
+            // τ says little of another protocol.
+            _ if row.protocol != "selfish" => tau.max(self.summary.rounds.value),
+            _ => tau,
+        };
+        scale.max(1.0)
     }
 
     /// The quantity with this name.
