@@ -92,6 +92,24 @@ impl Keys {
         })
     }
 
+    /// The columns of the keys.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter().map(|key| key.name.as_str())
+    }
+
+    /// The values of these keys as the file writes them. Points that agree in them differ only in others.
+    pub fn written(&self, keys: &[&str], point: &Observed) -> Vec<String> {
+        let value = |&key: &&str| {
+            point
+                .facts
+                .written
+                .get(key)
+                .cloned()
+                .unwrap_or_else(|| point.row.cell(key))
+        };
+        keys.iter().map(value).collect()
+    }
+
     pub fn of_point(&self, row: &PointRow) -> Vec<Setting> {
         self.settings(|key| {
             let Some(value) = real(key, row) else {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use nashlab_records::{Outline, Results, Series};
+use nashlab_records::{Outline, Quantity, Results, Series};
 use nashlab_statistics::bounds::Bound;
 use nashlab_statistics::claims::claims;
 use nashlab_statistics::judgement::Verdict;
@@ -58,6 +58,7 @@ impl Study {
             .into_par_iter()
             .filter(|(_, outcomes)| !outcomes.is_empty());
         let mut points: Vec<Measured> = with_trials.map(measure).collect();
+        pool_verdicts(&mut points, &bounds, &keys);
         correct_verdicts(&mut points);
         let ids = points.iter().map(|point| point.row.point.as_str());
         let places: HashMap<&str, usize> = ids.zip(0..).collect();
@@ -86,7 +87,45 @@ impl Study {
     }
 }
 
-/// For the number of points that test each claim.
+impl Study {
+    /// The quantities to show where the goal is a round, and so the rounds are no result: the
+    /// experiment's own measures with their averages, or else two of the built-in ones.
+    pub fn leading_measures(&self) -> Vec<(Quantity, &str)> {
+        let own = Vec::from_iter(self.outline.measures.iter().map(String::as_str));
+        let names = if own.is_empty() {
+            &["discrepancy", "psi0"][..]
+        } else {
+            &own
+        };
+        let quantities = self.outline.quantities();
+        quantities
+            .filter(|(_, name)| names.contains(&name.trim_start_matches("average_")))
+            .collect()
+    }
+}
+
+/// Gives the points that differ only in a bound's pooled key one verdict on it.
+fn pool_verdicts(points: &mut [Measured], bounds: &[Bound], keys: &Keys) {
+    for (place, bound) in bounds.iter().enumerate() {
+        let Some(key) = &bound.pool else { continue };
+        let others = Vec::from_iter(keys.names().filter(|name| name != key));
+        let mut pools: HashMap<_, Vec<usize>> = HashMap::new();
+        for (index, point) in points.iter().enumerate() {
+            pools
+                .entry(keys.written(&others, point))
+                .or_default()
+                .push(index);
+        }
+        for pool in pools.values() {
+            let members = Vec::from_iter(pool.iter().map(|&index| &points[index].observed));
+            for (&index, comparison) in pool.iter().zip(bound.compare_pooled(&members)) {
+                points[index].comparisons[place] = comparison;
+            }
+        }
+    }
+}
+
+/// Corrects the verdicts for the number of points that test each claim.
 fn correct_verdicts(points: &mut [Measured]) {
     let mut tests: HashMap<String, usize> = HashMap::new();
     for point in &*points {

@@ -8,6 +8,9 @@ pub(crate) fn stored(value: f64, digits: usize) -> String {
 
 /// Three digits or the whole part, and the power of ten if that would be long.
 pub(crate) fn digits_and_power(value: f64) -> (String, Option<i32>) {
+    if value == f64::INFINITY {
+        return ("∞".to_owned(), None);
+    }
     let scientific = format!("{value:.2e}");
     let (mantissa, power) = scientific
         .split_once('e')

@@ -56,7 +56,8 @@ pub(super) fn chart(chart: &Chart, with_heading: bool) -> Drawn<String> {
     }
     let hidden: usize = plots.iter().map(Plot::hidden).sum();
     notes.extend(
-        (hidden > 0).then(|| format!("Not shown, being 0 or less: {hidden} of the values.")),
+        (hidden > 0)
+            .then(|| format!("Not shown, being 0 or less on a log axis: {hidden} of the values.")),
     );
     let legend = Legend::new(chart.curves(), &notes, width);
 

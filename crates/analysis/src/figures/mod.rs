@@ -7,6 +7,7 @@ mod export;
 mod heatmap;
 mod legend;
 mod looks;
+mod markers;
 mod of_collection;
 mod of_points;
 mod of_series;

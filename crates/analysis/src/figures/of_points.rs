@@ -25,8 +25,9 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
             .into_iter()
             .chain(snapshots(point))
     });
-    let many_trials =
-        |point: &&Measured| point.summary.trials >= TAIL_TRIALS && !point.ends_at_once();
+    let many_trials = |point: &&Measured| {
+        point.summary.trials >= TAIL_TRIALS && !point.ends_at_once() && !point.facts.has_horizon
+    };
     // Unless the experiment chooses its figures, every point is in one.
     let in_series: BTreeSet<usize> = of_series::drawn(study)
         .iter()
@@ -39,7 +40,9 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
         .filter(|(place, point)| !in_series.contains(place) && !many_trials(point));
     let alone: Vec<&Measured> = alone
         .map(|(_, point)| point)
-        .filter(|point| point.decay.len() < 2 && study.outline.figures.is_empty())
+        .filter(|point| {
+            point.decay.len() < 2 && !point.facts.has_horizon && study.outline.figures.is_empty()
+        })
         .collect();
     let groups: Vec<Vec<&Measured>> = alone.chunks(MAX_CURVES).map(<[_]>::to_vec).collect();
     let tails = study

@@ -19,36 +19,87 @@ const COMPARED: [&str; 7] = [
     "protocol", "weights", "graph", "speeds", "start", "tasks", "alpha",
 ];
 
-/// What a chart can show of a point: its name in files, its title and its axis label.
-struct Plotted(
-    &'static str,
-    &'static str,
-    &'static str,
-    fn(&Measured) -> Estimate,
-);
+/// What a chart can show of a point.
+#[derive(Clone)]
+struct Plotted {
+    /// In the names of files.
+    name: String,
+    title: String,
+    label: String,
+    quantity: Quantity,
+}
 
-const PLOTTED: [Plotted; 3] = [
-    Plotted("rounds", "Rounds", "mean rounds", |point| {
-        point.summary.rounds
-    }),
-    Plotted(
-        "migrations",
-        "Migrations",
-        "mean migrations a task",
-        |point| {
+impl Plotted {
+    fn new(quantity: Quantity, [name, title, label]: [&str; 3]) -> Self {
+        Self {
+            name: name.to_owned(),
+            title: title.to_owned(),
+            label: label.to_owned(),
+            quantity,
+        }
+    }
+
+    /// What the charts of a series show. The last two of the usual ones are for comparing protocols.
+    fn all(study: &Study, trend: &Trend, compares_protocols: bool) -> Vec<Self> {
+        let of_measure = |(quantity, name): (Quantity, &str)| {
+            let words = name.replace('_', " ").replace("psi0", "Ψ₀");
+            Self::new(
+                quantity,
+                [name, &format!("Mean {words}"), &format!("mean {words}")],
+            )
+        };
+        let has_values = |(quantity, _): &(Quantity, &str)| {
+            trend
+                .points
+                .iter()
+                .any(|&place| study.points[place].summary.mean_of(*quantity).is_some())
+        };
+        if trend.has_horizon {
+            return study
+                .leading_measures()
+                .into_iter()
+                .filter(has_values)
+                .map(of_measure)
+                .collect();
+        }
+        let mut all = vec![Self::new(
+            Quantity::ROUNDS,
+            ["rounds", "Rounds", "mean rounds"],
+        )];
+        if compares_protocols {
+            all.push(Self::new(
+                Quantity::MOVES,
+                ["migrations", "Migrations", "mean migrations a task"],
+            ));
+            let imbalance = study.outline.quantity("max_load_difference");
+            all.extend(imbalance.map(|quantity| {
+                Self::new(
+                    quantity,
+                    [
+                        "imbalance",
+                        "Final imbalance",
+                        "mean largest load deviation",
+                    ],
+                )
+            }));
+        }
+        all
+    }
+
+    fn of(&self, point: &Measured) -> Option<Estimate> {
+        let divisor = if self.quantity == Quantity::MOVES {
+            point.row.tasks as f64
+        } else {
+            1.0
+        };
+        Some(
             point
                 .summary
-                .moves
-                .map(|moves| moves / point.row.tasks as f64)
-        },
-    ),
-    Plotted(
-        "imbalance",
-        "Final imbalance",
-        "mean largest load deviation",
-        |point| point.summary.max_load_difference,
-    ),
-];
+                .mean_of(self.quantity)?
+                .map(|value| value / divisor),
+        )
+    }
+}
 
 /// The series that get figures. Crossed lists give many short ones by the way; those get none if
 /// all their points are in longer ones.
@@ -75,16 +126,17 @@ pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
     let comparisons = groups(study, &trends)
         .into_iter()
         .flat_map(move |(key, group)| {
-            let measures = if key == "protocol" {
-                &PLOTTED[..]
-            } else {
-                &PLOTTED[..1]
-            };
-            measures
-                .iter()
-                .map(move |measure| comparison(study, key, &group, measure))
+            let measures = Plotted::all(study, group[0], key == "protocol").into_iter();
+            measures.map(move |measure| comparison(study, key, &group, &measure))
         });
-    comparisons.chain(trends.into_iter().map(|trend| single(study, trend)))
+    let singles = move |trend: &Trend| {
+        Vec::from_iter(
+            Plotted::all(study, trend, false)
+                .iter()
+                .map(|measure| single(study, trend, measure)),
+        )
+    };
+    comparisons.chain(trends.into_iter().flat_map(singles))
 }
 
 /// Sets of series that differ in one key alone, each with a series that no earlier set has.
@@ -144,10 +196,12 @@ fn without(trend: &Trend, key: &str) -> Vec<Setting> {
 fn data(study: &Study, against: &Axis, points: &[usize], measure: &Plotted) -> Vec<Datum> {
     let points = points.iter().map(|&place| &study.points[place]);
     points
-        .map(|point| Datum {
-            x: against.of(&point.row),
-            y: measure.3(point),
-            unfinished: !point.summary.all_reached(),
+        .filter_map(|point| {
+            Some(Datum {
+                x: against.of(&point.row),
+                y: measure.of(point)?,
+                unfinished: !point.summary.all_reached(),
+            })
         })
         .collect()
 }
@@ -161,20 +215,20 @@ fn frame(
 ) -> Chart {
     let (short, long) = (&against.symbol, &against.label);
     let heading = Heading::new(
-        &format!("{} against {} {kind}", measure.0, against.name),
-        format!("{} against {short}", measure.1),
+        &format!("{} against {} {kind}", measure.name, against.name),
+        format!("{} against {short}", measure.title),
         settings,
     );
     // An imbalance of 0 is the best outcome, and must not drop off a log axis.
-    let perfect = measure.0 == "imbalance"
+    let perfect = ![Quantity::ROUNDS, Quantity::MOVES].contains(&measure.quantity)
         && curves
             .iter()
             .flat_map(|curve| &curve.data)
-            .any(|datum| datum.y.value == 0.0);
+            .any(|datum| datum.y.value <= 0.0);
     let y = if perfect {
-        Dimension::linear(measure.2)
+        Dimension::linear(&measure.label)
     } else {
-        Dimension::log(measure.2)
+        Dimension::log(&measure.label)
     };
     let x = Dimension::suiting(
         long,
@@ -217,7 +271,7 @@ fn comparison(study: &Study, key: &str, group: &[&Trend], measure: &Plotted) -> 
 }
 
 /// The measured points: one curve, or across graphs one for each family.
-fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
+fn measured(study: &Study, trend: &Trend, measure: &Plotted) -> Vec<Curve> {
     let mut families: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for &place in &trend.points {
         families
@@ -244,14 +298,14 @@ fn measured(study: &Study, trend: &Trend) -> Vec<Curve> {
     let curve = |(index, (label, points)): (usize, (&str, Vec<usize>))| Curve {
         label: label.to_owned(),
         style: Style::Markers(looks[index]),
-        data: data(study, &trend.against, &points, &PLOTTED[0]),
+        data: data(study, &trend.against, &points, measure),
     };
     families.into_iter().enumerate().map(curve).collect()
 }
 
-fn single(study: &Study, trend: &Trend) -> Chart {
+fn single(study: &Study, trend: &Trend, measure: &Plotted) -> Chart {
     let x = |place: &usize| trend.against.of(&study.points[*place].row);
-    let mut curves = measured(study, trend);
+    let mut curves = measured(study, trend, measure);
     // A close look at a short stretch is about its shape, which a power law or a far bound would hide.
     let close_up = trend.points.last().map(x) < trend.points.first().map(|first| 1.5 * x(first));
     let highest = curves
@@ -282,7 +336,7 @@ fn single(study: &Study, trend: &Trend) -> Chart {
     }
     // Across graphs a bound depends on more than the axis, and would be no curve.
     for (index, bound) in study.bounds.iter().enumerate().filter(|(_, bound)| {
-        !trend.is_across_graphs() && bound.is_on_the_mean() && bound.of == Quantity::ROUNDS
+        !trend.is_across_graphs() && bound.is_on_the_mean() && bound.of == measure.quantity
     }) {
         let values = trend.points.iter().filter_map(|place| {
             Some(Datum::exact(
@@ -300,9 +354,10 @@ fn single(study: &Study, trend: &Trend) -> Chart {
             });
         }
     }
-    let notes = (!trend.note.is_empty() && !close_up).then(|| format!("Note: {}.", trend.note));
+    let notes = (!trend.note.is_empty() && !close_up && !trend.has_horizon)
+        .then(|| format!("Note: {}.", trend.note));
     Chart {
         notes: notes.into_iter().collect(),
-        ..frame(&trend.against, "", &PLOTTED[0], &trend.fixed, curves)
+        ..frame(&trend.against, "", measure, &trend.fixed, curves)
     }
 }

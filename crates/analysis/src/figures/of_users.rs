@@ -1,18 +1,15 @@
 //! The figures that an experiment asks for with `[[figure]]`.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use nashlab_formula::{Formula, Value};
 use nashlab_records::text::inert;
-use nashlab_records::{FigureAxis, Quantity, Relation, UserFigure};
+use nashlab_records::{FigureAxis, Relation, UserFigure};
 use nashlab_statistics::bounds::Bound;
-use nashlab_statistics::interval::Estimate;
-use nashlab_statistics::variables::{evaluate, parsed};
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Panel, Style};
 use super::looks;
+use super::markers::{AxisFormula, Marker, markers};
 use super::scale::Spacing;
-use crate::point::Measured;
 use crate::settings::Setting;
 use crate::study::Study;
 use crate::text;
@@ -20,90 +17,47 @@ use crate::trend::Trend;
 
 const MAX_PANELS: usize = 12;
 const MAX_CURVES: usize = 24;
+/// A key that the figure does not name splits its curves only while they stay so few.
+const MAX_SPLIT_CURVES: usize = 16;
 /// With more series in one curve, or twice as many curves, lines between its markers would only confuse.
 const MAX_JOINED: usize = 4;
 
-/// A point that has a place in the figure.
-#[derive(Clone, Copy)]
-struct Shown<'a> {
-    place: usize,
-    point: &'a Measured,
-    datum: Datum,
-}
-
-/// The points with one value of a key.
+/// The markers with one value of each of some keys.
 struct Group<'a> {
-    setting: Option<Setting>,
-    members: Vec<Shown<'a>>,
+    /// By key; `None` where it does not apply.
+    settings: Vec<Option<Setting>>,
+    members: Vec<Marker<'a>>,
 }
 
-/// The part of a series that lies in one curve, ascending in x; or a point that is in none.
+/// Markers that a line may join, ascending in x: part of a series, the rounds of a point, or a lone point.
 struct Stretch<'a> {
     trend: Option<&'a Trend>,
-    members: Vec<Shown<'a>>,
+    members: Vec<Marker<'a>>,
 }
 
-/// `formula` with `value` in place of the mean of a measure.
-fn with_measure(point: &Measured, formula: &Formula, measure: Quantity, value: f64) -> Option<f64> {
-    evaluate(formula, |name| {
-        if point.quantity(name) == Some(measure) {
-            Value::rounded(value).ok()
-        } else {
-            point.variable(name)
-        }
-    })
-    .ok()
-}
-
-fn measures_in<'a>(
-    point: &'a Measured,
-    formula: &'a Formula,
-) -> impl Iterator<Item = Quantity> + 'a {
-    formula
-        .names()
-        .iter()
-        .filter_map(|name| point.quantity(name))
-}
-
-/// It has an interval if `y` depends on just one measure.
-fn datum(point: &Measured, x: &Formula, y: &Formula) -> Option<Datum> {
-    let mut estimate = Estimate::exact(point.evaluate(y).ok()?);
-    if let [measure] = Vec::from_iter(measures_in(point, y))[..] {
-        let mean = point.summary.mean_of(measure)?;
-        let ends = [mean.low, mean.high].map(|end| with_measure(point, y, measure, end?));
-        let falls =
-            ends[0] > Some(estimate.value) || ends[1].is_some_and(|high| high < estimate.value);
-        [estimate.low, estimate.high] = if falls { [ends[1], ends[0]] } else { ends };
-    }
-    let unfinished = measures_in(point, x)
-        .chain(measures_in(point, y))
-        .any(|measure| !point.summary.is_final(measure));
-    Some(Datum {
-        x: point.evaluate(x).ok()?,
-        y: estimate,
-        unfinished,
-    })
-}
-
-/// In the order of their numbers, or else of the points.
-fn grouped<'a>(study: &Study, key: Option<&str>, members: &[Shown<'a>]) -> Vec<Group<'a>> {
+/// In the order of the keys' numbers, or else of the points.
+fn grouped<'a>(study: &Study, keys: &[&str], members: &[Marker<'a>]) -> Vec<Group<'a>> {
     let mut groups: Vec<Group> = Vec::new();
-    for member in members {
-        let setting = key.and_then(|key| study.keys.as_written(key, member.point));
+    for of_point in members.chunk_by(|a, b| a.place == b.place) {
+        let settings = Vec::from_iter(
+            keys.iter()
+                .map(|key| study.keys.as_written(key, of_point[0].point)),
+        );
         match groups
             .iter_mut()
             .rev()
-            .find(|group| group.setting == setting)
+            .find(|group| group.settings == settings)
         {
-            Some(group) => group.members.push(*member),
+            Some(group) => group.members.extend_from_slice(of_point),
             None => groups.push(Group {
-                setting,
-                members: vec![*member],
+                settings,
+                members: of_point.to_vec(),
             }),
         }
     }
     let number = |group: &Group| {
-        key.and_then(|key| group.members[0].point.row.number(key))
+        keys.first()
+            .and_then(|key| group.members[0].point.row.number(key))
             .unwrap_or(f64::INFINITY)
     };
     groups.sort_by(|a, b| number(a).total_cmp(&number(b)));
@@ -111,10 +65,20 @@ fn grouped<'a>(study: &Study, key: Option<&str>, members: &[Shown<'a>]) -> Vec<G
 }
 
 /// Along the axis whose series connect the most of these points.
-fn stretches<'a>(study: &'a Study, members: &[Shown<'a>]) -> Vec<Stretch<'a>> {
-    let by_place: BTreeMap<usize, Shown> = members
+fn stretches<'a>(study: &'a Study, members: &[Marker<'a>]) -> Vec<Stretch<'a>> {
+    if members.iter().any(|member| member.round.is_some()) {
+        let of_point = |members: &[Marker<'a>]| Stretch {
+            trend: None,
+            members: members.to_vec(),
+        };
+        return members
+            .chunk_by(|a, b| a.place == b.place)
+            .map(of_point)
+            .collect();
+    }
+    let by_place: BTreeMap<usize, &Marker> = members
         .iter()
-        .map(|member| (member.place, *member))
+        .map(|member| (member.place, member))
         .collect();
     let mut by_axis: BTreeMap<&str, Vec<Stretch>> = BTreeMap::new();
     for trend in study
@@ -122,10 +86,10 @@ fn stretches<'a>(study: &'a Study, members: &[Shown<'a>]) -> Vec<Stretch<'a>> {
         .iter()
         .filter(|trend| !trend.is_across_graphs())
     {
-        let mut members: Vec<Shown> = trend
+        let mut members: Vec<Marker> = trend
             .points
             .iter()
-            .filter_map(|place| by_place.get(place).copied())
+            .filter_map(|place| by_place.get(place).copied().cloned())
             .collect();
         members.sort_by(|a, b| a.datum.x.total_cmp(&b.datum.x));
         if members.len() > 1
@@ -159,14 +123,14 @@ fn stretches<'a>(study: &'a Study, members: &[Shown<'a>]) -> Vec<Stretch<'a>> {
         .filter(|member| !connected.contains(&member.place));
     found.extend(alone.map(|member| Stretch {
         trend: None,
-        members: vec![*member],
+        members: vec![member.clone()],
     }));
     found
 }
 
 impl Stretch<'_> {
     /// `y` with the bound in place of what it bounds. A shape gets the constant of its fit.
-    fn bound(&self, bound: &Bound, y: &Formula) -> Vec<Datum> {
+    fn bound(&self, bound: &Bound, y: &AxisFormula) -> Vec<Datum> {
         let fit = self
             .trend
             .and_then(|trend| trend.own_shapes.iter().find(|fit| fit.name == bound.name));
@@ -175,13 +139,10 @@ impl Stretch<'_> {
         } else {
             Some(1.0)
         };
-        let datum = |Shown { point, datum, .. }: &Shown| {
-            Some(Datum::exact(
-                datum.x,
-                with_measure(point, y, bound.of, factor? * bound.value(point).ok()?)?,
-            ))
-        };
-        self.members.iter().filter_map(datum).collect()
+        self.members
+            .iter()
+            .filter_map(|member| member.bound(bound, factor?, y))
+            .collect()
     }
 }
 
@@ -199,21 +160,33 @@ fn common_line(curves: &[Curve]) -> Option<Vec<Datum>> {
     data.iter().map(logs).all(is_on_it).then_some(data)
 }
 
-fn label(setting: &Option<Setting>, key: Option<&str>) -> String {
-    match (setting, key) {
-        (Some(setting), _) => setting.told.clone(),
-        (None, Some(key)) => format!("without {key}"),
-        (None, None) => "measured: mean with 95% interval".to_owned(),
-    }
+/// What a legend or the title of a panel says for these values of these keys.
+fn label(figure: &UserFigure, settings: &[Option<Setting>], keys: &[&str]) -> String {
+    let told = |(setting, key): (&Option<Setting>, &&str)| match setting {
+        Some(setting) => figure
+            .labels
+            .get(&setting.value)
+            .or(figure.labels.get(&setting.told))
+            .unwrap_or(&setting.told)
+            .clone(),
+        None => format!("without {key}"),
+    };
+    // Of several keys, one that does not apply goes without saying.
+    let said = settings
+        .iter()
+        .zip(keys)
+        .enumerate()
+        .filter(|(place, (setting, _))| *place == 0 || setting.is_some());
+    Vec::from_iter(said.map(|(_, pair)| told(pair))).join(", ")
 }
 
-/// `looks` has every value of `by` in the whole figure.
+/// `looks` has every combination of the values of `by` in the whole figure.
 fn curves(
     study: &Study,
     figure: &UserFigure,
-    y: &Formula,
-    members: &[Shown],
-    (by, looks): (Option<&str>, &[(Option<Setting>, usize)]),
+    y: &AxisFormula,
+    members: &[Marker],
+    (by, looks): (&[&str], &[(Vec<Option<Setting>>, usize)]),
 ) -> Vec<Curve> {
     let named = |name: &String| {
         study
@@ -228,15 +201,17 @@ fn curves(
         Vec::from_iter(bounds.iter().map(|_| Vec::new())),
     );
     for group in grouped(study, by, members) {
-        let Some(&(_, look)) = looks.iter().find(|known| known.0 == group.setting) else {
+        let Some(&(_, look)) = looks.iter().find(|known| known.0 == group.settings) else {
             continue;
         };
-        let (stretches, label) = (stretches(study, &group.members), label(&group.setting, by));
-        let data = |members: &[Shown]| members.iter().map(|member| member.datum).collect();
-        if stretches.len() <= MAX_JOINED
-            && looks.len() <= 2 * MAX_JOINED
-            && stretches.iter().any(|stretch| stretch.trend.is_some())
-        {
+        let stretches = stretches(study, &group.members);
+        let label = if by.is_empty() {
+            "measured: with 95% intervals".to_owned()
+        } else {
+            label(figure, &group.settings, by)
+        };
+        let data = |members: &[Marker]| members.iter().map(|member| member.datum).collect();
+        if is_joined(&stretches) && (looks.len() <= 2 * MAX_JOINED || figure.x.uses_round()) {
             curves.extend(stretches.iter().map(|stretch| Curve {
                 label: label.clone(),
                 style: Style::JoinedMarkers(look),
@@ -257,7 +232,11 @@ fn curves(
                 "bound"
             };
             let each = stretches.iter().map(|stretch| Curve {
-                label: format!("{kind} {}", bound.name),
+                label: figure
+                    .labels
+                    .get(&bound.name)
+                    .cloned()
+                    .unwrap_or_else(|| format!("{kind} {}", bound.name)),
                 style,
                 data: stretch.bound(bound, y),
             });
@@ -308,57 +287,86 @@ fn dimension(axis: &FigureAxis, study: &Study, values: impl Iterator<Item = f64>
     }
 }
 
-/// Without `by`: the first key in which the series of a panel differ.
-fn telling_key<'a>(study: &'a Study, panels: &[Group<'a>]) -> Option<&'a str> {
-    let series = |panel: &Group<'a>| {
-        Vec::from_iter(
-            stretches(study, &panel.members)
-                .iter()
-                .filter_map(|stretch| stretch.trend),
-        )
-    };
-    let all: Vec<Vec<&Trend>> = panels.iter().map(series).collect();
-    let differs = |key: &&str| {
-        all.iter()
-            .flat_map(|series| series.windows(2))
-            .any(|pair| pair[0].value_of(key) != pair[1].value_of(key))
-    };
-    study
-        .keys
-        .labels
+fn is_joined(stretches: &[Stretch]) -> bool {
+    stretches.len() <= MAX_JOINED && stretches.iter().any(|stretch| stretch.members.len() > 1)
+}
+
+/// The first key in which two lines differ that would have the same look, or two markers at the same x.
+fn untold_key<'a>(
+    study: &'a Study,
+    figure: &UserFigure,
+    panels: &[Group<'a>],
+    by: &[&str],
+) -> Option<&'a str> {
+    let groups = panels
         .iter()
-        .map(|key| key.name.as_str())
-        .find(differs)
+        .flat_map(|panel| grouped(study, by, &panel.members));
+    let all = Vec::from_iter(groups.map(|group| stretches(study, &group.members)));
+    let differs = |key: &&str| {
+        let value = |stretch: &Stretch| match stretch.trend {
+            Some(trend) => trend.value_of(key).to_owned(),
+            None => study
+                .keys
+                .written(&[key], stretch.members[0].point)
+                .remove(0),
+        };
+        all.iter().any(|stretches| {
+            let mut at_x = HashMap::new();
+            stretches.iter().any(|stretch| {
+                // Lines can be confused anywhere, and lone markers only one above the other.
+                let x = (stretch.members.len() == 1).then(|| stretch.members[0].datum.x.to_bits());
+                *at_x.entry(x).or_insert_with(|| value(stretch)) != value(stretch)
+            })
+        })
+    };
+    let is_told = |key: &&str| {
+        by.contains(key)
+            || [&figure.pool, &figure.panels]
+                .iter()
+                .any(|told| told.as_deref() == Some(key))
+    };
+    study.keys.names().filter(|key| !is_told(key)).find(differs)
+}
+
+/// The keys that tell the curves apart: `by`, and then others while the curves stay few. Also returns
+/// the key that would have made them too many.
+fn telling_keys<'a>(
+    study: &'a Study,
+    figure: &'a UserFigure,
+    panels: &[Group<'a>],
+    shown: &[Marker],
+) -> (Vec<&'a str>, Option<&'a str>) {
+    let mut keys = Vec::from_iter(figure.by.as_deref());
+    while let Some(key) = untold_key(study, figure, panels, &keys) {
+        keys.push(key);
+        if keys.len() > 1 && grouped(study, &keys, shown).len() > MAX_SPLIT_CURVES {
+            keys.pop();
+            return (keys, Some(key));
+        }
+    }
+    (keys, None)
 }
 
 pub(super) fn chart(study: &Study, figure: &UserFigure) -> Chart {
-    let nothing = || Formula::number(Default::default());
-    let [x, y] = [&figure.x, &figure.y].map(|axis| parsed(&axis.formula).unwrap_or_else(nothing));
-    let admitted: Option<HashSet<&String>> = figure.points.as_ref().map(|ids| ids.iter().collect());
-    let points = study.points.iter().enumerate().filter(|(_, point)| {
-        admitted
-            .as_ref()
-            .is_none_or(|ids| ids.contains(&point.row.point))
-    });
-    let shown: Vec<Shown> = points
-        .clone()
-        .filter_map(|(place, point)| {
-            Some(Shown {
-                place,
-                point,
-                datum: datum(point, &x, &y)?,
-            })
-        })
-        .collect();
-    let mut panels = grouped(study, figure.panels.as_deref(), &shown);
-    let by = figure.by.as_deref().or_else(|| telling_key(study, &panels));
-    let mut values: Vec<Option<Setting>> = grouped(study, by, &shown)
-        .into_iter()
-        .map(|group| group.setting)
-        .collect();
+    let [x, y] = [&figure.x, &figure.y].map(AxisFormula::new);
+    let (shown, left_out) = markers(study, figure, [&x, &y]);
+    let panel_key = Vec::from_iter(figure.panels.as_deref());
+    let mut panels = grouped(study, &panel_key, &shown);
+    let (by, untold) = telling_keys(study, figure, &panels, &shown);
+    let mut values = Vec::from_iter(
+        grouped(study, &by, &shown)
+            .into_iter()
+            .map(|group| group.settings),
+    );
 
     let mut notes = Vec::new();
-    let left_out = points.count() - shown.len();
+    notes.extend(untold.map(|key| format!("Markers that look alike also differ in {key}.")));
+    notes.extend(
+        figure
+            .pool
+            .iter()
+            .map(|key| format!("Each marker is the mean over the values of {key}.")),
+    );
     notes.extend(
         (left_out > 0).then(|| {
             format!("Not shown, since x or y has no value there: {left_out} of the points.")
@@ -379,18 +387,21 @@ pub(super) fn chart(study: &Study, figure: &UserFigure) -> Chart {
     panels.truncate(MAX_PANELS);
     values.truncate(MAX_CURVES);
 
-    let texts = values
-        .iter()
-        .map(|setting| setting.as_ref().map_or("", |setting| &setting.value));
-    let looks = looks::of_curves(study, by.unwrap_or_default(), &Vec::from_iter(texts));
+    let texts = values.iter().map(|settings| {
+        settings
+            .first()
+            .and_then(Option::as_ref)
+            .map_or("", |setting| &setting.value)
+    });
+    let looks = looks::of_curves(
+        study,
+        by.first().copied().unwrap_or_default(),
+        &Vec::from_iter(texts),
+    );
     let looks: Vec<_> = values.into_iter().zip(looks).collect();
     let panel = |group: &Group| Panel {
-        title: figure
-            .panels
-            .as_deref()
-            .map(|key| label(&group.setting, Some(key)))
-            .unwrap_or_default(),
-        curves: curves(study, figure, &y, &group.members, (by, &looks)),
+        title: label(figure, &group.settings, &panel_key),
+        curves: curves(study, figure, &y, &group.members, (&by, &looks)),
     };
     let mut panels: Vec<Panel> = panels.iter().map(panel).collect();
     panels.extend(panels.is_empty().then(|| Panel {
@@ -399,9 +410,10 @@ pub(super) fn chart(study: &Study, figure: &UserFigure) -> Chart {
     }));
 
     let is_shared = |setting: &Setting| {
-        shown.iter().all(|member| {
-            study.keys.as_written(&setting.key, member.point).as_ref() == Some(setting)
-        })
+        figure.pool.as_ref() != Some(&setting.key)
+            && shown.iter().all(|member| {
+                study.keys.as_written(&setting.key, member.point).as_ref() == Some(setting)
+            })
     };
     let of_the_first = shown.iter().take(1).flat_map(|first| {
         study
@@ -410,12 +422,33 @@ pub(super) fn chart(study: &Study, figure: &UserFigure) -> Chart {
             .iter()
             .filter_map(|key| study.keys.as_written(&key.name, first.point))
     });
-    let x = dimension(&figure.x, study, shown.iter().map(|member| member.datum.x));
-    let y = dimension(
+    // Round 0 has no place on a log axis, and the marks of a trace need one.
+    let after_the_start = shown.iter().filter(|member| member.round != Some(0));
+    let x = dimension(
+        &figure.x,
+        study,
+        after_the_start.map(|member| member.datum.x),
+    );
+    let mut y = dimension(
         &figure.y,
         study,
         shown.iter().map(|member| member.datum.y.value),
     );
+    if let Some(reference) = figure
+        .relative_to
+        .as_ref()
+        .filter(|_| figure.y.label.is_none())
+    {
+        let first = study
+            .points
+            .iter()
+            .find(|point| reference.points.first() == Some(&point.row.point));
+        let setting = first.and_then(|point| study.keys.as_written(&reference.key, point));
+        y.label += &format!(
+            ", relative to {}",
+            label(figure, &[setting], &[&reference.key])
+        );
+    }
     let title = figure
         .caption
         .clone()

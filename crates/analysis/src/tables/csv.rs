@@ -52,6 +52,15 @@ pub(crate) fn summary(study: &Study) -> Vec<u8> {
         .rounded("min_load", 12, |(_, summary)| summary.min_load)
         .rounded("tau", 10, |(point, _)| point.facts.tau)
         .rounded("predicted", 12, |(point, _)| point.facts.predicted);
+    let further = study
+        .outline
+        .quantities()
+        .filter(|(quantity, _)| quantity.further_place().is_some());
+    let columns = further.fold(columns, |columns, (quantity, name)| {
+        columns.rounded(&format!("mean_{name}"), 12, |(_, summary)| {
+            Some(summary.mean_of(quantity)?.value)
+        })
+    });
     with_points(study, &columns.frame())
 }
 

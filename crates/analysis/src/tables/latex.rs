@@ -23,6 +23,7 @@ fn escape(text: &str) -> String {
                 ('β', "\\beta"),
                 ('τ', "\\tau"),
                 ('γ', "\\gamma"),
+                ('∞', "\\infty"),
                 ('≥', "\\ge"),
                 ('≤', "\\le"),
                 ('…', "\\ldots"),
@@ -91,6 +92,7 @@ fn formula(text: &str) -> Option<String> {
 
 fn number(value: f64) -> String {
     match digits_and_power(value) {
+        _ if value == f64::INFINITY => "$\\infty$".to_owned(),
         (digits, None) => format!("${digits}$"),
         (digits, Some(power)) => format!("${digits}\\cdot10^{{{power}}}$"),
     }

@@ -1,6 +1,7 @@
 //! The tables of a report.
 
-use nashlab_records::KeyLabel;
+use nashlab_records::{KeyLabel, Quantity};
+use nashlab_statistics::interval::Estimate;
 
 use super::table::{Cell, Table};
 use crate::point::Measured;
@@ -8,7 +9,6 @@ use crate::settings::{describe, value_of};
 use crate::study::Study;
 use crate::text::is_round;
 use crate::trend::{ShapeFit, Trend};
-use nashlab_statistics::interval::Estimate;
 
 fn text(text: impl Into<String>) -> Cell {
     Cell::Text(text.into())
@@ -33,11 +33,7 @@ pub(crate) fn telling_keys(study: &Study) -> Vec<&KeyLabel> {
 }
 
 /// A row for each point: its `keys`, then what `rest` gives, which may be several rows or none.
-fn by_point(
-    study: &Study,
-    headings: &[&'static str],
-    rest: impl Fn(&Measured) -> Vec<Vec<Cell>>,
-) -> Table {
+fn by_point(study: &Study, headings: &[&str], rest: impl Fn(&Measured) -> Vec<Vec<Cell>>) -> Table {
     let keys = telling_keys(study);
     let rows = study.points.iter().flat_map(|point| {
         let cell =
@@ -58,48 +54,87 @@ fn by_point(
 }
 
 fn rounds(point: &Measured) -> Cell {
-    if point.summary.all_reached() {
+    if point.facts.has_horizon {
+        Cell::EMPTY
+    } else if point.summary.all_reached() {
         Cell::Interval(point.summary.rounds)
     } else {
         Cell::AtLeast(point.summary.rounds.value)
     }
 }
 
+/// The measures that get a column with their intervals, each with its heading.
+fn shown_measures(study: &Study) -> Vec<(Quantity, String)> {
+    let are_wanted = study.outline.further_columns().next().is_some()
+        || study.points.iter().any(|point| point.facts.has_horizon);
+    let leading = study.leading_measures().into_iter().filter(|_| are_wanted);
+    leading
+        .map(|(quantity, name)| (quantity, format!("{name} [95%]")))
+        .collect()
+}
+
+fn means(point: &Measured, measures: &[(Quantity, String)]) -> Vec<Cell> {
+    let mean = |(quantity, _): &(Quantity, String)| {
+        point
+            .summary
+            .mean_of(*quantity)
+            .map_or(Cell::EMPTY, Cell::Interval)
+    };
+    measures.iter().map(mean).collect()
+}
+
 /// For a terminal.
 pub(crate) fn brief(study: &Study) -> Table {
-    by_point(
-        study,
-        &["trials", "mean rounds [95%]", "not reached"],
-        |point| {
-            vec![vec![
-                Cell::Count(point.summary.trials as u64),
-                rounds(point),
-                text(point.summary.shortfall()),
-            ]]
-        },
-    )
+    let measures = shown_measures(study);
+    let of_measures = measures.iter().map(|measure| measure.1.as_str());
+    let headings = Vec::from_iter(
+        ["trials", "mean rounds [95%]"]
+            .into_iter()
+            .chain(of_measures)
+            .chain(["not reached"]),
+    );
+    by_point(study, &headings, |point| {
+        let start = vec![Cell::Count(point.summary.trials as u64), rounds(point)];
+        vec![
+            [
+                start,
+                means(point, &measures),
+                vec![text(point.summary.shortfall())],
+            ]
+            .concat(),
+        ]
+    })
 }
 
 pub(crate) fn summary(study: &Study) -> Table {
+    let mut measures = shown_measures(study);
+    measures.retain(|measure| !measure.1.starts_with("discrepancy "));
+    let fixed = [
+        "trials",
+        "not reached",
+        "mean rounds [95%]",
+        "median",
+        "moves",
+        "discrepancy",
+        "lowest load",
+    ];
     by_point(
         study,
-        &[
-            "trials",
-            "not reached",
-            "mean rounds [95%]",
-            "median",
-            "moves",
-            "discrepancy",
-            "lowest load",
-        ],
+        &Vec::from_iter(
+            fixed
+                .into_iter()
+                .chain(measures.iter().map(|measure| measure.1.as_str())),
+        ),
         |point| {
             let summary = &point.summary;
-            let median = if summary.all_reached() {
+            let median = if point.facts.has_horizon {
+                Cell::EMPTY
+            } else if summary.all_reached() {
                 Cell::Number(summary.median)
             } else {
                 Cell::AtLeast(summary.median)
             };
-            let means = [
+            let plain = [
                 Some(summary.moves.value),
                 summary.discrepancy.map(|mean| mean.value),
                 summary.min_load,
@@ -113,7 +148,8 @@ pub(crate) fn summary(study: &Study) -> Table {
                         rounds(point),
                         median,
                     ],
-                    means.to_vec(),
+                    plain.to_vec(),
+                    means(point, &measures),
                 ]
                 .concat(),
             ]
