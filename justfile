@@ -75,9 +75,9 @@ lint-python:
     ruff format --check scripts/bench.py python
     mypy --strict scripts python/nashlab
 
-# Hold the crates' public items against release 1; needs cargo-semver-checks
+# Hold the crates' public items against release 2; needs cargo-semver-checks
 semver:
-    cargo semver-checks --workspace --baseline-rev 125e781 --exclude nashlab-experiment --exclude nashlab-formula
+    cargo semver-checks --workspace --baseline-rev f1b89d2 --exclude nashlab-statistics
 
 # Measure speed and memory beside NumPy; needs Python with NumPy. Parts: speed streams extras scale arcs threads
 bench *parts: build

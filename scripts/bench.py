@@ -23,6 +23,7 @@ from pathlib import Path
 REPEATS = 3
 BASELINE = Path(__file__).with_name("numpy_baseline.py")
 TORUS = 'graph = "torus"\nn = 1024\ntasks = "8*n^3"\n'
+MAKESPAN = 'measures = { makespan = "max(load)" }\n'
 
 Rows = list[dict[str, str]]
 
@@ -149,6 +150,9 @@ def extras(program: str) -> None:
         ("`selfish` as a formula", 'protocol = { name = "own", flow = "gap/(alpha*d_ij*(1/s_i + 1/s_j))" }'),
         ("a flow that is not linear", 'protocol = { name = "own", flow = "min(W_i/8, gap/(alpha*d_ij*2))" }'),
         ("five goals", 'until = ["nash", "potential", "approx-nash", { discrepancy = 99 }, { psi0 = 1e9 }]'),
+        ("`max(load)` at the end", MAKESPAN),
+        ("`max(load)` as a second goal", MAKESPAN + 'until = ["nash", { makespan = "m/n + 20" }]'),
+        ("`max(load)` averaged over every round", MAKESPAN + "average = { from = 0 }"),
     ]:
         usages = in_both_streams(program, TORUS + "trials = 16\n" + keys)
         show(name, *(f"{a.cpu_seconds / b.cpu_seconds:.2f}×" for a, b in zip(usages, plain, strict=True)))
