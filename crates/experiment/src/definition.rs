@@ -3,14 +3,19 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use nashlab_protocols::StreamVersion;
+use nashlab_protocols::{BigRational, StreamVersion};
 use nashlab_records::text::printable;
 use nashlab_records::{EXPERIMENT, Error, Outline, holds_results};
+use toml::de::DeValue;
 
+use crate::draft::{Draft, Shared};
 use crate::input::files::{Files, Lookup};
+use crate::input::problem::Problem;
 use crate::input::text::{self, MAX_EXPERIMENT};
-use crate::points::{self, Point};
-use crate::spec::Spec;
+use crate::keys::KEYS;
+use crate::points::{self, Point, Spelled};
+use crate::read::known_names;
+use crate::spec::{Context, Node, Spec, inline};
 
 /// An experiment whose every point has been checked.
 #[non_exhaustive]
@@ -72,6 +77,71 @@ impl Definition {
         )
     }
 
+    /// From the text of a file and the files that it names, by [`input_name`](nashlab_records::input_name).
+    #[doc(hidden)]
+    pub fn with_inputs(
+        name: &str,
+        text: String,
+        inputs: BTreeMap<String, Vec<u8>>,
+    ) -> Result<Self, Error> {
+        Self::new(name.to_owned(), text.into(), Files::in_memory(inputs))
+    }
+
+    /// Each point as an experiment of its own, with the bound of this name if the file has one.
+    #[doc(hidden)]
+    pub fn spell_out(&self, bound: &str) -> Result<Vec<Spelled>, Error> {
+        self.with_drafts(|_, drafts| {
+            let spelled = drafts.iter().map(|draft| Spelled::of(draft, bound));
+            spelled
+                .collect::<Result<_, _>>()
+                .map_err(|problem| problem.show(&self.name, ""))
+        })
+    }
+
+    /// The value of `formula` at each point. `flag` names it in messages.
+    #[doc(hidden)]
+    pub fn values_of(&self, flag: &'static str, formula: &str) -> Result<Vec<BigRational>, Error> {
+        let text = inline::text(formula);
+        let shown = |problem: Problem| problem.show(flag, &text);
+        self.with_drafts(|spec, drafts| {
+            let toml = DeValue::parse(&text).expect("a quoted text is TOML");
+            let context = Context::new(Some(&text), known_names(&spec.parameters), &[]);
+            let node = Node {
+                key: flag,
+                owner: flag,
+                toml: &toml,
+                context: &context,
+            };
+            let number = node.whole_formula().map_err(shown)?;
+            let value = |draft: &Draft| {
+                draft
+                    .value(&number)
+                    .map(|value| value.number)
+                    .map_err(shown)
+            };
+            drafts.iter().map(value).collect()
+        })
+    }
+
+    /// Reads the file again from memory, since a point does not keep how it was written.
+    fn with_drafts<T>(
+        &self,
+        work: impl FnOnce(&Spec, &[Draft]) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let text = decoded(&self.name, &self.bytes)?;
+        let shown = |problem: Problem| problem.show(&self.name, &text);
+        let spec = Spec::parse(&text, &mut Files::in_memory(self.inputs.clone())).map_err(shown)?;
+        let shared = Shared::new(KEYS);
+        let drafts = self
+            .points
+            .iter()
+            .map(|point| points::draft_of(point, &spec, &shared));
+        work(
+            &spec,
+            &drafts.collect::<Result<Vec<_>, _>>().map_err(shown)?,
+        )
+    }
+
     fn read(path: &Path, lookup: Lookup) -> Result<Self, Error> {
         let name = printable(&path.to_string_lossy());
         let bytes =
@@ -84,11 +154,8 @@ impl Definition {
     }
 
     fn new(name: String, bytes: Vec<u8>, mut files: Files) -> Result<Self, Error> {
-        let decoded = text::decode(&bytes, MAX_EXPERIMENT);
-        let text = decoded
-            .map_err(|complaint| complaint.in_file(&name, None))?
-            .text;
-        let shown = |problem: crate::input::problem::Problem| problem.show(&name, &text);
+        let text = decoded(&name, &bytes)?;
+        let shown = |problem: Problem| problem.show(&name, &text);
         let spec = Spec::parse(&text, &mut files).map_err(shown)?;
         let (points, outline) = points::expand(&spec, &mut files.notes).map_err(shown)?;
         Ok(Self {
@@ -103,4 +170,11 @@ impl Definition {
             readings: files.readings,
         })
     }
+}
+
+fn decoded(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let decoded = text::decode(bytes, MAX_EXPERIMENT);
+    Ok(decoded
+        .map_err(|complaint| complaint.in_file(name, None))?
+        .text)
 }

@@ -48,6 +48,8 @@ pub struct Description {
     pub warnings: Vec<String>,
     /// How a file was read.
     pub reading: Option<String>,
+    /// Empty above [`NetworkSketch::MAX_NODES`](nashlab_records::NetworkSketch::MAX_NODES).
+    pub edge_list: Vec<(usize, usize)>,
 }
 
 /// A random graph is the one that an experiment with seed 0 and instance 0 has.
@@ -211,5 +213,9 @@ fn measure(
         notes,
         warnings: Vec::new(),
         reading: None,
+        edge_list: graph
+            .edge_list()
+            .take_while(|_| graph.nodes() <= nashlab_records::NetworkSketch::MAX_NODES)
+            .collect(),
     }
 }

@@ -22,4 +22,7 @@ pub use definition::Definition;
 pub use describe::{Description, GraphRequest, describe};
 pub use input::files::{plain_label, with_home};
 pub use points::Point;
+#[doc(hidden)]
+pub use points::Spelled;
 pub use schema::schema;
+pub use spec::TrialCount;

@@ -60,6 +60,7 @@ pub(crate) struct AnyKey {
     pub forms: fn() -> Vec<serde_json::Value>,
     pub read: fn(Node, &mut Files) -> Result<Specs, Problem>,
     pub resolve: fn(Option<&dyn Any>, &Draft) -> Resolved,
+    pub spell: fn(&dyn Any, &Spec) -> Option<String>,
     pub set_up: fn(&AnyValue, &mut Setup),
 }
 
@@ -171,6 +172,16 @@ impl<'a> Draft<'a> {
     /// Of the key at this place in [`Self::keys`], if it can be worked out.
     pub fn naming(&self, place: usize) -> Option<&Naming> {
         Some(&self.setting(place).ok()?.naming)
+    }
+
+    /// The value of the key at this place as inline TOML, if the file sets it.
+    pub fn spelling(&self, place: usize) -> Option<String> {
+        let item = self.items[place].filter(|item| item.span != (0..0))?;
+        let of_several = || {
+            (self.keys[place].spell)(&*item.spec, self.experiment)
+                .expect("a key that reads ranges spells their values")
+        };
+        Some(item.toml.clone().unwrap_or_else(of_several))
     }
 
     pub fn setting(&self, place: usize) -> Result<&Setting<AnyValue>, Problem> {

@@ -11,7 +11,7 @@ use super::choice::{AnyKey, Draft, Variable};
 use super::setting::{Naming, Setting};
 use crate::input::files::Files;
 use crate::input::problem::{Problem, Span, refuse};
-use crate::spec::{Block, Node};
+use crate::spec::{Block, Node, Spec, inline};
 
 pub(crate) trait FileKey: 'static {
     const ABOUT: About;
@@ -40,6 +40,11 @@ pub(crate) trait FileKey: 'static {
         )
     }
 
+    /// As inline TOML, a value that [`Self::read`] gave together with others.
+    fn spell(spec: &Self::Spec, _: &Spec) -> Option<String> {
+        (spec as &dyn Any).downcast_ref().map(inline::number)
+    }
+
     /// Passes the value on to the simulation.
     fn set_up(_: &Self::Value, _: &mut Setup) {}
 }
@@ -64,6 +69,7 @@ impl AnyKey {
                     naming,
                 })
             },
+            spell: |spec, experiment| K::spell(spec.downcast_ref()?, experiment),
             set_up: |value, setup| {
                 K::set_up(value.downcast_ref().expect("it is this key's value"), setup)
             },

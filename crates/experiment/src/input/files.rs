@@ -24,6 +24,8 @@ pub(crate) enum Lookup {
 /// Reads each file once, and keeps its bytes for the result folder.
 pub(crate) struct Files {
     base: PathBuf,
+    /// Files in memory, by [`input_name`]. They take the place of those on the disk.
+    pub given: BTreeMap<String, Vec<u8>>,
     lookup: Lookup,
     /// By [`input_name`].
     pub read: BTreeMap<String, Vec<u8>>,
@@ -43,6 +45,7 @@ impl Files {
     pub fn new(base: &Path, lookup: Lookup) -> Self {
         Self {
             base: base.to_owned(),
+            given: BTreeMap::new(),
             lookup,
             read: BTreeMap::new(),
             notes: Vec::new(),
@@ -50,6 +53,13 @@ impl Files {
             readings: Vec::new(),
             meanings: BTreeMap::new(),
             namesakes: BTreeSet::new(),
+        }
+    }
+
+    pub fn in_memory(given: BTreeMap<String, Vec<u8>>) -> Self {
+        Self {
+            given,
+            ..Self::new(Path::new(""), Lookup::CopiesOnly)
         }
     }
 
@@ -91,6 +101,7 @@ impl Files {
             );
         }
         let in_file = |complaint: Complaint| complaint.in_file(&path.to_string_lossy(), None);
+        self.read.extend(self.given.remove_entry(&name));
         if !self.read.contains_key(&name) {
             self.read
                 .insert(name.clone(), text::read(&path, MAX_INPUT).map_err(in_file)?);

@@ -11,7 +11,7 @@ use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
 use crate::input::problem::{Blame, Problem, choose, refuse};
 use crate::spec::numbers::{self, Kind};
-use crate::spec::{Node, Number, forms};
+use crate::spec::{Node, Number, Spec, forms, inline};
 
 type NamedGoal = (&'static str, fn(&Draft) -> Result<Goal, Problem>);
 
@@ -130,6 +130,17 @@ impl FileKey for Until {
             None => UntilSpec::Round(number),
         };
         Ok(levels.into_iter().flatten().map(spec).collect())
+    }
+
+    fn spell(spec: &UntilSpec, experiment: &Spec) -> Option<String> {
+        let (key, level) = match spec {
+            UntilSpec::Named(_) => return None,
+            UntilSpec::Levelled(place, level) => {
+                (table_keys(&experiment.measures)[*place].0, level)
+            }
+            UntilSpec::Round(round) => (ROUND, round),
+        };
+        Some(inline::table([(key, inline::number(level))]))
     }
 
     fn resolve(spec: &UntilSpec, draft: &Draft) -> Result<Setting<Goal>, Problem> {

@@ -31,17 +31,17 @@ pub(crate) fn expand(
 ) -> Result<(Vec<Point>, Outline), Problem> {
     let shared = Shared::new(KEYS);
     let choices = || {
-        spec.blocks
-            .iter()
-            .flat_map(|block| (0..block.choices()).map(move |number| (block, number)))
+        let blocks = spec.blocks.iter().enumerate();
+        blocks.flat_map(|(place, block)| (0..block.choices()).map(move |number| (place, number)))
     };
     for (block, number) in choices() {
-        Draft::new(spec, block, number, &shared, false).get::<Graph>()?;
+        Draft::new(spec, &spec.blocks[block], number, &shared, false).get::<Graph>()?;
     }
     let (mut spellings, mut columns) = (Vec::new(), BTreeSet::new());
     let mut merged: BTreeMap<String, Found> = BTreeMap::new();
     for (block, number) in choices() {
-        let found = find(spec, block, number, &shared)?;
+        let mut found = find(spec, &spec.blocks[block], number, &shared)?;
+        found.point.choice = (block, number);
         spellings.push(Spelling::new(&found.draft, &found.point)?);
         found.draft.add_columns(&mut columns)?;
         match merged.entry(found.point.row.point.clone()) {
@@ -109,6 +109,16 @@ pub(crate) fn expand(
     Ok((points, outline))
 }
 
+/// The draft from which `point` came, worked out again.
+pub(crate) fn draft_of<'a>(
+    point: &Point,
+    spec: &'a Spec,
+    shared: &'a Shared,
+) -> Result<Draft<'a>, Problem> {
+    let (block, number) = point.choice;
+    Ok(find(spec, &spec.blocks[block], number, shared)?.draft)
+}
+
 /// With the exact numbers if loads can then be compared, and else with those on the grid.
 fn find<'a>(
     spec: &'a Spec,
@@ -163,6 +173,11 @@ impl Found<'_> {
         let (point, draft, other) = (&mut self.point, other.draft, other.point);
         point.measuring.merge(other.measuring, &draft)?;
         point.trials = point.trials.max(other.trials);
+        for count in other.trial_counts {
+            if !point.trial_counts.contains(&count) {
+                point.trial_counts.push(count);
+            }
+        }
         point.trace |= other.trace;
         point.row.max_rounds = point.row.max_rounds.max(other.row.max_rounds);
         Ok(())

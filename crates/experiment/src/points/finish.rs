@@ -55,7 +55,9 @@ impl<'a> Draft<'a> {
         row.seed = self.experiment.seed;
         Ok(Point {
             row,
-            trials: self.block.trials,
+            trials: self.block.trials.most,
+            trial_counts: vec![self.block.trials.clone()],
+            choice: (0, 0),
             trace: self.block.trace,
             goal: self.get::<Until>()?,
             definitions: Vec::new(),

@@ -6,6 +6,8 @@ mod finish;
 mod measured;
 mod point;
 mod series;
+mod spelled;
 
-pub(crate) use expand::expand;
+pub(crate) use expand::{draft_of, expand};
 pub use point::Point;
+pub use spelled::Spelled;

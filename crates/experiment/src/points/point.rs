@@ -13,14 +13,18 @@ use super::measured::Measuring;
 use crate::draft::AnyValue;
 use crate::keys::KEYS;
 use crate::parts::Machines;
-use crate::spec::digest;
+use crate::spec::{TrialCount, digest};
 
 /// A point of an experiment. It is small: its graph exists only while an instance holds it.
 pub struct Point {
     /// Its columns.
     pub row: PointRow,
-    /// How many trials it is to have.
+    /// How many trials it is to have, unless fewer are precise enough.
     pub trials: u64,
+    /// The ways in which the file asks for its trials.
+    pub trial_counts: Vec<TrialCount>,
+    /// Where the file gives it: the place of the block, and the number of the choice from its lists.
+    pub(super) choice: (usize, usize),
     /// Whether they are traced.
     pub trace: bool,
     /// When they end.
@@ -115,6 +119,13 @@ impl Point {
             return self.trajectory();
         }
         digest(self.trajectory() + &self.definitions.join(" "))[..16].to_owned()
+    }
+
+    /// Whether its number of trials depends on how they turn out.
+    pub fn stops_by_precision(&self) -> bool {
+        self.trial_counts
+            .iter()
+            .any(|count| count.precision.is_some())
     }
 
     /// Whether the trials differ in round 0.

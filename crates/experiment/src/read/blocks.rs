@@ -15,7 +15,7 @@ use crate::input::files::Files;
 use crate::input::problem::{Problem, refuse};
 use crate::keys::{Graph, KEYS, place_of};
 use crate::spec::numbers::{self, MAX_POINTS};
-use crate::spec::{Block, Context, Fields, Item, Node, Spec};
+use crate::spec::{Block, Context, Fields, Item, Node, Spec, TrialCount, inline};
 
 impl Spec {
     pub fn parse(text: &str, files: &mut Files) -> Result<Self, Problem> {
@@ -75,7 +75,7 @@ impl Spec {
 }
 
 /// What a formula may use of a point. The parameters come first, so that they hide variables.
-fn known_names(parameters: &[String]) -> Vec<&str> {
+pub(crate) fn known_names(parameters: &[String]) -> Vec<&str> {
     let mut names = Vec::from_iter(parameters.iter().map(String::as_str));
     for variable in variables(KEYS) {
         names.push(variable.name);
@@ -93,8 +93,10 @@ fn list(key: &AnyKey, node: Node, files: &mut Files) -> Result<Rc<[Item]>, Probl
             },
             files,
         )?;
+        let toml = (specs.len() == 1).then(|| inline::value(item.toml.get_ref()));
         items.extend(specs.into_iter().map(|spec| Item {
             spec,
+            toml: toml.clone(),
             span: item.span(),
         }));
         if items.len() > MAX_POINTS {
@@ -113,7 +115,10 @@ impl Block {
             Context::new(None, known_names(&[]), &[]),
         );
         let empty = Self {
-            trials: DEFAULT_TRIALS,
+            trials: TrialCount {
+                most: DEFAULT_TRIALS,
+                precision: None,
+            },
             lists: vec![Rc::default(); KEYS.len()],
             ..Self::default()
         };

@@ -9,3 +9,5 @@ mod parameters;
 mod questions;
 pub(crate) mod single;
 mod syntax;
+
+pub(crate) use blocks::known_names;

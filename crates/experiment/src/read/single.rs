@@ -1,6 +1,6 @@
 //! The keys that are not swept themselves.
 
-use nashlab_formula::number::{show, whole};
+use nashlab_formula::number::{float, show, whole};
 use nashlab_protocols::StreamVersion;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use super::parameters;
 use super::questions;
 use crate::input::problem::Problem;
 use crate::keys::KEYS;
-use crate::spec::{Block, MAX_TRIALS, Node, Spec, forms};
+use crate::spec::{Block, MAX_TRIALS, Node, Spec, TrialCount, forms};
 
 /// Where a key may stand.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,10 +34,14 @@ pub(crate) const DEFAULT_TRIALS: u64 = 100;
 pub(crate) const SINGLE_KEYS: &[SingleKey] = &[
     SingleKey {
         name: "trials",
-        description: "Trials per point. Default 100.",
+        description: "Trials per point, or how precise their mean is to be. Default 100.",
         level: Level::Block,
-        form: || json!({ "type": "number", "minimum": 1 }),
-        read: |node, _, block| trials(node).map(|trials| block.trials = trials),
+        form: || {
+            let count = json!({ "type": "number", "minimum": 1 });
+            let precise = json!({ "within": forms::number(), "most": count, "of": forms::text() });
+            json!({ "anyOf": [count, forms::table(precise, &["within", "most"])] })
+        },
+        read: |node, spec, block| trial_count(node, spec).map(|trials| block.trials = trials),
     },
     SingleKey {
         name: "trace",
@@ -160,6 +164,37 @@ pub(crate) fn level_form(level: Level) -> Value {
 
 fn trimmed(node: Node) -> Result<String, Problem> {
     Ok(node.text()?.trim().to_owned())
+}
+
+fn trial_count(node: Node, spec: &Spec) -> Result<TrialCount, Problem> {
+    if !node.is_table() {
+        return Ok(TrialCount {
+            most: trials(node)?,
+            precision: None,
+        });
+    }
+    let fields = node.fields(&["within", "most", "of"], "a number")?;
+    let (Some(within), Some(most)) = (fields.get("within"), fields.get("most")) else {
+        return node.refuse(
+            "this table needs `within` and `most`",
+            "write trials = { within = 0.02, most = 10000 }",
+        );
+    };
+    let share = float(&within.positive("share")?);
+    if share >= 1.0 {
+        return within.refuse(
+            "`within` is a share of the mean, below 1",
+            "write 0.02 for 2%",
+        );
+    }
+    let of = fields
+        .get("of")
+        .map(|of| questions::quantity(of, spec))
+        .transpose()?;
+    Ok(TrialCount {
+        most: trials(most)?,
+        precision: Some((share, of.unwrap_or_else(|| "rounds".to_owned()))),
+    })
 }
 
 fn trials(node: Node) -> Result<u64, Problem> {

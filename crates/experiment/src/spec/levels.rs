@@ -12,10 +12,22 @@ use crate::input::problem::Span;
 /// The most trials of an experiment in all.
 pub(crate) const MAX_TRIALS: u64 = 100_000_000;
 
+/// One way in which the file asks for trials. A point that it asks for in several ways satisfies all.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TrialCount {
+    /// The number of trials, unless fewer are precise enough.
+    pub most: u64,
+    /// The share of a mean within which its 95% interval is to lie, and the name of what it is the mean of.
+    pub precision: Option<(f64, String)>,
+}
+
 /// One value of a key, as its key's `Spec`, and where it stands.
 pub(crate) struct Item {
     pub spec: Box<dyn Any>,
     pub span: Span,
+    /// The value as inline TOML, unless it is one of several that a range or an inner list gives.
+    pub toml: Option<String>,
 }
 
 /// A level with all that it inherits.
@@ -25,7 +37,7 @@ pub(crate) struct Block {
     pub span: Span,
     /// The keys that this level sets itself.
     pub own: Vec<&'static str>,
-    pub trials: u64,
+    pub trials: TrialCount,
     pub trace: bool,
     /// In the order of the keys. Only a key without a default can have no value.
     pub lists: Vec<Rc<[Item]>>,
