@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use nashlab_protocols::{Goal, Instance, Measures};
+use nashlab_protocols::{Goal, Instance, Measures, Start};
 
 use crate::space::{Space, Unsolvable};
 use crate::transitions::successors;
 
 /// The products that one linear system may take: about a minute.
 const BUDGET: usize = 40_000_000_000;
+
+/// A smaller probability of a later end counts as 0.
+const NEGLIGIBLE_TAIL: f64 = 1e-30;
 
 /// The exact law of a trial's end, whether it reaches its goal or stalls.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +42,7 @@ struct Solution {
     reached: Vec<f64>,
     means: Vec<f64>,
     variances: Vec<f64>,
+    transients: Vec<Transient>,
 }
 
 /// Solves the chain. `goal` must have passed [`Goal::check`].
@@ -55,6 +59,68 @@ pub fn solve(instance: &Instance, goal: Goal) -> Result<Law, Unsolvable> {
         starts.iter().map(|start| start.0).collect(),
     )?
     .law(&starts))
+}
+
+/// The probability that the goal has not been reached by `round`, from the instance's start or from
+/// so many tasks on each node. A trial that stalls never reaches it.
+///
+/// # Errors
+/// As for [`solve`].
+pub fn beyond(
+    instance: &Instance,
+    goal: Goal,
+    counts: Option<&[u64]>,
+    round: u64,
+) -> Result<f64, Unsolvable> {
+    let space = Space::new(instance)?;
+    if let Goal::Round(horizon) = goal {
+        return Ok(f64::from(round < horizon));
+    }
+    let start = counts.map(|counts| Start::Counts(counts.into()));
+    let starts = space.starts(start.as_ref().unwrap_or(&instance.setup().start));
+    let Solution {
+        reached,
+        transients,
+        ..
+    } = solve_from(
+        instance,
+        goal,
+        &space,
+        starts.iter().map(|start| start.0).collect(),
+    )?;
+    let from_the_start = |values: &[f64]| {
+        starts
+            .iter()
+            .map(|&(number, chance)| chance * values[number])
+            .sum::<f64>()
+    };
+
+    // By state: the probability to stall, and that to reach the goal later than so many rounds on.
+    let mut stalled = Vec::from_iter(reached.iter().map(|&chance| f64::from(chance == 0.0)));
+    let mut later = vec![0.0; space.len()];
+    for state in &transients {
+        stalled[state.number] = 0.0;
+        later[state.number] = reached[state.number];
+    }
+    let never = from_the_start(&accumulate(&transients, stalled, |_| 0.0)?);
+    let work: usize = transients.iter().map(|state| state.onward.len() + 10).sum();
+    let mut next = later.clone();
+    for step in 0..round {
+        if from_the_start(&later) < NEGLIGIBLE_TAIL {
+            return Ok(never);
+        } else if step as usize * work > BUDGET {
+            return Err(Unsolvable::TooSlow);
+        }
+        for state in &transients {
+            let stays = (1.0 - state.escape).max(0.0) * later[state.number];
+            next[state.number] = state
+                .onward
+                .iter()
+                .fold(stays, |sum, &(to, chance)| sum + chance * later[to]);
+        }
+        std::mem::swap(&mut later, &mut next);
+    }
+    Ok((never + from_the_start(&later)).min(1.0))
 }
 
 /// Of all ways to put so many tasks on each node, the one with the largest mean, and its law. Tasks of
@@ -100,6 +166,7 @@ fn solve_from(
             reached,
             means,
             variances,
+            transients: Vec::new(),
         });
     }
     let (mut transients, mut reached) = (Vec::new(), vec![0.0; space.len()]);
@@ -153,6 +220,7 @@ fn solve_from(
         reached,
         means,
         variances,
+        transients,
     })
 }
 

@@ -18,7 +18,7 @@ mod moments;
 mod space;
 mod transitions;
 
-pub use chain::{Law, solve, worst_start};
+pub use chain::{Law, beyond, solve, worst_start};
 pub use lemmas::{Check, Lemmas, TOLERANCE};
 pub use moments::Moments;
 pub use space::{MAX_STATES, Unsolvable, count_states};

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use nashlab_records::Error;
-use nashlab_sweep::{exact_laws, worst_starts};
+use nashlab_sweep::solve_exactly;
 
 use super::arguments::{Threads, load};
 use crate::output::print_csv;
@@ -16,6 +16,9 @@ pub struct Arguments {
     /// Try every way to place the tasks, and print the one with the largest mean
     #[arg(long)]
     worst_start: bool,
+    /// Add p_beyond, the probability that the goal has not been reached by this round. It is a formula
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    beyond: Option<String>,
     #[command(flatten)]
     threads: Threads,
 }
@@ -24,41 +27,35 @@ impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         self.threads.options();
         let experiment = load(&self.file, terminal)?;
-        let (laws, refusals): (Vec<_>, _) = if self.worst_start {
-            let (worst, refusals) = worst_starts(&experiment)?;
-            let spelt =
-                |counts: Vec<u64>| Vec::from_iter(counts.iter().map(u64::to_string)).join(" ");
-            (
-                worst
-                    .into_iter()
-                    .map(|(row, (counts, law))| (row, law, Some(spelt(counts))))
-                    .collect(),
-                refusals,
-            )
-        } else {
-            let (laws, refusals) = exact_laws(&experiment)?;
-            (
-                laws.into_iter()
-                    .map(|(row, law)| (row, law, None))
-                    .collect(),
-                refusals,
-            )
-        };
+        let (answers, refusals) =
+            solve_exactly(&experiment, self.worst_start, self.beyond.as_deref())?;
         refusals
             .iter()
             .for_each(|refusal| terminal.warn(&format!("left out {refusal}")));
         let columns = experiment.outline().columns();
-        let rows = laws.iter().map(|(row, law, counts)| {
+        let spelt = |counts: &Vec<u64>| Vec::from_iter(counts.iter().map(u64::to_string)).join(" ");
+        let rows = answers.iter().map(|(row, answer)| {
+            let law = answer.law;
             let numbers = [law.p_reached, law.mean, law.sd].map(|value| format!("{value:?}"));
             [
                 row.cells(&columns),
                 numbers.to_vec(),
                 vec![law.states.to_string()],
-                Vec::from_iter(counts.clone()),
+                Vec::from_iter(answer.worst_start.as_ref().map(spelt)),
+                Vec::from_iter(answer.p_beyond.map(|chance| format!("{chance:?}"))),
             ]
             .concat()
         });
-        let further = if self.worst_start { ",worst_start" } else { "" };
+        let further = [
+            (",worst_start", self.worst_start),
+            (",p_beyond", self.beyond.is_some()),
+        ];
+        let further = String::from_iter(
+            further
+                .iter()
+                .filter(|column| column.1)
+                .map(|column| column.0),
+        );
         print_csv(
             &format!("{},p_reached,mean,sd,states{further}", columns.join(",")),
             rows,
