@@ -24,3 +24,8 @@ impl Index {
         serde_json::from_slice(&std::fs::read(folder.join(INDEX)).ok()?).ok()
     }
 }
+
+/// The search that chose the point of `folder`, if one did.
+pub fn stored_search(folder: &Path) -> Option<crate::search::SearchRecord> {
+    Index::read(folder)?.outline.search
+}

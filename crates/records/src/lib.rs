@@ -31,6 +31,7 @@ mod questions;
 mod release_1;
 mod results;
 mod rows;
+mod search;
 pub mod text;
 
 pub use commit::Change;
@@ -46,6 +47,7 @@ pub use questions::{
     FigureAxis, FormulaText, Measure, PAPER_BOUNDS, Reference, Relation, UserBound, UserFigure,
 };
 pub use results::Results;
+pub use search::{NetworkSketch, SearchRecord};
 
 /// How `sweep` and `analysis` write to a folder. It changes with the private parts of the format,
 /// and so is no part of the stable interface.
@@ -54,6 +56,7 @@ pub mod internal {
     pub use crate::commit::{Contents, copy_experiment};
     pub use crate::derived::{write_derived, write_derived_beside};
     pub use crate::folder::{Access, Folder};
+    pub use crate::index::stored_search;
     pub use crate::journal::Pending;
     pub use crate::manifest::Provenance;
     pub use crate::results::{Inspection, Reusable};

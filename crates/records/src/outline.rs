@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::point::PointRow;
 use crate::questions::{UserBound, UserFigure};
+use crate::search::SearchRecord;
 
 /// An experiment as data, so that nobody has to read its file or its labels again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,6 +43,9 @@ pub struct Outline {
     /// By point.
     #[serde(default)]
     pub facts: BTreeMap<String, Facts>,
+    /// The search that chose the experiment's point, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchRecord>,
 }
 
 /// How people are told the value of a key.
@@ -151,6 +155,7 @@ impl Outline {
     /// The oldest format whose readers understand all of it.
     pub(crate) fn format_version(&self) -> u64 {
         let is_newer = self.further_columns().next().is_some()
+            || self.search.is_some()
             || self.bounds.iter().any(|bound| bound.pool.is_some())
             || self.figures.iter().any(UserFigure::needs_format_3);
         if is_newer { 3 } else { 2 }

@@ -24,21 +24,23 @@ pub fn simulate(
         checkpoints: None,
         observer,
     };
-    let ended = pool.run(&inventory.jobs(experiment, None), |finished| {
-        finished
-            .into_iter()
-            .for_each(|(place, outcome)| inventory.add(place, outcome));
-        Ok(())
+    let failures = inventory.complete(experiment, None, |jobs, inventory| {
+        let ended = pool.run(jobs, |finished| {
+            finished
+                .into_iter()
+                .for_each(|(place, outcome)| inventory.add(place, outcome));
+            Ok(())
+        })?;
+        if ended.interrupted {
+            return Err(Error::Failed(
+                "interrupted before all trials were simulated".to_owned(),
+            ));
+        }
+        Ok(ended)
     })?;
-    if ended.interrupted {
-        return Err(Error::Failed(
-            "interrupted before all trials were simulated".to_owned(),
-        ));
-    }
-    inventory.told_of_cuts = ended.told_of_cuts;
     inventory
         .warnings(experiment)
         .iter()
         .for_each(|warning| observer.warn(warning));
-    Ok(inventory.into_results(experiment, &ended.failures, Reusable::default()))
+    Ok(inventory.into_results(experiment, &failures, Reusable::default()))
 }

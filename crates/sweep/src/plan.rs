@@ -68,13 +68,17 @@ pub fn plan<'a>(
     let (mut points, mut longest) = (Vec::new(), 0.0);
     for (place, point) in experiment.points.iter().enumerate() {
         let (cost, done) = (Cost::of(point), inventory.done_of(place));
-        let (left, each) = ((point.trials - done) as f64, cost.nanoseconds as f64 / 1e9);
+        // Until a point is precise enough, it may take all the trials that it is allowed.
+        let is_done = inventory.needed(experiment, place) <= done;
+        let trials = if is_done { done } else { point.trials };
+        let left = (trials - done) as f64;
+        let each = cost.nanoseconds as f64 / 1e9;
         let dearest = by_trajectory.entry(point.trajectory()).or_insert(0.0);
         *dearest = f64::max(*dearest, each * left);
         longest = f64::max(longest, each * left.min(1.0));
         points.push(PlannedPoint {
             row: &point.row,
-            trials: point.trials,
+            trials,
             done,
             seconds: each * left,
         });

@@ -130,12 +130,12 @@ pub fn verify(
         .iter()
         .map(|(row, outcomes)| (row.point.as_str(), (row, &outcomes[..])))
         .collect();
-    let (mut rows_of, columns) = (Vec::new(), experiment.outline.columns());
+    let mut rows_of = Vec::new();
     for point in &experiment.points {
         let (row, outcomes) = by_id
             .remove(point.row.point.as_str())
             .unwrap_or((&point.row, &[]));
-        faults.extend(compare_rows(point, &columns, row, outcomes));
+        faults.extend(compare_rows(point, &experiment.outline, row, outcomes));
         rows_of.push(outcomes);
     }
     let strays = results
@@ -234,11 +234,13 @@ fn comparable(series: &[Series]) -> Vec<impl Ord> {
 
 fn compare_rows(
     point: &Point,
-    columns: &[&str],
+    outline: &Outline,
     row: &PointRow,
     outcomes: &[Outcome],
 ) -> Option<String> {
     let id = &point.row.point;
+    let columns = outline.columns();
+    let needed = crate::trials::precision::needed(point, outline, outcomes);
     let mut cells = columns
         .iter()
         .map(|column| (column, (row.cell(column), point.row.cell(column))));
@@ -254,11 +256,11 @@ fn compare_rows(
     // Trials ascend, so the first that is out of place is the first that is missing.
     let in_place = outcomes
         .iter()
-        .zip(0..point.trials)
+        .zip(0..needed)
         .take_while(|(outcome, trial)| outcome.trial == *trial)
         .count();
     match outcomes.get(in_place) {
-        _ if (in_place as u64) < point.trials => Some(format!(
+        _ if (in_place as u64) < needed => Some(format!(
             "point {id}, trial {in_place} is missing from runs.csv"
         )),
         extra => extra.map(|extra| {
@@ -348,7 +350,7 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
         return Err(Error::BadInput(format!(
             "{name} has no trial {trial} of {}; use 0 to {}",
             point.describe(),
-            point.trials - 1
+            rows.len().max(1) - 1
         )));
     };
     let (instance, last_round) = (

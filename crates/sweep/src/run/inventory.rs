@@ -9,7 +9,7 @@ use nashlab_records::{Error, Outcome, Outline, PointRow, Quantity, Results, Stat
 
 use super::shard::{Shard, owners};
 use crate::reread::read_differently;
-use crate::trials::{Failures, Job, describe_cut};
+use crate::trials::{Ended, Failures, Job, describe_cut, precision};
 
 #[derive(Default)]
 pub(crate) struct Inventory {
@@ -23,7 +23,7 @@ pub(crate) struct Inventory {
     pub damaged_journals: Vec<PathBuf>,
     pub notes: Vec<String>,
     /// The points of whose cut flows the user has been warned already.
-    pub told_of_cuts: BTreeSet<usize>,
+    told_of_cuts: BTreeSet<usize>,
 }
 
 enum Fit {
@@ -105,6 +105,7 @@ fn covers_what_was_stored(experiment: &Definition, folder: &Path, reusable: &Reu
     let covers = |old: &Point| {
         by_id
             .get(&*old.row.point)
+            .filter(|new| !new.stops_by_precision() || new.trial_counts == old.trial_counts)
             .is_some_and(|new| new.trials >= old.trials && new.row.max_rounds >= old.row.max_rounds)
     };
     reusable.has_sound_copies
@@ -212,6 +213,13 @@ impl Inventory {
                 reusable.stream_version
             ));
         }
+        for (point, outcomes) in points.iter().zip(&mut outcomes) {
+            let needed = precision::needed(point, &experiment.outline, outcomes.values());
+            if outcomes.range(..needed).count() as u64 == needed {
+                let surplus = outcomes.split_off(&needed).into_keys();
+                dropped.extend(surplus.map(|trial| (point.row.point.clone(), trial)));
+            }
+        }
         let dropped = if fresh { 0 } else { dropped.len() };
         Ok(Self {
             outcomes,
@@ -253,8 +261,47 @@ impl Inventory {
         self.outcomes[point].insert(outcome.trial, outcome);
     }
 
-    pub fn has(&self, point: usize, trial: u64) -> bool {
-        self.outcomes[point].contains_key(&trial)
+    /// The number of trials that the point at this place is known to need.
+    pub fn needed(&self, experiment: &Definition, point: usize) -> u64 {
+        precision::needed(
+            &experiment.points[point],
+            &experiment.outline,
+            self.outcomes[point].values(),
+        )
+    }
+
+    /// Each trial that is known to be needed and is missing, with its point and its shard among so many.
+    pub fn missing<'a>(
+        &'a self,
+        experiment: &'a Definition,
+        shards: u32,
+    ) -> impl Iterator<Item = (usize, u64, u32)> + 'a {
+        let needed =
+            Vec::from_iter((0..self.outcomes.len()).map(|point| self.needed(experiment, point)));
+        owners(&experiment.points, shards).filter(move |(point, trial, _)| {
+            *trial < needed[*point] && !self.outcomes[*point].contains_key(trial)
+        })
+    }
+
+    /// Passes the missing trials to `simulate`, which adds them, until no more are needed. Returns the
+    /// points that have failed.
+    pub fn complete(
+        &mut self,
+        experiment: &Definition,
+        shard: Option<Shard>,
+        mut simulate: impl FnMut(&[Job], &mut Self) -> Result<Ended, Error>,
+    ) -> Result<Failures, Error> {
+        let mut failures = Failures::new();
+        loop {
+            let mut jobs = self.jobs(experiment, shard);
+            jobs.retain(|job| !failures.contains_key(&job.point));
+            if jobs.is_empty() {
+                return Ok(failures);
+            }
+            let ended = simulate(&jobs, self)?;
+            failures.extend(ended.failures);
+            self.told_of_cuts.extend(ended.told_of_cuts);
+        }
     }
 
     pub fn done_of(&self, point: usize) -> u64 {
@@ -274,8 +321,9 @@ impl Inventory {
             count: 1,
         });
         let mut jobs: Vec<Job> = Vec::new();
-        for (point, trial, _) in owners(&experiment.points, count)
-            .filter(|&(point, trial, owner)| owner == number && !self.has(point, trial))
+        for (point, trial, _) in self
+            .missing(experiment, count)
+            .filter(|&(.., owner)| owner == number)
         {
             match jobs.last_mut().filter(|job| job.point == point) {
                 Some(job) => job.trials.push(trial),
@@ -289,7 +337,7 @@ impl Inventory {
         jobs
     }
 
-    /// One for each point at which a flow was cut.
+    /// One for each point at which a flow was cut, and one for each precision that was not reached.
     pub fn warnings(&self, experiment: &Definition) -> Vec<String> {
         let warning = |(point, outcomes): (&Point, &BTreeMap<u64, Outcome>)| {
             let cut = outcomes
@@ -298,14 +346,21 @@ impl Inventory {
                 .count();
             (cut > 0).then(|| describe_cut(point, &format!("{cut} of {} trials", outcomes.len())))
         };
-        experiment
-            .points
-            .iter()
-            .zip(&self.outcomes)
+        let stored = || experiment.points.iter().zip(&self.outcomes);
+        let untold = stored()
             .enumerate()
-            .filter(|(place, _)| !self.told_of_cuts.contains(place))
-            .filter_map(|(_, stored)| warning(stored))
-            .collect()
+            .filter(|(place, _)| !self.told_of_cuts.contains(place));
+        let mut warnings = Vec::from_iter(untold.filter_map(|(_, stored)| warning(stored)));
+        for (point, outcomes) in
+            stored().filter(|(point, outcomes)| point.stops_by_precision() && !outcomes.is_empty())
+        {
+            let outcomes = Vec::from_iter(outcomes.values().cloned());
+            let shortfalls = precision::shortfalls(point, &experiment.outline, &outcomes);
+            warnings.extend(shortfalls.filter_map(|count| count.precision.as_ref()).map(|(within, name)| {
+                format!("{}: `most` is reached with {} trials, and the interval of the mean of `{name}` is not within {within} of it", point.describe(), outcomes.len())
+            }));
+        }
+        warnings
     }
 
     /// A point that has failed keeps the rows that it has in `stored`. Its new trials are left out,

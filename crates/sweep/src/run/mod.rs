@@ -10,7 +10,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use nashlab_experiment::Definition;
-use nashlab_records::internal::{Access, Contents, Folder, Pending, Reusable};
+use nashlab_records::internal::{Access, Contents, Folder, Pending, Reusable, stored_search};
 use nashlab_records::{Change, Error};
 
 use crate::cost::stream_hint;
@@ -22,7 +22,6 @@ use inventory::Inventory;
 
 pub use options::RunOptions;
 pub use shard::Shard;
-pub(crate) use shard::owners;
 
 /// Finished trials reach the disk at least this often.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
@@ -69,34 +68,26 @@ pub fn run(
         inventory.check_nothing_dropped(experiment, out)?;
     }
     let jobs = inventory.jobs(experiment, options.shard);
-    let (simulated, reused) = (
-        jobs.iter().map(|job| job.trials.len() as u64).sum(),
-        inventory.done(),
-    );
+    let missing = jobs.iter().map(|job| job.trials.len() as u64).sum();
+    let reused = inventory.done();
     let can_run = |job: &Job| experiment.points[job.point].failure.is_none();
     let failures = if options.collect && jobs.iter().any(can_run) {
-        return Err(Error::Failed(describe_missing(
-            experiment, &jobs, simulated,
-        )));
-    } else if simulated > 0 {
+        return Err(Error::Failed(describe_missing(experiment, &jobs, missing)));
+    } else if missing > 0 {
         if let Some(hint) = stream_hint(
             experiment,
             jobs.iter().map(|job| (job.point, job.trials.len())),
         ) {
             observer.note(&hint);
         }
-        let pending = Pending::new(out, options.fresh, stream);
-        simulate_jobs(
-            experiment,
-            &jobs,
-            &mut inventory,
-            pending,
-            options,
-            observer,
-        )?
+        inventory.complete(experiment, options.shard, |jobs, inventory| {
+            let pending = Pending::new(out, options.fresh, stream);
+            simulate_jobs(experiment, jobs, inventory, pending, options, observer)
+        })?
     } else {
         Failures::new()
     };
+    let simulated = inventory.done() - reused;
     let failed = describe_failures(experiment, &failures);
     match failed.clone() {
         Some(failed) if options.shard.is_some() => return Err(Error::Failed(failed)),
@@ -126,14 +117,23 @@ pub fn run(
     } else {
         Reusable::of(out, stream)?
     };
+    let was_damaged = inventory.was_damaged;
+    let damaged_journals = std::mem::take(&mut inventory.damaged_journals);
+    let mut results = inventory.into_results(experiment, &failures, stored);
+    if let [only] = &experiment.points[..]
+        && results.outline.search.is_none()
+    {
+        // Running the folder's own experiment again must not lose how its point was found.
+        results.outline.search = stored_search(out).filter(|search| search.point == only.row.point);
+    }
     let committed = folder.commit(Contents {
         experiment: &experiment.bytes,
         inputs: &experiment.inputs,
         stream_version: stream,
         provenance: provenance::of(options, [simulated, reused], began.elapsed()),
-        was_damaged: inventory.was_damaged,
-        damaged_journals: &std::mem::take(&mut inventory.damaged_journals),
-        results: &inventory.into_results(experiment, &failures, stored),
+        was_damaged,
+        damaged_journals: &damaged_journals,
+        results: &results,
     })?;
     summary.change = Some(committed.change);
     for copy in committed.kept {
@@ -173,7 +173,7 @@ fn simulate_jobs(
     pending: Pending,
     options: &RunOptions,
     observer: &dyn Observer,
-) -> Result<Failures, Error> {
+) -> Result<Ended, Error> {
     let mut journal = pending.journal()?;
     let checkpoints = Checkpoints::new(pending, options.checkpoint_every);
     let id = |place: usize| experiment.points[place].row.point.as_str();
@@ -201,23 +201,15 @@ fn simulate_jobs(
         }
         Ok(())
     });
-    match (ended?, journal.sync()?) {
-        (
-            Ended {
-                interrupted: false,
-                failures,
-                told_of_cuts,
-            },
-            (),
-        ) => {
-            inventory.told_of_cuts = told_of_cuts;
-            Ok(failures)
-        }
-        _ => Err(Error::Failed(format!(
+    let ended = ended?;
+    journal.sync()?;
+    if ended.interrupted {
+        return Err(Error::Failed(format!(
             "interrupted with {} trials finished and kept; run the same command again to go on",
             inventory.done()
-        ))),
+        )));
     }
+    Ok(ended)
 }
 
 fn describe_missing(experiment: &Definition, jobs: &[Job], missing: u64) -> String {

@@ -38,7 +38,8 @@ impl FromStr for Shard {
 /// Each trial as its point, its number and its shard, the longest trials first.
 ///
 /// Each goes to the shard with the least work so far. What is finished plays no part, so shards
-/// that start at different times agree. Points with one trajectory have the same shards.
+/// that start at different times agree. Points with one trajectory have the same shards. A point that
+/// stops by precision has a single shard, which must see all its trials to decide.
 pub(crate) fn owners(points: &[Point], count: u32) -> impl Iterator<Item = (usize, u64, u32)> + '_ {
     let mut by_trajectory: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for (place, point) in points.iter().enumerate() {
@@ -64,15 +65,20 @@ pub(crate) fn owners(points: &[Point], count: u32) -> impl Iterator<Item = (usiz
                 .map(|&place| points[place].trials)
                 .max()
                 .unwrap_or(0);
+            let stays_whole = places
+                .iter()
+                .any(|&place| points[place].stops_by_precision());
+            let together = if stays_whole { trials } else { 1 };
             let next = |_| {
                 let Reverse((load, number)) = &mut *loads.peek_mut()?;
-                *load += u128::from(cost);
+                *load += u128::from(cost) * u128::from(together);
                 Some(*number)
             };
-            let shards: Rc<[u32]> = (0..trials).filter_map(next).collect();
+            let shards: Rc<[u32]> = (0..trials / together).filter_map(next).collect();
             places.into_iter().flat_map(move |place| {
                 let shards = shards.clone();
-                (0..points[place].trials).map(move |trial| (place, trial, shards[trial as usize]))
+                (0..points[place].trials)
+                    .map(move |trial| (place, trial, shards[(trial / together) as usize]))
             })
         })
 }

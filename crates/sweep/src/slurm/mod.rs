@@ -15,8 +15,8 @@ use crate::cost::Cost;
 use crate::experiment::Experiment;
 use crate::plan::{peak_bytes, report_bytes};
 use crate::queue::{JobId, Refusal, most_array_tasks, submitted_jobs, work_folder};
+use crate::run::RunOptions;
 use crate::run::inventory::Inventory;
-use crate::run::{RunOptions, owners};
 use crate::trials::Observer;
 use jobs::Jobs;
 use user_options::UserOptions;
@@ -84,8 +84,7 @@ pub fn submit(
         .and_then(|count| count.parse().ok());
     let mut count = shard_count(experiment, slurm.shards.or(last_count), &user, observer);
     let lacking = |count| {
-        let trials = owners(&experiment.points, count)
-            .filter(|&(point, trial, _)| !inventory.has(point, trial));
+        let trials = inventory.missing(experiment, count);
         Vec::from_iter(BTreeSet::from_iter(trials.map(|(.., shard)| shard)))
     };
     let mut shards = lacking(count);

@@ -99,7 +99,7 @@ impl<'a> Trajectory<'a> {
 }
 
 /// Trials of one instance that are under way.
-pub(super) struct Batch<'a> {
+pub(crate) struct Batch<'a> {
     pub simulations: Vec<Simulation<'a>>,
     side_by_side: SideBySide<'a>,
     rounds_per_step: u64,
@@ -116,6 +116,16 @@ impl<'a> Batch<'a> {
             rounds_per_step,
             alone: 0,
         }
+    }
+
+    /// A trial that the last step has advanced, unless that step has ended one.
+    pub fn current(&self) -> &Simulation<'a> {
+        &self.simulations[self.alone]
+    }
+
+    /// Takes the [current](Self::current) trial out.
+    pub fn take_current(&mut self) -> Simulation<'a> {
+        self.simulations.remove(std::mem::take(&mut self.alone))
     }
 
     /// Makes a short step. A trial that is not dense goes first, until it has ended or is dense again.
@@ -144,11 +154,6 @@ impl<'a> Batch<'a> {
         }
         let simulation = &mut self.simulations[self.alone];
         let result = simulation.advance(ended);
-        (result.is_err() || simulation.has_ended()).then(|| {
-            (
-                self.simulations.remove(std::mem::take(&mut self.alone)),
-                result,
-            )
-        })
+        (result.is_err() || simulation.has_ended()).then(|| (self.take_current(), result))
     }
 }

@@ -8,12 +8,13 @@ mod batches;
 mod job;
 mod observer;
 mod pool;
+pub(crate) mod precision;
 mod simulation;
 mod symptoms;
 
-pub(crate) use batches::side_by_side_bytes;
+pub(crate) use batches::{Batch, side_by_side_bytes};
 pub(crate) use job::Job;
-pub use observer::{Observer, Progress, Silent};
-pub(crate) use pool::{Ended, Failures, Pool, SavedTrials, TrialName};
+pub use observer::{Observer, Progress, SearchProgress, Silent};
+pub(crate) use pool::{Ended, Failures, Pool, SavedTrials, TrialName, thread_pool};
 pub(crate) use simulation::{Member, Simulation};
 pub(crate) use symptoms::describe_cut;

@@ -12,7 +12,19 @@ pub struct Progress {
     pub share: f64,
 }
 
-/// It is called on the thread that started the run.
+/// How far a search has got.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct SearchProgress {
+    /// The candidates so far.
+    pub candidates: u64,
+    /// The share of the effort that is spent.
+    pub share: f64,
+    /// The mean over the bound at the worst candidate so far.
+    pub worst_ratio: Option<f64>,
+}
+
+/// Follows a run. It is called on the thread that started the run.
 pub trait Observer {
     /// Something that the user should know.
     fn note(&self, _note: &str) {}
@@ -24,6 +36,9 @@ pub trait Observer {
 
     /// Called about ten times a second.
     fn progress(&self, _progress: Progress) {}
+
+    /// Called about ten times a second while a search tries candidates.
+    fn searching(&self, _progress: SearchProgress) {}
 
     /// Once this is true, running trials are checkpointed and the run ends.
     fn should_stop(&self) -> bool {

@@ -88,6 +88,17 @@ struct SharedState {
     symptoms: Mutex<Symptoms>,
 }
 
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.min(MAX_THREADS))
+        .build();
+    pool.map_err(|error| {
+        Error::Failed(format!(
+            "cannot start {threads} threads: {error}; ask for fewer with --threads"
+        ))
+    })
+}
+
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().expect("no holder panics")
 }
@@ -136,12 +147,7 @@ impl Pool<'_> {
                     instance: instance.clone(),
                 })
         }));
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|error| {
-            Error::Failed(format!(
-                "cannot start {threads} threads: {error}; ask for fewer with --threads"
-            ))
-        })?;
+        let pool = thread_pool(threads)?;
 
         let (shared, (alive, errors)) = (&SharedState::default(), mpsc::channel());
         let (mut progress, mut result) = (

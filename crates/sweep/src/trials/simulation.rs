@@ -233,7 +233,8 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    fn outcome(&self, point: &Point, status: Status) -> Outcome {
+    /// The present state as the end of the trial for `point`.
+    pub fn outcome(&self, point: &Point, status: Status) -> Outcome {
         let mark = self.measure(point);
         let mut outcome = Outcome::ending_at(&mark);
         outcome.further.extend(self.trial.averages());
