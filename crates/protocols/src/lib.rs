@@ -48,7 +48,7 @@ pub use measure_list::{Averaging, StateMeasure};
 pub use nashlab_formula::Formula;
 pub use num_rational::BigRational;
 pub use potentials::Measures;
-pub use relaxation::{Relaxation, worst_node};
+pub use relaxation::{Relaxation, slowest_mode, worst_node};
 pub use rules::Rule;
 pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;

@@ -44,6 +44,24 @@ pub(crate) fn stream_hint(
     (now > 60.0 && now > 1.3 * then).then(|| format!("{}: with `stream = 2` this run would be about {:.1} times as fast, with the same law and other numbers", experiment.name, now / then))
 }
 
+/// The estimated nanoseconds of a trial of `point` that has made so many rounds and moves.
+pub(crate) fn work_of_trial(point: &Point, rounds: u64, moves: u128) -> f64 {
+    let cost = point.round_cost;
+    let dense = cost
+        .dense_nanoseconds
+        .filter(|_| point.stream == StreamVersion::Two);
+    let by_rounds = rounds as f64 * dense.unwrap_or(cost.nanoseconds);
+    let by_moves = cost
+        .move_nanoseconds
+        .map_or(f64::INFINITY, |each| moves as f64 * each);
+    let single_tasks = if point.weights.as_classes().is_none() {
+        point.row.tasks as f64 + moves as f64
+    } else {
+        0.0
+    };
+    5000.0 + 100.0 * point.row.n as f64 + by_rounds.min(by_moves) + 30.0 * single_tasks
+}
+
 impl Cost {
     /// Of one trial for all of these `points`, which have the same trajectory.
     pub fn of_dearest<'a>(points: impl Iterator<Item = &'a Point>) -> Self {

@@ -12,4 +12,4 @@ mod worst_node;
 
 pub(crate) use predicted::predicted;
 pub use time::Relaxation;
-pub use worst_node::worst_node;
+pub use worst_node::{slowest_mode, worst_node};

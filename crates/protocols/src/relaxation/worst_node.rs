@@ -108,3 +108,17 @@ fn slowest_modes(
     }
     Ok((least, shares))
 }
+
+/// The deviations of the loads that the paper's protocol evens out most slowly, up to a factor.
+/// `None` if they take more than about `budget` operations to find.
+#[doc(hidden)]
+pub fn slowest_mode(graph: &Graph, speeds: &Speeds, budget: u64) -> Option<Vec<f64>> {
+    let (_, vector) = laplacian(graph, speeds, budget)?.modes().next()??;
+    Some(
+        vector
+            .iter()
+            .enumerate()
+            .map(|(node, entry)| entry / speeds.of(node).sqrt())
+            .collect(),
+    )
+}
