@@ -76,20 +76,37 @@ impl Observed {
         let tau = facts
             .tau
             .unwrap_or(2.0 * row.alpha * degree * row.s_max / row.lambda2);
-        let level = match row.until.strip_prefix("psi0(") {
-            Some(level) => level.trim_end_matches(')').parse().ok(),
-            None => (row.until == "potential")
-                .then(|| 64.0 * row.n as f64 * degree * row.s_max / row.lambda2),
-        };
-        // Noise adds at most about m to Ψ₀. Far above that, no chance event can hold a trial up.
-        let is_above_the_noise = level >= Some(10.0 * row.tasks as f64);
-        let scale = match facts.predicted {
-            Some(predicted) if is_above_the_noise => tau.min(predicted),
+        let mean = self.summary.rounds.value;
+        let scale = if row.protocol != "selfish" {
             // τ says little of another protocol.
-            _ if row.protocol != "selfish" => tau.max(self.summary.rounds.value),
-            _ => tau,
+            tau.max(mean)
+        } else if self.has_goal_above_the_noise() {
+            tau.min(facts.predicted.unwrap_or(mean))
+        } else {
+            tau
         };
         scale.max(1.0)
+    }
+
+    /// Whether the goal is so coarse that no chance event can hold a trial up. Noise adds at most
+    /// about m to Ψ₀, and about √(m/n) to a load.
+    fn has_goal_above_the_noise(&self) -> bool {
+        let row = &self.row;
+        let (name, level) = row.until.split_once('(').unwrap_or((&row.until, ""));
+        let level: f64 = level.trim_end_matches(')').parse().unwrap_or(0.0);
+        let tasks = row.tasks as f64;
+        let noise_of_a_load = (tasks / row.n as f64).sqrt().max(1.0);
+        match name {
+            "psi0" => level >= 10.0 * tasks,
+            "potential" => {
+                64.0 * (row.n * row.max_degree) as f64 * row.s_max / row.lambda2 >= 10.0 * tasks
+            }
+            "discrepancy" | "max_load_difference" => level >= 10.0 * noise_of_a_load,
+            "approx-nash" => {
+                row.epsilon.unwrap_or(0.0) * tasks / row.s_sum >= 10.0 * noise_of_a_load
+            }
+            _ => false,
+        }
     }
 
     /// The quantity with this name.
