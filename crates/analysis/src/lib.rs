@@ -11,6 +11,7 @@ mod frames;
 mod pages;
 mod point;
 mod report;
+mod search;
 mod settings;
 mod shapes;
 mod study;
@@ -18,5 +19,6 @@ mod tables;
 mod text;
 mod trend;
 
+pub use figures::draw_network;
 pub use nashlab_statistics::{Estimate, Summary, summarise};
 pub use report::{Report, overview, report, report_for_overview};

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use nashlab_records::internal::{Access, Folder, write_derived, write_derived_beside};
 use nashlab_records::{Error, Results, holds_results};
+use nashlab_statistics::judgement::Verdict;
 use rayon::prelude::*;
 
 use crate::figures::{Figure, figures, of_all_points};
@@ -30,6 +31,37 @@ impl Report {
     /// Its `report.html`.
     pub fn page(&self) -> PathBuf {
         self.folder.join(PAGE)
+    }
+
+    /// What the search that chose the folder's point has found and tried, in paragraphs. Empty without a search.
+    pub fn search_summary(&self) -> Vec<String> {
+        crate::search::paragraphs(&self.study)
+    }
+
+    /// The names of the experiment's own bounds on the mean that hold at every point, and that a search could break.
+    pub fn unbroken_bounds(&self) -> Vec<&str> {
+        let holds = |name: &str| {
+            let comparisons = self
+                .study
+                .points
+                .iter()
+                .flat_map(|point| &point.comparisons);
+            let verdicts = comparisons
+                .filter(|comparison| comparison.bound == name)
+                .map(|comparison| comparison.judgement.verdict);
+            let verdicts =
+                Vec::from_iter(verdicts.filter(|&verdict| verdict != Verdict::NotApplicable));
+            !verdicts.is_empty() && verdicts.iter().all(|&verdict| verdict == Verdict::Holds)
+        };
+        let own = self
+            .study
+            .outline
+            .bounds
+            .iter()
+            .filter(|bound| bound.pool.is_none() && self.study.outline.search.is_none());
+        own.map(|bound| bound.name.as_str())
+            .filter(|name| holds(name))
+            .collect()
     }
 
     /// The headings and the rows of a short table of results, for a terminal.
@@ -98,6 +130,13 @@ fn write_report(folder: &Path, has_overview: bool) -> Result<Report, Error> {
         ("fits.csv", csv::fits(&study)),
     ];
     files.extend(named.map(|(name, bytes)| (name.to_owned(), bytes)));
+    files.extend(
+        study
+            .outline
+            .search
+            .iter()
+            .map(|search| ("search.csv".to_owned(), search.table.clone().into_bytes())),
+    );
     let tables = [
         ("summary", &readable::summary(&study)),
         ("bounds", &readable::bounds(&study)),

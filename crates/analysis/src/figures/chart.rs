@@ -9,11 +9,6 @@ use nashlab_statistics::interval::Estimate;
 /// The keys whose values stand in the name of every figure that has just one of each.
 const ALWAYS_NAMED: [&str; 3] = ["graph", "until", "protocol"];
 
-pub(super) enum Picture {
-    Chart(Chart),
-    Heatmaps(Heatmaps),
-}
-
 pub(super) struct Heading {
     /// How the names of its files begin.
     pub name: String,

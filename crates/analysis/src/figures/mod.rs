@@ -5,24 +5,29 @@ mod chart;
 mod draw;
 mod export;
 mod heatmap;
+mod layout;
 mod legend;
 mod looks;
 mod markers;
+mod network;
 mod of_collection;
 mod of_points;
 mod of_series;
 mod of_users;
+mod picture;
 mod scale;
 mod style;
 
 use std::collections::HashSet;
 
-use nashlab_records::Error;
+use nashlab_records::{Error, NetworkSketch};
 use rayon::prelude::*;
 
 use crate::settings::describe;
 use crate::study::Study;
-use chart::{Heading, Picture};
+use chart::Heading;
+use network::NetworkPicture;
+use picture::Picture;
 
 /// An experiment with more gets the first ones.
 pub(crate) const MAX_FIGURES: usize = 120;
@@ -57,7 +62,15 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
     let charts = own
         .chain(of_series.into_iter().flatten())
         .map(Picture::Chart);
+    let sketch = study
+        .outline
+        .search
+        .as_ref()
+        .and_then(|search| search.sketch.as_ref());
+    let worst = sketch
+        .and_then(|sketch| network_picture("worst-instance", "The worst instance found", sketch));
     let mut pictures: Vec<Picture> = charts
+        .chain(worst)
         .chain(of_points::pictures(study))
         .take(MAX_FIGURES + 1)
         .collect();
@@ -69,6 +82,26 @@ pub(crate) fn figures(study: &Study) -> Result<(Vec<Figure>, bool), Error> {
         .zip(&study.outline.figures)
         .for_each(|(figure, asked)| figure.leads = asked.leads);
     Ok((figures, too_many))
+}
+
+fn network_picture(name: &str, title: &str, sketch: &NetworkSketch) -> Option<Picture> {
+    let heading = Heading {
+        name: name.to_owned(),
+        title: title.to_owned(),
+        settings: Vec::new(),
+    };
+    NetworkPicture::new(heading, sketch).map(Picture::Network)
+}
+
+/// An SVG of a network, as the report of a search draws it.
+///
+/// # Errors
+/// If it has no node.
+pub fn draw_network(title: &str, sketch: &NetworkSketch) -> Result<String, Error> {
+    let figure = drawn(&Vec::from_iter(network_picture("network", title, sketch)))?.pop();
+    figure
+        .map(|figure| figure.svg)
+        .ok_or_else(|| Error::BadInput("a network without nodes cannot be drawn".to_owned()))
 }
 
 /// The rounds of all points against the paper's bounds, if any applies.
@@ -85,6 +118,7 @@ fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
         .map(|picture| match picture {
             Picture::Chart(chart) => &chart.heading,
             Picture::Heatmaps(maps) => &maps.heading,
+            Picture::Network(network) => &network.heading,
         })
         .collect();
     let mut taken = HashSet::new();
@@ -111,12 +145,14 @@ fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
             match picture {
                 Picture::Chart(chart) => draw::chart(chart, with_heading),
                 Picture::Heatmaps(maps) => heatmap::draw(maps, with_heading),
+                Picture::Network(network) => network.draw(with_heading),
             }
             .map_err(|error| Error::Failed(format!("cannot draw the figure {name}: {error}")))
         };
         let (csv, is_wide) = match picture {
             Picture::Chart(chart) => (chart.csv(), chart.is_wide),
             Picture::Heatmaps(maps) => (maps.csv(), false),
+            Picture::Network(network) => (network.csv(), false),
         };
         let settings = describe(&heading.settings);
         let caption = if settings.is_empty() {

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use nashlab_records::Snapshot;
+use nashlab_statistics::claims::{done_by, envelope};
+use nashlab_statistics::interval::Estimate;
 
-use super::chart::{Chart, Curve, Datum, Dimension, Heading, Heatmaps, Picture, Style};
+use super::chart::{Chart, Curve, Datum, Dimension, Heading, Heatmaps, Style};
 use super::of_series;
+use super::picture::Picture;
 use super::style::MAX_CURVES;
 use crate::point::Measured;
 use crate::study::Study;
-use nashlab_statistics::claims::{done_by, envelope};
-use nashlab_statistics::interval::Estimate;
 
 /// From this many trials, a point gets a figure of its tail against the paper's claims.
 const TAIL_TRIALS: usize = 1000;

@@ -109,6 +109,7 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool, links: &
     };
     let body = html! {
         (description(study))
+        @for paragraph in crate::search::paragraphs(study) { p { (prose(&paragraph)) } }
         p.quiet { (size(study)) " Seed: " (first.seed) "." }
         @for failure in &study.failed { p { strong { "Failed: " } (prose(failure)) } }
         @if cut > 0 { p { "At " (cut) " of the points, a flow was cut to between 0 and W_i/d_i." } }

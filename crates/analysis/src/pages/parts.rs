@@ -103,7 +103,8 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
         } }
         p.quiet {
             "A claim holds at a point if the whole 95% interval agrees with it, and as a whole if it holds at every point. "
-            "It is violated only on evidence so strong that the chance of any false alarm on that claim is at most 5%. "
+            "A violation of an upper bound on rounds, moves or a built-in measure, or of a probability, is a false alarm with a chance of at most 5% for that claim. "
+            "Every other verdict on a mean assumes that kinds of trial too rare to have been seen differ from the others by no more than the instance's own time scale. "
             "All else is undecided. Repeated points, and those that end in round 0, are not counted. "
             "A probability near 1 takes very many trials to confirm. Here γ = 8·α·Δ·s_max/λ₂, and g is the granularity."
         }
@@ -119,6 +120,7 @@ pub(super) fn table_1(rows: &Table) -> Markup {
                 "“Left” is the exponent of the measured rounds divided by the bound: 0 if both grow alike. "
                 "The paper's bound reads as tight if the interval of that is nearer to 0 than to what a factor ln n would make of it, "
                 "as loose if it lies below, and as exceeded if above. "
+                "It is unclear unless the sizes span a factor of 16 and the slope has settled. "
                 "That describes these sizes, and proves nothing about the limit."
             }
             (table(rows))
