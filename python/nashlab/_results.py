@@ -24,7 +24,8 @@ class Results:
 
     def __init__(self, folder: Path | zipfile.Path) -> None:
         self.folder = folder
-        names = ["runs.csv", "summary.csv", "bounds.csv", "claims.csv", "fits.csv", "traces.csv", "report.html"]
+        tables = ["runs", "summary", "bounds", "claims", "fits", "traces", "search"]
+        names = [f"{table}.csv" for table in tables] + ["report.html"]
         self._files = {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
 
     def _table(self, name: str) -> pandas.DataFrame:
@@ -69,6 +70,11 @@ class Results:
     def traces(self) -> pandas.DataFrame:
         """A row for each trial and traced round. It is empty unless the experiment has `trace = true`."""
         return self._table("traces.csv") if "traces.csv" in self._files else pandas.DataFrame()
+
+    @cached_property
+    def search(self) -> pandas.DataFrame:
+        """A row for each candidate that was tried. It is empty unless the results are those of a search."""
+        return self._table("search.csv") if "search.csv" in self._files else pandas.DataFrame()
 
     def __repr__(self) -> str:
         return f"<nashlab.Results in {self.folder}>"

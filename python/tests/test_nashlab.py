@@ -136,3 +136,18 @@ def test_numpy_and_pandas_values_mean_what_they_print():
     assert list(nashlab.run({**keys, "start": {"counts": counts}}, out="frame").runs.tasks) == [12]
     with pytest.raises(nashlab.BadInput, match="3 columns"):
         nashlab.run({**keys, "start": {"counts": counts.T}}, out="wide")
+
+
+def test_a_measure_is_a_column(tmp_path):
+    keys = {"graph": "path", "n": 2, "tasks": 9, "trials": 3, "measures": {"makespan": "max(load)"}}
+    results = nashlab.run(keys, out=tmp_path / "out", quiet=True)
+    assert list(results.runs["makespan"]) == [5, 5, 5]
+    assert list(results.summary["mean_makespan"]) == [5]
+
+
+def test_a_search_returns_the_worst_instance_with_its_candidates(tmp_path):
+    keys = {"graph": networkx.path_graph(3), "tasks": 6, "start": {"node": 1}, "bound": [{"name": "b", "at_most": 9}]}
+    results = nashlab.search(keys, "b", ["start"], out=tmp_path / "out", effort=0.02, quiet=True)
+    assert list(results.bounds.query("bound == 'b'")["verdict"]) == ["violated"]
+    assert results.search["is_worst"].sum() == 1
+    assert results.search["ratio"].max() > results.search["ratio"][0]

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use nashlab_records::Error;
-use nashlab_sweep::{Observer, Progress};
+use nashlab_sweep::{Observer, Progress, SearchProgress};
 use signal_hook::consts::TERM_SIGNALS;
 use signal_hook::flag;
 
@@ -105,6 +105,39 @@ pub struct Watch<'a> {
     next_line: Cell<Option<Instant>>,
 }
 
+impl Watch<'_> {
+    /// Until the work `is_over`, the first signal asks it to stop and does not end the program.
+    fn show(&self, share: f64, status: &str, is_over: bool) {
+        self.terminal
+            .unguarded
+            .store(is_over || self.should_stop(), Ordering::Relaxed);
+        let position = (share * STEPS) as u64;
+        if position < self.bar.position() {
+            // Another stage has begun, such as the fresh trials after a search.
+            self.bar.reset_elapsed();
+        }
+        let left =
+            (share > 0.002).then(|| self.bar.elapsed().mul_f64((1.0 / share - 1.0).max(0.0)));
+        let left = left
+            .map(|left| format!(", about {} left", HumanDuration(left)))
+            .unwrap_or_default();
+        self.bar.set_message(format!("{status}{left}"));
+        self.bar.set_position(position);
+        if self
+            .next_line
+            .get()
+            .is_some_and(|due| due <= Instant::now())
+        {
+            complain(
+                "progress",
+                &format!("{:.0}%, {}", 100.0 * share, self.bar.message()),
+            );
+            self.next_line
+                .set(Some(Instant::now() + Duration::from_secs(1)));
+        }
+    }
+}
+
 impl Observer for Watch<'_> {
     fn note(&self, note: &str) {
         self.bar.suspend(|| self.terminal.note(note));
@@ -123,30 +156,27 @@ impl Observer for Watch<'_> {
             ..
         }: Progress,
     ) {
-        self.terminal
-            .unguarded
-            .store(finished == trials || self.should_stop(), Ordering::Relaxed);
-        // By estimated work: counting trials would mislead, since the long ones come first.
-        let left =
-            (share > 0.002).then(|| self.bar.elapsed().mul_f64((1.0 / share - 1.0).max(0.0)));
-        let left = left
-            .map(|left| format!(", about {} left", HumanDuration(left)))
-            .unwrap_or_default();
-        self.bar
-            .set_message(format!("{finished}/{trials} trials{left}"));
-        self.bar.set_position((share * STEPS) as u64);
-        if self
-            .next_line
-            .get()
-            .is_some_and(|due| due <= Instant::now())
-        {
-            complain(
-                "progress",
-                &format!("{:.0}%, {}", 100.0 * share, self.bar.message()),
-            );
-            self.next_line
-                .set(Some(Instant::now() + Duration::from_secs(1)));
-        }
+        // The bar goes by estimated work: counting trials would mislead, since the long ones come first.
+        self.show(
+            share,
+            &format!("{finished}/{trials} trials"),
+            finished == trials,
+        );
+    }
+
+    fn searching(&self, progress: SearchProgress) {
+        let ratio = progress
+            .worst_ratio
+            .map(|ratio| format!(", worst ratio {ratio:.3}"));
+        self.show(
+            progress.share,
+            &format!(
+                "{} candidates{}",
+                progress.candidates,
+                ratio.unwrap_or_default()
+            ),
+            false,
+        );
     }
 
     fn should_stop(&self) -> bool {

@@ -23,6 +23,8 @@ impl Threads {
     pub fn options(&self) -> RunOptions {
         let mut options = RunOptions::default();
         options.threads = self.threads;
+        let dirty = option_env!("NASHLAB_GIT_DIRTY") == Some("true");
+        options.git = option_env!("NASHLAB_GIT_COMMIT").map(|commit| (commit.to_owned(), dirty));
         if let Some(threads) = self.threads {
             let cores = std::thread::available_parallelism().unwrap_or(threads);
             let _ = rayon::ThreadPoolBuilder::new()

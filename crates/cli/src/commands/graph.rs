@@ -1,6 +1,8 @@
-use nashlab_experiment::{GraphRequest, describe};
-use nashlab_records::Error;
+use std::path::{Path, PathBuf};
+
+use nashlab_experiment::{Description, GraphRequest, describe, with_home};
 use nashlab_records::text::printable;
+use nashlab_records::{Error, NetworkSketch, write_atomically};
 use serde_json::json;
 
 use crate::output::print;
@@ -46,6 +48,9 @@ pub struct Arguments {
     /// Describe only the largest component
     #[arg(long)]
     largest_component: bool,
+    /// Also draw the graph, as an SVG file
+    #[arg(long, value_name = "OUT.svg")]
+    draw: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -65,6 +70,9 @@ impl Arguments {
             .warnings
             .iter()
             .for_each(|warning| terminal.warn(warning));
+        if let Some(out) = &self.draw {
+            draw(&self.graph, &facts, out)?;
+        }
         let bounds = facts
             .diameter
             .map(|diameter| (diameter.at_least, diameter.at_most));
@@ -108,4 +116,32 @@ impl Arguments {
         let reading = reading.map(|reading| format!("{:<11} {reading}\n", "read_as"));
         print(fields.iter().map(line).chain(reading).collect::<String>())
     }
+}
+
+fn draw(name: &str, facts: &Description, out: &Path) -> Result<(), Error> {
+    // The ending also keeps a slip of the arguments from overwriting the network's own file.
+    if !out
+        .extension()
+        .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"))
+    {
+        return Err(Error::BadInput(format!(
+            "--draw writes SVG, so {} must end in .svg",
+            out.display()
+        )));
+    }
+    let Some(sketch) = NetworkSketch::new(facts.nodes, facts.edge_list.iter().copied()) else {
+        let limit = NetworkSketch::MAX_NODES;
+        return Err(Error::BadInput(format!(
+            "{name}: {} nodes are past a drawing's limit of {limit}; leave --draw out",
+            facts.nodes
+        )));
+    };
+    let title = Path::new(name)
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    write_atomically(
+        &with_home(out),
+        nashlab_analysis::draw_network(&title, &sketch)?.as_bytes(),
+    )
 }

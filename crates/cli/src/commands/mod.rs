@@ -10,6 +10,7 @@ mod plan;
 mod replay;
 mod report;
 mod run;
+mod search;
 mod verify;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -44,6 +45,7 @@ enum Command {
     New(new::Arguments),
     Plan(plan::Arguments),
     Run(run::Arguments),
+    Search(search::Arguments),
     Report(report::Arguments),
     Verify(verify::Arguments),
     Replay(replay::Arguments),
@@ -69,6 +71,7 @@ impl Cli {
             Command::New(arguments) => arguments.run(terminal),
             Command::Plan(arguments) => arguments.run(terminal),
             Command::Run(arguments) => arguments.run(terminal),
+            Command::Search(arguments) => arguments.run(terminal),
             Command::Report(arguments) => arguments.run(terminal),
             Command::Verify(arguments) => arguments.run(terminal),
             Command::Replay(arguments) => arguments.run(terminal),

@@ -75,8 +75,6 @@ impl Arguments {
         let mut options = self.threads.options();
         (options.fresh, options.prune, options.collect) = (self.fresh, self.prune, self.collect);
         (options.shard, options.checkpoint_every) = (self.shard, self.checkpoint_every);
-        let dirty = option_env!("NASHLAB_GIT_DIRTY") == Some("true");
-        options.git = option_env!("NASHLAB_GIT_COMMIT").map(|commit| (commit.to_owned(), dirty));
         let mut incomplete = Vec::new();
         for loaded in &self.experiments.load(terminal)? {
             loaded.experiment.warnings().iter().for_each(|warning| {
@@ -90,7 +88,7 @@ impl Arguments {
             match run(&self, loaded, &options, terminal) {
                 Err(Error::Incomplete(failures)) => {
                     if loaded.out.join("runs.csv").exists() {
-                        self.report(&loaded.out, terminal)?;
+                        self.report(&loaded.out, loaded.file, terminal)?;
                     }
                     incomplete.push(failures);
                 }
@@ -107,7 +105,9 @@ impl Arguments {
     fn here(
         &self,
         Loaded {
-            experiment, out, ..
+            experiment,
+            out,
+            file,
         }: &Loaded,
         options: &RunOptions,
         terminal: &Terminal,
@@ -130,10 +130,10 @@ impl Arguments {
         ))?;
         summary
             .change
-            .map_or(Ok(()), |_| self.report(out, terminal))
+            .map_or(Ok(()), |_| self.report(out, file, terminal))
     }
 
-    fn report(&self, out: &Path, terminal: &Terminal) -> Result<(), Error> {
+    fn report(&self, out: &Path, file: &Path, terminal: &Terminal) -> Result<(), Error> {
         if self.no_report {
             return Ok(());
         }
@@ -144,9 +144,15 @@ impl Arguments {
             .checked_sub(ROWS + 1)
             .map(|rest| format!(" … and {} more in summary.csv\n", rest + 1));
         let table = table(&headings, rows.into_iter().take(ROWS));
+        let hint = report.unbroken_bounds().first().map(|bound| {
+            let file = file.to_string_lossy();
+            let arguments = shlex::try_join([&file, "--bound", bound]).unwrap_or_default();
+            format!("\n`{bound}` holds at these points. To look for one where it fails: nashlab search {arguments} --vary graph,start\n")
+        });
         terminal.tell(&format!(
-            "\n{table}{}\nReport: {}\n",
+            "\n{table}{}{}\nReport: {}\n",
             more.unwrap_or_default(),
+            hint.unwrap_or_default(),
             report.page().display()
         ))
     }

@@ -13,10 +13,12 @@ mod lab;
 mod measures;
 mod networks;
 mod parameters;
+mod precision;
 mod questions;
 mod reports;
 #[cfg(unix)]
 mod resume;
+mod search;
 #[cfg(unix)]
 mod slurm;
 mod starts;
