@@ -19,6 +19,7 @@ mod inversion;
 mod key;
 mod lanes;
 mod maths;
+mod poisson;
 mod proposals;
 mod quantile;
 mod queue;
@@ -30,6 +31,7 @@ pub use batch::Sampler;
 pub use instructions::InstructionSet;
 pub use key::Key;
 pub use lanes::{LANES, LaneStream};
+pub use poisson::Poisson;
 #[doc(hidden)]
 pub use quantile::{BATCH, Quantiles, Words};
 pub use stream::Stream;
