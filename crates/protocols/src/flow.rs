@@ -13,6 +13,37 @@ use crate::units::float;
 /// A formula is evaluated on this many arcs of a list at a time.
 pub(crate) const SLICE: usize = 32;
 
+/// An arc in one state, of the network or of a subgraph.
+#[derive(Clone, Copy)]
+pub(crate) struct LoadedArc {
+    pub ends: (usize, usize),
+    /// On the two ends, in units.
+    pub weights: [i128; 2],
+    pub degrees: [usize; 2],
+}
+
+impl LoadedArc {
+    /// Cuts the whole part and the fraction of a flow of unit tasks to `Wᵢ/deg i`.
+    fn at_most_a_share(self, split: (f64, f64)) -> (f64, f64) {
+        let tasks = self.weights[0] as i64;
+        let degree = self.degrees[0] as i64;
+        let most = (
+            (tasks / degree) as f64,
+            (tasks % degree) as f64 / degree as f64,
+        );
+        if split < most { split } else { most }
+    }
+
+    /// The whole part and the fraction of a formula's `flow`, whose exact floor is `whole`.
+    pub fn split(self, flow: f64, whole: f64) -> (f64, f64) {
+        if flow > 0.0 && whole >= 0.0 {
+            self.at_most_a_share((whole, (flow - whole).clamp(0.0, 1.0 - f64::EPSILON)))
+        } else {
+            (0.0, 0.0)
+        }
+    }
+}
+
 impl Instance {
     #[inline]
     pub(crate) fn speed(&self, node: usize) -> i128 {
@@ -87,9 +118,42 @@ impl Instance {
             });
             return chance.min(most);
         }
-        let (flow, weight) = self.flow_and_weight(state, i, j);
+        self.chance_by_rule(self.arc_in(state, i, j))
+    }
+
+    /// The arc `i → j` of the whole network.
+    #[inline]
+    pub(crate) fn arc_in(&self, state: &State, i: usize, j: usize) -> LoadedArc {
+        LoadedArc {
+            ends: (i, j),
+            weights: [state.weight(i), state.weight(j)],
+            degrees: self.degrees(i, j),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn degrees(&self, i: usize, j: usize) -> [usize; 2] {
+        [self.setup.graph.degree(i), self.setup.graph.degree(j)]
+    }
+
+    /// `qᵢⱼ` on an active arc, for a rule that is no formula.
+    pub(crate) fn chance_by_rule(&self, arc: LoadedArc) -> f64 {
+        let (flow, weight) = self.flow_and_weight(arc);
         let chance = flow / weight;
-        if chance > 0.0 { chance.min(most) } else { 0.0 }
+        if chance > 0.0 {
+            chance.min(1.0 / arc.degrees[0] as f64)
+        } else {
+            0.0
+        }
+    }
+
+    /// The whole part and the fraction on an active arc, for a rounded rule that is no formula.
+    pub(crate) fn split_by_rule(&self, arc: LoadedArc) -> (f64, f64) {
+        if matches!(self.closed_form, ClosedForm::Diffusion) {
+            return self.split_selfish_flow(arc);
+        }
+        let flow = self.flow_and_weight(arc).0.max(0.0);
+        arc.at_most_a_share((flow.floor(), flow - flow.floor()))
     }
 
     /// Passes the flow of the rule's formula on each of these active arcs to `receive`, with its floor.
@@ -113,19 +177,19 @@ impl Instance {
         let weight = |node| float(state.weight(node)) / self.setup.weights.denominator() as f64;
         incidents
             .undefined
-            .map(|arc| self.describe_undefined(arc, weight))
+            .map(|arc| self.describe_undefined(arc, self.degrees(arc.0, arc.1), weight))
     }
 
     pub(crate) fn describe_undefined(
         &self,
         (i, j): (usize, usize),
+        [d_i, d_j]: [usize; 2],
         weight: impl Fn(usize) -> f64,
     ) -> String {
         let ([w_i, w_j], [s_i, s_j]) = (
             [i, j].map(weight),
             [i, j].map(|node| self.setup.speeds.of(node)),
         );
-        let [d_i, d_j] = [i, j].map(|node| self.setup.graph.degree(node));
         format!(
             "the flow of `{}` is not a finite number on the arc {i} → {j}, where gap = {}, W_i = {w_i}, \
              W_j = {w_j}, s_i = {s_i}, s_j = {s_j}, d_i = {d_i} and d_j = {d_j}; mend the formula, \
@@ -150,20 +214,30 @@ impl Instance {
     }
 
     /// The rule's flow on an active arc, not yet cut, and `Wᵢ`.
-    fn flow_and_weight(&self, state: &State, i: usize, j: usize) -> (f64, f64) {
+    fn flow_and_weight(
+        &self,
+        LoadedArc {
+            ends: (i, j),
+            weights,
+            degrees,
+        }: LoadedArc,
+    ) -> (f64, f64) {
         let unit = 1.0 / self.setup.weights.denominator() as f64;
-        let load_gap =
-            float(self.gap(state, i, j)) * unit / (self.setup.speeds.of(i) * float(self.speed(j)));
-        let weight_gap = float(state.weight(i) - state.weight(j)) * unit;
-        let weight = float(state.weight(i)) * unit;
-        (self.flow(i, j, load_gap, weight_gap, weight), weight)
+        let load_gap = float(self.setup.speeds.gap((i, j), weights)) * unit
+            / (self.setup.speeds.of(i) * float(self.speed(j)));
+        let weight_gap = float(weights[0] - weights[1]) * unit;
+        let weight = float(weights[0]) * unit;
+        (
+            self.flow((i, j), degrees, load_gap, weight_gap, weight),
+            weight,
+        )
     }
 
     #[inline]
     pub(crate) fn flow(
         &self,
-        i: usize,
-        j: usize,
+        (i, j): (usize, usize),
+        [d_i, d_j]: [usize; 2],
         load_gap: f64,
         weight_gap: f64,
         source_weight: f64,
@@ -174,9 +248,9 @@ impl Instance {
             source_weight,
             source_speed: self.setup.speeds.of(i),
             target_speed: self.setup.speeds.of(j),
-            degree: self.arc_degree(i, j) as f64,
-            source_degree: self.setup.graph.degree(i) as f64,
-            target_degree: self.setup.graph.degree(j) as f64,
+            degree: d_i.max(d_j) as f64,
+            source_degree: d_i as f64,
+            target_degree: d_j as f64,
             nodes: self.nodes() as f64,
             alpha: self.alpha,
         })
@@ -195,7 +269,7 @@ impl Instance {
         let mut split = (0.0, 0.0);
         let is_selfish = self.traits.motion == Motion::Independent;
         if is_selfish && self.is_active(state, i, j) {
-            split = self.split_selfish_flow(state, i, j);
+            split = self.split_selfish_flow(self.arc_in(state, i, j));
         } else if !is_selfish && self.exceeds_threshold(state, i, j) {
             self.split_flows::<1>(state, &[(i, j)], &mut Incidents::default(), |_, found| {
                 split = found
@@ -212,44 +286,27 @@ impl Instance {
         incidents: &mut Incidents,
         mut receive: impl FnMut((usize, usize), (f64, f64)),
     ) {
-        let at_most_a_share = |i, split: (f64, f64)| {
-            let (tasks, degree) = (state.weight(i) as i64, self.setup.graph.degree(i) as i64);
-            let most = (
-                (tasks / degree) as f64,
-                (tasks % degree) as f64 / degree as f64,
-            );
-            if split < most { split } else { most }
-        };
         if self.compiled.is_none() {
             for &(i, j) in arcs {
-                receive(
-                    (i, j),
-                    if matches!(self.closed_form, ClosedForm::Diffusion) {
-                        self.split_selfish_flow(state, i, j)
-                    } else {
-                        let flow = self.flow_and_weight(state, i, j).0.max(0.0);
-                        at_most_a_share(i, (flow.floor(), flow - flow.floor()))
-                    },
-                );
+                receive((i, j), self.split_by_rule(self.arc_in(state, i, j)));
             }
             return;
         }
         self.formula_on_arcs::<N>(state, arcs, incidents, |(i, j), flow, whole| {
-            let fraction = (flow - whole).clamp(0.0, 1.0 - f64::EPSILON);
-            let split = if flow > 0.0 && whole >= 0.0 {
-                at_most_a_share(i, (whole, fraction))
-            } else {
-                (0.0, 0.0)
-            };
-            receive((i, j), split);
+            receive((i, j), self.arc_in(state, i, j).split(flow, whole));
         });
     }
 
-    fn split_selfish_flow(&self, state: &State, i: usize, j: usize) -> (f64, f64) {
-        let (gap, divisor) = (
-            self.gap(state, i, j),
-            self.arc_degree(i, j) as i128 * (self.speed(i) + self.speed(j)),
-        );
+    fn split_selfish_flow(
+        &self,
+        LoadedArc {
+            ends: (i, j),
+            weights,
+            degrees,
+        }: LoadedArc,
+    ) -> (f64, f64) {
+        let gap = self.setup.speeds.gap((i, j), weights);
+        let divisor = degrees[0].max(degrees[1]) as i128 * (self.speed(i) + self.speed(j));
         let (numerator, denominator) = (self.exact_alpha.numer(), self.exact_alpha.denom());
         let narrow = || {
             Some((

@@ -22,6 +22,12 @@ impl Stream {
         Self(Xoshiro256PlusPlus::from_seed(key.bytes()))
     }
 
+    /// 64 uniform bits.
+    #[inline]
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     /// Uniform on the midpoints of 2⁵² equal cells of (0, 1), so never 0 or 1.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
@@ -36,6 +42,21 @@ impl Stream {
             let low = product as u64;
             if low >= bound || low >= bound.wrapping_neg() % bound {
                 return (product >> 64) as u64;
+            }
+        }
+    }
+
+    /// Two independent numbers, each exactly uniform below its bound, from one word (Brackett-Rozinsky and
+    /// Lemire, 2024). The product of the bounds must be positive and fit 64 bits.
+    #[inline(always)]
+    pub fn two_below(&mut self, bounds: [u64; 2]) -> [u64; 2] {
+        let both = bounds[0] * bounds[1];
+        loop {
+            let first = u128::from(self.0.next_u64()) * u128::from(bounds[0]);
+            let second = u128::from(first as u64) * u128::from(bounds[1]);
+            let low = second as u64;
+            if low >= both || low >= both.wrapping_neg() % both {
+                return [first, second].map(|product| (product >> 64) as u64);
             }
         }
     }

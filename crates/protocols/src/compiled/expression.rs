@@ -29,6 +29,8 @@ pub(crate) struct Expression {
     formula: Formula,
     pub program: Program,
     pub uses_weights: bool,
+    /// As in [`Kinds::degrees`].
+    pub(super) degrees: Option<[usize; 2]>,
     /// The lifted parts, kind after kind. One that has no value is NaN.
     floats: Vec<f64>,
     fractions: Vec<Option<Fraction>>,
@@ -41,13 +43,14 @@ impl Expression {
         let mut fractions = Vec::new();
         for &arc in &kinds.examples {
             for part in program.lifted() {
-                let value = part.extended_value(&arc_values(part, setup, arc));
+                let value = part.extended_value(&arc_values(part, setup, arc, kinds.degrees));
                 floats.push(value.as_ref().map_or(f64::NAN, Value::float));
                 fractions.push(value.as_ref().and_then(Fraction::of));
             }
         }
         Self {
             uses_weights: formula.names().iter().any(|name| name.starts_with("W_")),
+            degrees: kinds.degrees,
             formula,
             program,
             floats,
@@ -113,7 +116,10 @@ impl Expression {
         };
         let value = |name: &String| {
             let place = FormulaRule::STATE_NAMES.iter().position(|of| of == name);
-            place.map_or_else(|| arc_value(name, setup, arc), |place| state[place].clone())
+            place.map_or_else(
+                || arc_value(name, setup, arc, self.degrees),
+                |place| state[place].clone(),
+            )
         };
         let values: Vec<Value> = self.formula.names().iter().map(value).collect();
         self.formula

@@ -81,7 +81,11 @@ impl CompiledFlows<'_> {
                 let ends = || ends_of(i, j);
                 let limit = Limit {
                     units: 1.0,
-                    most: weights[lane] / self.setup.graph.degree(i) as f64,
+                    most: weights[lane]
+                        / flow
+                            .degrees
+                            .map_or(self.setup.graph.degree(i), |degrees| degrees[0])
+                            as f64,
                 };
                 let settled = self.settle((i, j), rough(&flows), ends, limit, incidents);
                 let whole = floors.as_ref().map_or(0.0, |(floor, floors)| {

@@ -15,6 +15,8 @@ pub(super) struct Kinds {
     of_pairs: FxHashMap<[u32; 2], u32>,
     /// An arc of each kind.
     pub examples: Vec<(usize, usize)>,
+    /// Those of the two ends in a subgraph, which then take the place of the graph's own.
+    pub degrees: Option<[usize; 2]>,
 }
 
 impl Kinds {
@@ -46,6 +48,15 @@ impl Kinds {
             }
         }
         Ok(kinds)
+    }
+
+    /// Only the kind that `arc` has in a subgraph in which its ends have these degrees.
+    pub fn in_subgraph(arc: (usize, usize), degrees: [usize; 2]) -> Self {
+        Self {
+            examples: vec![arc],
+            degrees: Some(degrees),
+            ..Self::default()
+        }
     }
 
     fn pair(&self, i: usize, j: usize) -> [u32; 2] {
@@ -84,21 +95,28 @@ pub(super) fn arc_value(
     name: &str,
     Setup { graph, speeds, .. }: &Setup,
     (i, j): (usize, usize),
+    in_subgraph: Option<[usize; 2]>,
 ) -> Value {
+    let [d_i, d_j] = in_subgraph.unwrap_or([graph.degree(i), graph.degree(j)]);
     match name {
         "s_i" => Value::exact(speeds.exactly(i)),
         "s_j" => Value::exact(speeds.exactly(j)),
-        "d_i" => Value::whole(graph.degree(i)),
-        "d_j" => Value::whole(graph.degree(j)),
-        _ => Value::whole(graph.degree(i).max(graph.degree(j))),
+        "d_i" => Value::whole(d_i),
+        "d_j" => Value::whole(d_j),
+        _ => Value::whole(d_i.max(d_j)),
     }
 }
 
 /// For a formula that has no other names.
-pub(super) fn arc_values(formula: &Formula, setup: &Setup, arc: (usize, usize)) -> Vec<Value> {
+pub(super) fn arc_values(
+    formula: &Formula,
+    setup: &Setup,
+    arc: (usize, usize),
+    in_subgraph: Option<[usize; 2]>,
+) -> Vec<Value> {
     formula
         .names()
         .iter()
-        .map(|name| arc_value(name, setup, arc))
+        .map(|name| arc_value(name, setup, arc, in_subgraph))
         .collect()
 }

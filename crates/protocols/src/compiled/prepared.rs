@@ -2,12 +2,12 @@
 
 use nashlab_formula::number::{float, on_grid, show, whole};
 use nashlab_formula::{Formula, Value};
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::expression::Expression;
 use super::kinds::{Kinds, arc_values};
 use crate::error::{ModelError, refuse};
-use crate::rules::{FormulaRule, Motion};
+use crate::rules::{EVERY_PICK, FormulaRule, Motion, parsed};
 use crate::setup::Setup;
 
 /// A flow that passes its limit by less than this factor is taken to meet it.
@@ -25,6 +25,12 @@ pub(crate) struct Compiled {
     /// By kind, if the tasks decide by themselves and the flow is a multiple of the gap that is
     /// never cut: as [`Linear::scale`](crate::rules::Linear::scale).
     pub scales: Option<Vec<f64>>,
+    /// Whether the flow is 0 as it is written.
+    pub never_moves: bool,
+    /// Whether the flow is `W_i/d_i`, so that a task takes any active arc that it picks.
+    pub takes_every_pick: bool,
+    /// Whether the flow and the threshold use a degree.
+    pub uses_degrees: [bool; 2],
 }
 
 #[derive(Debug)]
@@ -41,7 +47,25 @@ pub(crate) struct ArcConstants {
 }
 
 impl Compiled {
-    pub fn new(setup: &Setup, [flow, threshold]: &[Formula; 2]) -> Result<Self, ModelError> {
+    pub fn new(setup: &Setup, formulas: &[Formula; 2]) -> Result<Self, ModelError> {
+        Self::of_kinds(setup, formulas, Kinds::new(setup)?)
+    }
+
+    /// For the arcs that are like `arc`, in a subgraph in which its ends have these degrees.
+    pub fn in_subgraph(
+        setup: &Setup,
+        formulas: &[Formula; 2],
+        arc: (usize, usize),
+        degrees: [usize; 2],
+    ) -> Result<Self, ModelError> {
+        Self::of_kinds(setup, formulas, Kinds::in_subgraph(arc, degrees))
+    }
+
+    fn of_kinds(
+        setup: &Setup,
+        [flow, threshold]: &[Formula; 2],
+        kinds: Kinds,
+    ) -> Result<Self, ModelError> {
         for (formula, of_state) in [(flow, FormulaRule::STATE_NAMES), (threshold, &[])] {
             let known = [FormulaRule::ARC_NAMES, of_state].concat();
             if let Some(name) = formula
@@ -56,11 +80,11 @@ impl Compiled {
                 );
             }
         }
-        let (kinds, motion) = (Kinds::new(setup)?, setup.chosen_rule().traits().motion);
+        let motion = setup.chosen_rule().traits().motion;
         let arcs = kinds
             .examples
             .iter()
-            .map(|&arc| ArcConstants::new(setup, threshold, arc));
+            .map(|&arc| ArcConstants::new(setup, threshold, arc, kinds.degrees));
         let is_rounded = matches!(motion, Motion::RoundedDown | Motion::RoundedRandomly);
         let mut compiled = Self {
             arcs: arcs.collect::<Result<_, _>>()?,
@@ -68,6 +92,11 @@ impl Compiled {
             whole_flow: is_rounded.then(|| Expression::new(flow.floor(), setup, &kinds)),
             is_divisible: motion == Motion::Continuous,
             scales: None,
+            never_moves: flow.names().is_empty()
+                && flow.value(&[]).is_ok_and(|flow| flow.number.is_zero()),
+            takes_every_pick: flow.meaning() == parsed(EVERY_PICK).meaning(),
+            uses_degrees: [flow, threshold]
+                .map(|formula| formula.names().iter().any(|name| name.starts_with("d_"))),
             kinds,
         };
         if motion == Motion::Independent && compiled.flow.program.is_proportional() {
@@ -102,14 +131,19 @@ impl Compiled {
 }
 
 impl ArcConstants {
-    fn new(setup: &Setup, formula: &Formula, (i, j): (usize, usize)) -> Result<Self, ModelError> {
+    fn new(
+        setup: &Setup,
+        formula: &Formula,
+        (i, j): (usize, usize),
+        degrees: Option<[usize; 2]>,
+    ) -> Result<Self, ModelError> {
         let on_the_arc = || {
             format!(
                 "the threshold of `{}` on the arc {i} → {j}",
                 setup.chosen_rule().label()
             )
         };
-        let threshold = match formula.value(&arc_values(formula, setup, (i, j))) {
+        let threshold = match formula.value(&arc_values(formula, setup, (i, j), degrees)) {
             Err(mistake) => {
                 return refuse(
                     "protocol",
@@ -143,7 +177,8 @@ impl ArcConstants {
             idle_gap,
             rounded_idle_gap: idle_gap as f64,
             gap_unit: float(&units.recip()),
-            largest_chance: 1.0 / setup.graph.degree(i) as f64,
+            largest_chance: 1.0
+                / degrees.map_or(setup.graph.degree(i), |degrees| degrees[0]) as f64,
         })
     }
 }

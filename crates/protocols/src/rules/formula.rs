@@ -15,6 +15,8 @@ pub struct FormulaRule {
 }
 
 impl FormulaRule {
+    /// The [`Rule::name`] of all such rules.
+    pub(crate) const NAME: &str = "formula";
     /// What both formulas may use: the speeds and degrees of the two ends, and the larger degree.
     pub const ARC_NAMES: &[&str] = &["s_i", "s_j", "d_i", "d_j", "d_ij"];
     /// What only the flow may use: `ℓᵢ − ℓⱼ` and the two weights.
@@ -61,7 +63,7 @@ impl FormulaRule {
 
 impl Rule for FormulaRule {
     fn name(&self) -> &'static str {
-        "formula"
+        Self::NAME
     }
 
     fn label(&self) -> &str {

@@ -3,6 +3,7 @@
 mod closed_form;
 mod diffusion;
 mod formula;
+mod neighbouring;
 mod own_weight;
 mod printed;
 mod rule;
@@ -13,6 +14,8 @@ mod undamped;
 pub(crate) use closed_form::{ClosedForm, Linear, Private};
 pub use diffusion::{ContinuousDiffusion, RandomizedDiffusion, RoundedDiffusion};
 pub use formula::FormulaRule;
+pub(crate) use neighbouring::{EVERY_PICK, parsed};
+pub use neighbouring::{LocalSearch, NoMoves, PairwiseAveraging};
 pub use own_weight::OwnWeight;
 pub use printed::Printed;
 pub use rule::{ActiveArc, Motion, Rule, Traits};
@@ -30,4 +33,7 @@ pub const ALL: &[&dyn Rule] = &[
     &RandomizedDiffusion,
     &ContinuousDiffusion,
     &SecondOrderDiffusion,
+    &PairwiseAveraging,
+    &LocalSearch,
+    &NoMoves,
 ];
