@@ -9,20 +9,21 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 use crate::compiled::{Compiled, CompiledFlows, Rows};
+use crate::edges::EdgeLists;
 use crate::error::{ModelError, refuse};
 use crate::layout::Layout;
 use crate::matchings::Matchings;
 use crate::measure_list::StateMeasure;
 use crate::relaxation::Relaxation;
 use crate::rules::{ClosedForm, Linear, Motion, Private, Traits};
+use crate::schedule::Schedule;
 use crate::setup::{Method, Setup};
 use crate::speeds::Speeds;
 use crate::start::Start;
 use crate::state::State;
-use crate::weights::Weights;
+use crate::suitability::{MAX_SINGLE_TASKS, check_schedule, check_turnover};
+use crate::weights::{MAX_TASKS, Weights};
 
-/// The per-task kernel spends seconds on a round of this many.
-const MAX_SINGLE_TASKS: u64 = 1_000_000_000;
 const MAX_ALPHA: f64 = 1e30;
 
 /// A checked [`Setup`]. Trials on any number of threads can share it.
@@ -46,6 +47,7 @@ pub struct Instance {
     rows: OnceLock<Rows>,
     matchings: OnceLock<Matchings>,
     distances: OnceLock<Vec<u32>>,
+    pub(crate) edges: EdgeLists,
 }
 
 pub(crate) fn largest_product(weights: &Weights, speeds: &Speeds) -> u128 {
@@ -77,13 +79,19 @@ impl Instance {
                 "below 1 the probabilities can exceed 1; the default is \"4*s_max\"",
             );
         }
-        let largest_product = largest_product(&setup.weights, &setup.speeds);
+        let largest_product = match setup.arrivals {
+            // A trial ends with a fault before it has more tasks than this.
+            Some(_) => (u128::from(MAX_TASKS) * u128::from(setup.weights.denominator()))
+                .saturating_mul(setup.speeds.top().into()),
+            None => largest_product(&setup.weights, &setup.speeds),
+        };
         let mut instance = Self {
             compiled: None,
             beta: None,
             rows: OnceLock::new(),
             matchings: OnceLock::new(),
             distances: OnceLock::new(),
+            edges: EdgeLists::default(),
             traits: setup.chosen_rule().traits(),
             closed_form: setup.chosen_rule().closed_form(Private),
             setup,
@@ -94,6 +102,12 @@ impl Instance {
         };
         instance.check_width(1, "speeds")?;
         instance.check_start()?;
+        check_schedule(
+            &instance.setup,
+            instance.traits,
+            matches!(instance.closed_form, ClosedForm::SecondOrder),
+        )?;
+        check_turnover(&instance.setup, instance.traits)?;
         match &instance.closed_form {
             ClosedForm::Formula(formulas) => {
                 instance.compiled = Some(Compiled::new(&instance.setup, formulas)?)
@@ -188,6 +202,12 @@ impl Instance {
         } = &self.setup;
         let (name, motion) = (self.setup.chosen_rule().label(), self.traits.motion);
         let in_linear_time = graph.is_complete() && self.is_linear();
+        let visits_every_edge = match self.setup.schedule {
+            _ if self.never_moves() => false,
+            Schedule::Synchronous => !(in_linear_time && *method == Method::Auto),
+            Schedule::Links(_) | Schedule::Circuit => true,
+            Schedule::RandomEdge | Schedule::RandomMatching | Schedule::RandomTask => false,
+        };
         if self.traits.identical_machines
             && !(graph.is_complete() && speeds.are_equal() && weights.are_unit())
         {
@@ -220,7 +240,7 @@ impl Instance {
                 "the per-task kernel has a limit of 10^9 tasks",
                 "use kernel = \"auto\", which has the same law",
             )
-        } else if graph.edges() > MAX_EDGES && !(in_linear_time && *method == Method::Auto) {
+        } else if graph.edges() > MAX_EDGES && visits_every_edge {
             let problem = format!(
                 "this protocol and kernel visit every edge, and {} are past the limit of {MAX_EDGES}",
                 graph.edges()
@@ -271,6 +291,18 @@ impl Instance {
             ClosedForm::Linear(linear) => Some(linear),
             _ => None,
         }
+    }
+
+    /// Whether the rule's flow is 0 as it is written.
+    pub(crate) fn never_moves(&self) -> bool {
+        self.compiled
+            .as_ref()
+            .is_some_and(|compiled| compiled.never_moves)
+    }
+
+    /// Whether every task weighs 1 and all speeds are equal, so that a node's load is its number of tasks.
+    pub(crate) fn loads_are_counts(&self) -> bool {
+        self.setup.weights.are_unit() && self.setup.speeds.are_equal()
     }
 
     /// Whether the complete graph's kernel can run the rule.

@@ -8,6 +8,7 @@ use num_rational::BigRational;
 
 use crate::measure_list::{Averaging, StateMeasure};
 use crate::rules::{Rule, Selfish};
+use crate::schedule::{Arrivals, Departures, Schedule};
 use crate::speeds::Speeds;
 use crate::start::Start;
 use crate::weights::Weights;
@@ -80,12 +81,33 @@ pub struct Setup {
     pub measures: Vec<Arc<StateMeasure>>,
     /// The rounds over which the measures are averaged; by default none.
     pub averaging: Option<Averaging>,
+    /// [`Schedule::Synchronous`] by default.
+    pub schedule: Schedule,
+    /// None by default. They need [`Weights::changing`].
+    pub arrivals: Option<Arrivals>,
+    /// None by default. They need [`Weights::changing`].
+    pub departures: Option<Departures>,
 }
 
 impl Setup {
     /// [`Self::owned_rule`] if there is one, and else [`Self::rule`].
     pub fn chosen_rule(&self) -> &dyn Rule {
         self.owned_rule.as_deref().map_or(self.rule, |rule| rule)
+    }
+
+    /// Whether tasks arrive or leave.
+    pub fn is_open(&self) -> bool {
+        self.arrivals.is_some() || self.departures.is_some()
+    }
+
+    /// Whether the same tasks all act at once in every round, as the paper has it.
+    pub fn has_papers_rounds(&self) -> bool {
+        self.schedule == Schedule::Synchronous && !self.is_open()
+    }
+
+    /// The arrivals, unless their number is always 0.
+    pub(crate) fn real_arrivals(&self) -> Option<Arrivals> {
+        self.arrivals.filter(|arrivals| arrivals.mean() > 0.0)
     }
 
     /// The defaults.
@@ -105,6 +127,9 @@ impl Setup {
             stream: StreamVersion::One,
             measures: StateMeasure::built_in().to_vec(),
             averaging: None,
+            schedule: Schedule::Synchronous,
+            arrivals: None,
+            departures: None,
         }
     }
 }

@@ -104,7 +104,12 @@ impl Start {
 ///
 /// Think of a uniform key for each item, the smallest keys being drawn. Two binomials count the
 /// items below a cut; these are either all drawn or hold all that are, and the search narrows.
-fn hypergeometric(mut marked: f64, mut others: f64, mut wanted: f64, stream: &mut Stream) -> f64 {
+pub(crate) fn hypergeometric(
+    mut marked: f64,
+    mut others: f64,
+    mut wanted: f64,
+    stream: &mut Stream,
+) -> f64 {
     let mut drawn = 0.0;
     while wanted > 0.0 && marked > 0.0 && others > 0.0 {
         let spared = marked + others - wanted;

@@ -182,6 +182,44 @@ impl State {
         }
     }
 
+    /// The number of tasks on `node`.
+    #[inline]
+    pub(crate) fn count_on(&self, node: usize) -> u64 {
+        self.layers.iter().map(|layer| layer[node]).sum::<f64>() as u64
+    }
+
+    /// A uniform task of a node that has one: its place in the pile or else its layer, and its weight.
+    #[inline]
+    pub(crate) fn any_task(&self, node: usize, stream: &mut Stream) -> (usize, u64) {
+        if let [only] = self.classes[..] {
+            return (0, only);
+        }
+        let mut number = stream.below(self.count_on(node));
+        if let Some(pile) = self.piles.get(node) {
+            return (number as usize, pile.tasks[number as usize]);
+        }
+        let mut layer = 0;
+        while let Some(rest) = number.checked_sub(self.layers[layer][node] as u64) {
+            number = rest;
+            layer += 1;
+        }
+        (layer, self.classes[layer])
+    }
+
+    /// Moves the task at a place that [`Self::any_task`] gave, and settles both nodes.
+    #[inline]
+    pub(crate) fn move_task(&mut self, place: usize, from: usize, to: usize) {
+        if self.has_piles() {
+            let task = self.lift(from, place);
+            self.land(task, from, to);
+        } else {
+            self.layers[place][from] -= 1.0;
+            self.layers[place][to] += 1.0;
+        }
+        self.settle(from);
+        self.settle(to);
+    }
+
     pub(crate) fn layer_count(&self) -> usize {
         self.layers.len()
     }

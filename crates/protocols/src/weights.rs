@@ -28,6 +28,8 @@ pub struct Weights {
     tasks: u64,
     denominator: u64,
     law: Law,
+    /// By class: the probability that an arriving task is of it. Empty unless tasks can come and go.
+    arrival_shares: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -153,7 +155,11 @@ impl Weights {
 
     fn checked(tasks: u64, denominator: u64, law: Law) -> Result<Self, ModelError> {
         match law {
-            _ if tasks == 0 => refuse("tasks", "there is no task", "use at least 1"),
+            _ if tasks == 0 => refuse(
+                "tasks",
+                "there is no task",
+                "use at least 1, or add `arrivals`",
+            ),
             _ if tasks > MAX_TASKS => refuse(
                 "tasks",
                 format!("{tasks} tasks are past the limit of 2^53"),
@@ -174,11 +180,51 @@ impl Weights {
                 tasks,
                 denominator,
                 law,
+                arrival_shares: Vec::new(),
             }),
         }
     }
 
-    /// m.
+    /// As [`Self::classes`], for tasks that come and go. There may be none at first, and a class stays
+    /// even if it starts empty.
+    pub fn changing(
+        tasks: u64,
+        shares: &BTreeMap<BigRational, BigRational>,
+    ) -> Result<Self, ModelError> {
+        let first = Self::classes(tasks.max(1), shares)?;
+        let total: BigRational = shares.values().sum();
+        let (values, shares): (Vec<_>, Vec<_>) = shares
+            .iter()
+            .filter(|class| class.1.is_positive())
+            .map(|(value, share)| (value.clone(), share / &total))
+            .unzip();
+        let (units, denominator) = in_units(&values)?;
+        let at_first = |units: u64| {
+            let mut classes = first.as_classes().unwrap_or_default().iter();
+            let same = classes.find(|class| {
+                u128::from(class.0) * u128::from(denominator)
+                    == u128::from(units) * u128::from(first.denominator)
+            });
+            same.map_or(0, |class| class.1.min(tasks))
+        };
+        Ok(Self {
+            tasks,
+            denominator,
+            law: Law::Classes(
+                units
+                    .into_iter()
+                    .map(|units| (units, at_first(units)))
+                    .collect(),
+            ),
+            arrival_shares: shares.iter().map(nashlab_formula::number::float).collect(),
+        })
+    }
+
+    pub(crate) fn arrival_shares(&self) -> &[f64] {
+        &self.arrival_shares
+    }
+
+    /// m, in round 0.
     pub fn tasks(&self) -> u64 {
         self.tasks
     }
