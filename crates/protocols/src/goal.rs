@@ -8,8 +8,11 @@ use num_traits::{Signed, ToPrimitive};
 use crate::error::{ModelError, refuse};
 use crate::instance::{Instance, is_narrow, largest_product};
 use crate::measure_list::{Potential, StateMeasure};
-use crate::measures::{Held, Survey, is_at_most};
-use crate::potentials::{Balance, critical_level, exact_psi0, extreme_loads, load_difference};
+use crate::measures::{Held, Survey, is_above_at, is_at_most};
+use crate::potentials::{
+    Balance, critical_level, exact_psi0, extreme_loads, extremes_by_speed, load_difference,
+};
+use crate::schedule::Schedule;
 use crate::speeds::Speeds;
 use crate::state::{Loads, State};
 use crate::units::float;
@@ -158,6 +161,14 @@ impl Goal {
     }
 }
 
+/// A goal stays unmet until so many more tasks have moved.
+pub(crate) enum Guard {
+    /// Anywhere.
+    Moves(u64),
+    /// From or to the watched nodes.
+    WatchedMoves(u64),
+}
+
 /// Tests one goal round after round, mostly in O(1). What it remembers never changes an answer.
 pub(crate) struct Watch {
     pub goal: Goal,
@@ -227,9 +238,21 @@ impl Watch {
                 if !self.extremes.is_empty() && weights().eq(self.extreme_weights.iter().copied()) {
                     return false;
                 }
-                let is_low =
-                    self.measure_is_low(goal.place, &Survey::new(instance, Held::Tasks(loads)));
-                self.extremes.retain(|_| !is_low);
+                let survey = Survey::new(instance, Held::Tasks(loads));
+                // A round that moves one task must not cost a pass over all nodes.
+                let is_still_high = matches!(
+                    instance.setup.schedule,
+                    Schedule::RandomTask | Schedule::RandomEdge
+                ) && is_above_at(
+                    &instance.setup.measures[goal.place],
+                    &survey,
+                    self.level.1,
+                    &self.extremes,
+                );
+                let is_low = !is_still_high && self.measure_is_low(goal.place, &survey);
+                // Tasks that come and go change the mean load, and so perhaps the measure.
+                self.extremes
+                    .retain(|_| !is_low && !instance.setup.is_open());
                 self.extreme_weights.clear();
                 self.extreme_weights
                     .extend(self.extremes.iter().map(|&node| loads.weight(node)));
@@ -249,22 +272,45 @@ impl Watch {
         )
     }
 
-    /// After a look that found the goal unmet: adds to `nodes` those without whose change it stays
-    /// unmet. Returns the moves after which it may be met all the same. `moves` counts from the start.
-    pub fn guard(&self, moves: u128, nodes: &mut Vec<usize>) -> u64 {
-        match (self.goal, self.witness) {
-            (Goal::Round(_), _) => u64::MAX,
-            (Goal::Measure(_), _) if !self.extremes.is_empty() => {
-                nodes.extend(&self.extremes);
-                u64::MAX
+    /// After a look that found the goal unmet: how long it surely stays so while tasks only move. It adds
+    /// some nodes to `watched`. `moves` counts from the trial's start.
+    pub fn guard(
+        &self,
+        instance: &Instance,
+        state: &State,
+        moves: u128,
+        watched: &mut Vec<usize>,
+    ) -> Guard {
+        match self.witness {
+            Some((i, j)) => {
+                watched.extend([i, j]);
+                // A move changes each load by at most 1.
+                Guard::WatchedMoves(((self.margin(instance, state, (i, j)) / 2.0) as u64).max(1))
             }
-            (_, Some((i, j))) => {
-                nodes.extend([i, j]);
-                u64::MAX
+            None if !self.extremes.is_empty() => {
+                watched.extend(&self.extremes);
+                Guard::WatchedMoves(1)
             }
-            (_, None) => u64::try_from(self.safe_until.saturating_sub(moves))
-                .map_or(u64::MAX, |moves| moves.max(1)),
+            None => Guard::Moves(
+                u64::try_from(self.safe_until.saturating_sub(moves))
+                    .map_or(u64::MAX, |moves| moves.max(1)),
+            ),
         }
+    }
+
+    /// By how much load, at least, the two nodes break the goal.
+    fn margin(&self, instance: &Instance, state: &State, (i, j): (usize, usize)) -> f64 {
+        let setup = &instance.setup;
+        let load = |node: usize| {
+            float(state.weight(node)) / (setup.weights.denominator() as f64 * setup.speeds.of(node))
+        };
+        let allowed = match (self.goal, &instance.compiled) {
+            (Goal::Discrepancy(_), _) => self.level.1,
+            (Goal::Threshold, Some(compiled)) => compiled.arcs[compiled.kind(i, j)].threshold,
+            (Goal::ApproxNash(above, below), _) => 1.0 + load(i) * above as f64 / below as f64,
+            _ => 1.0,
+        };
+        load(i) * (1.0 - 1e-12) - load(j) - allowed
     }
 
     /// The level of Ψ₀ or of the discrepancy, as a float.
@@ -286,7 +332,7 @@ impl Watch {
         });
         self.witness = self.witness.filter(breaks).or_else(|| {
             if graph.is_complete() {
-                let (highest, lowest) = extremes(instance, loads);
+                let (highest, lowest) = extremes_by_speed(instance, loads);
                 let sources = highest
                     .into_iter()
                     .chain((0..graph.nodes()).filter(|_| self.goal == Goal::Nash));
@@ -306,6 +352,8 @@ impl Watch {
     }
 
     fn psi0_is_low(&mut self, instance: &Instance, loads: &impl Loads, moves: u128) -> bool {
+        let is_open = instance.setup.is_open();
+        self.balance.take_if(|_| is_open);
         let balance = self
             .balance
             .get_or_insert_with(|| Balance::new(instance, loads));
@@ -314,7 +362,9 @@ impl Watch {
             return exact_psi0(instance, loads) <= self.level.0;
         }
         // √Ψ₀ is a norm of the deviations, and one move changes it by at most √2.
-        self.safe_until = moves + ((psi0.sqrt() * (1.0 - NEAR) - level.sqrt()) / 1.5) as u128;
+        if !is_open {
+            self.safe_until = moves + ((psi0.sqrt() * (1.0 - NEAR) - level.sqrt()) / 1.5) as u128;
+        }
         psi0 < level
     }
 
@@ -333,24 +383,37 @@ impl Watch {
         self.witness = self
             .witness
             .filter(is_too_far)
+            .or_else(|| Some(among_neighbours(instance, loads, self.witness?)?).filter(is_too_far))
             .or_else(|| Some(extreme_loads(instance, loads)).filter(is_too_far));
         self.witness.is_none()
     }
 }
 
-/// The heaviest and the lightest node of each speed.
-fn extremes(instance: &Instance, loads: &impl Loads) -> (Vec<usize>, Vec<usize>) {
-    let speeds = &instance.setup.speeds;
-    let mut highest = vec![(i128::MIN, 0); speeds.levels().len()];
-    let mut lowest = vec![(i128::MAX, 0); speeds.levels().len()];
-    for node in 0..instance.nodes() {
-        let (level, entry) = (speeds.level(node), (loads.weight(node), node));
-        highest[level] = highest[level].max(entry);
-        lowest[level] = lowest[level].min(entry);
-    }
-    highest
-        .into_iter()
-        .zip(lowest)
-        .map(|(high, low)| (high.1, low.1))
-        .unzip()
+/// The heaviest node around `high` and the lightest around `low`, where a single move has likely put them.
+fn among_neighbours(
+    instance: &Instance,
+    loads: &impl Loads,
+    (high, low): (usize, usize),
+) -> Option<(usize, usize)> {
+    let graph = &instance.setup.graph;
+    let heavier = |best: usize, node: usize| {
+        if instance.gap_in(loads, node, best) > 0 {
+            node
+        } else {
+            best
+        }
+    };
+    let lighter = |best: usize, node: usize| {
+        if instance.gap_in(loads, node, best) < 0 {
+            node
+        } else {
+            best
+        }
+    };
+    (!graph.is_complete()).then(|| {
+        (
+            graph.neighbours(high).fold(high, heavier),
+            graph.neighbours(low).fold(low, lighter),
+        )
+    })
 }

@@ -17,6 +17,7 @@
 //! ```
 
 mod compiled;
+mod edges;
 mod error;
 mod flow;
 mod goal;
@@ -32,10 +33,13 @@ mod process;
 mod quantities;
 mod relaxation;
 pub mod rules;
+mod schedule;
+mod scheduled;
 mod setup;
 mod speeds;
 mod start;
 mod state;
+mod suitability;
 mod trial;
 mod units;
 mod weights;
@@ -50,6 +54,9 @@ pub use num_rational::BigRational;
 pub use potentials::Measures;
 pub use relaxation::{Relaxation, slowest_mode, worst_node};
 pub use rules::Rule;
+pub use schedule::{Amount, Arrivals, Departures, Schedule, Target};
+#[doc(hidden)]
+pub use scheduled::{ArcFlows, Carried};
 pub use setup::{Method, Setup, StreamVersion};
 pub use speeds::Speeds;
 pub use start::Start;

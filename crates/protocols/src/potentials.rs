@@ -262,3 +262,24 @@ pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
         .map(into)
         .sum()
 }
+
+/// The heaviest and the lightest node of each speed.
+pub(crate) fn extremes_by_speed(
+    instance: &Instance,
+    loads: &impl Loads,
+) -> (Vec<usize>, Vec<usize>) {
+    let speeds = &instance.setup.speeds;
+    let mut highest = vec![(i128::MIN, 0); speeds.levels().len()];
+    let mut lowest = vec![(i128::MAX, 0); speeds.levels().len()];
+    for node in 0..instance.nodes() {
+        let level = speeds.level(node);
+        let entry = (loads.weight(node), node);
+        highest[level] = highest[level].max(entry);
+        lowest[level] = lowest[level].min(entry);
+    }
+    highest
+        .into_iter()
+        .zip(lowest)
+        .map(|(high, low)| (high.1, low.1))
+        .unzip()
+}

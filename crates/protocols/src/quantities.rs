@@ -20,14 +20,22 @@ impl Instance {
         load_difference(self, state, extreme_loads(self, state))
     }
 
+    /// The matchings of [`Schedule::Circuit`](crate::Schedule::Circuit), each as its edges.
+    #[doc(hidden)]
+    pub fn circuit(&self) -> &[Vec<[u32; 2]>] {
+        self.edges.circuit(&self.setup.graph)
+    }
+
     /// For the kernel that its trials will use.
     pub fn round_cost(&self) -> RoundCost {
         round_cost(self)
     }
 
     /// The first round in which `diffusion-continuous` meets `goal` from `start`. `None` for a goal
-    /// that is not on Ψ₀, or if it would take more than about `budget` operations.
+    /// that is not on Ψ₀, for other rounds than the paper's, or if it would take more than about `budget` operations.
     pub fn predicted(&self, goal: Goal, start: &State, budget: u64) -> Option<f64> {
-        predicted(self, goal, start, budget)
+        self.setup
+            .has_papers_rounds()
+            .then(|| predicted(self, goal, start, budget))?
     }
 }

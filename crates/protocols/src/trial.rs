@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::ModelError;
-use crate::goal::{Goal, Watch};
+use crate::goal::{Goal, Guard, Watch};
 use crate::instance::Instance;
-use crate::kernels::{Budget, DenseLanes, DenseTrial, Pace, Random};
+use crate::kernels::{Budget, DenseLanes, DenseTrial, Made, Pace, Random};
 use crate::measure_list::StateMeasure;
 use crate::measures::{Averages, Survey, recorded};
 use crate::potentials::Measures;
 use crate::process::{self, Process};
+use crate::rules::FormulaRule;
 use crate::state::State;
 
 /// Why a trial has stopped.
@@ -41,6 +42,7 @@ pub struct Trial<'a> {
     horizon: u64,
     /// The arc on which the flow of a formula had no value.
     undefined: Option<(usize, usize)>,
+    has_made_a_faulty_round: bool,
     /// Room for [`Budget::watched`].
     watched: Vec<usize>,
 }
@@ -99,6 +101,7 @@ impl<'a> Trial<'a> {
             goals: Vec::new(),
             horizon: u64::MAX,
             undefined: None,
+            has_made_a_faulty_round: false,
             watched: Vec::new(),
         };
         trial.watch(&[goal]);
@@ -162,6 +165,9 @@ impl<'a> Trial<'a> {
     /// The same, but a kernel whose rounds are very short may make up to `rounds` of them. It never
     /// passes a round in which the trial ends.
     pub fn advance_by(&mut self, last_round: u64, rounds: u64) -> Option<Status> {
+        if self.has_made_a_faulty_round {
+            return Some(Status::Stalled);
+        }
         let ended = |place| self.status(place, last_round);
         let status = (0..self.goals.len())
             .filter_map(ended)
@@ -209,25 +215,56 @@ impl<'a> Trial<'a> {
             );
             last_round = last_round.min(averages.next_round());
         }
-        self.watched.clear();
-        let moves = self.process.moves();
-        let safe_moves = self
-            .goals
-            .iter()
-            .map(|(watch, _)| watch.guard(moves, &mut self.watched));
-        let budget = Budget {
-            first_round: self.clock.round,
-            last_round,
-            moves: safe_moves.fold(u64::MAX, u64::min),
-            watched: &self.watched,
+        let made = if self.instance.setup.has_papers_rounds() {
+            let budget = Budget::one_round(self.clock.round);
+            self.process.advance(&mut self.clock.random, budget)
+        } else {
+            self.make_short_rounds(last_round)
         };
-        let made = self.process.advance(&mut self.clock.random, budget);
         self.clock.round += made.rounds - 1;
         if made.has_changed {
             self.look();
         } else {
             self.take_back_an_impossible_round();
         }
+    }
+
+    /// Lets the kernel go on for as long as no goal can be met.
+    fn make_short_rounds(&mut self, last_round: u64) -> Made {
+        let mut budget = Budget {
+            last_round,
+            ..Budget::one_round(self.clock.round)
+        };
+        // Arrivals, departures and divisible load change the loads without a counted move.
+        let state = self
+            .process
+            .state()
+            .filter(|_| !self.instance.setup.is_open());
+        self.watched.clear();
+        for (watch, _) in self
+            .goals
+            .iter()
+            .filter(|(watch, _)| !matches!(watch.goal, Goal::Round(_)))
+        {
+            match state.map(|state| {
+                watch.guard(
+                    self.instance,
+                    state,
+                    self.process.moves(),
+                    &mut self.watched,
+                )
+            }) {
+                Some(Guard::Moves(moves)) => budget.moves = budget.moves.min(moves),
+                Some(Guard::WatchedMoves(moves)) => {
+                    budget.watched_moves = budget.watched_moves.min(moves)
+                }
+                None => budget.last_round = budget.first_round,
+            }
+        }
+        budget.watched = &self.watched;
+        let made = self.process.advance(&mut self.clock.random, budget);
+        self.has_made_a_faulty_round = self.process.fault().is_some();
+        made
     }
 
     /// A dense round learns its flows only as it goes. If it has moved nothing because nothing can
@@ -244,17 +281,24 @@ impl<'a> Trial<'a> {
             && (0..self.goals.len()).all(|place| self.status(place, last_round).is_none())
     }
 
-    /// Why the trial means nothing: the flow of a formula was not a finite number.
+    /// Why the trial means nothing: the flow of a formula was not a finite number, or too many tasks arrived.
     pub fn fault(&self) -> Option<String> {
-        self.undefined.map(|arc| {
+        let describe = |(i, j)| {
             self.instance
-                .describe_undefined(arc, |node| self.weight(node))
-        })
+                .describe_undefined((i, j), self.instance.degrees(i, j), |node| {
+                    self.weight(node)
+                })
+        };
+        self.process
+            .fault()
+            .map(str::to_owned)
+            .or(self.undefined.map(describe))
     }
 
     /// Whether the flow of a formula has been negative, or more than `Wᵢ/deg i`. `None` for other rules.
     pub fn was_cut(&self) -> Option<bool> {
-        self.instance.compiled.as_ref().map(|_| self.clock.was_cut)
+        (self.instance.setup.chosen_rule().name() == FormulaRule::NAME)
+            .then_some(self.clock.was_cut)
     }
 
     /// The lowest load of any node in any round so far, under second-order diffusion.

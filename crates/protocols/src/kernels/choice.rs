@@ -23,9 +23,25 @@ pub(super) enum Choice {
     Complete,
     PerArc,
     Switching,
+    Scheduled,
 }
 
 pub(super) fn choice(instance: &Instance, stream: StreamVersion) -> Choice {
+    if instance.setup.has_papers_rounds() && !instance.never_moves() {
+        for_papers_rounds(instance, stream)
+    } else {
+        Choice::Scheduled
+    }
+}
+
+pub(super) fn uses_complete_kernel(instance: &Instance) -> bool {
+    matches!(
+        for_papers_rounds(instance, instance.setup.stream),
+        Choice::Complete
+    )
+}
+
+fn for_papers_rounds(instance: &Instance, stream: StreamVersion) -> Choice {
     let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
     let large =
         graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
@@ -60,6 +76,12 @@ pub(crate) fn choose<'a>(
         Choice::PerTask => Box::new(per_task::PerTask::new(instance, state)),
         Choice::Complete => Box::new(complete::Complete::new(instance, state, memory)),
         Choice::PerArc => Box::new(arcs::PerArc::new(instance, state)),
+        Choice::Scheduled => Box::new(super::scheduled::Scheduled::new(
+            instance,
+            state,
+            &memory,
+            uses_complete_kernel(instance),
+        )),
         Choice::Switching => Box::new(dense::Switching::new(instance, state, &memory)),
     }
 }

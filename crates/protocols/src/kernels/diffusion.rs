@@ -1,5 +1,7 @@
 //! Diffusion of unit tasks with rounded flows. A round that moves something is O(edges).
 
+use nashlab_sampling::Stream;
+
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Budget, Kernel, Made, Pace, Random};
 use crate::flow::SLICE;
@@ -9,14 +11,14 @@ use crate::rules::Motion;
 use crate::setup::StreamVersion;
 use crate::state::State;
 
-struct Flow {
-    from: usize,
-    to: usize,
+pub(super) struct Flow {
+    pub from: usize,
+    pub to: usize,
     /// The tasks on `from`.
-    held: f64,
-    whole: f64,
+    pub held: f64,
+    pub whole: f64,
     /// 0 where flows are rounded down.
-    fraction: f64,
+    pub fraction: f64,
 }
 
 pub(super) struct Diffusion<'a> {
@@ -102,25 +104,37 @@ impl<'a> Diffusion<'a> {
         moved
     }
 
-    /// Systematic sampling: a node's fractions are laid end to end after one uniform offset, and an
-    /// arc rounds up if its piece covers a whole number. The node sends `Σf` rounded up or down.
     fn busy_round(&self, counts: &mut [f64], random: &mut Random) -> f64 {
         let mut moved = 0.0;
-        for flows in by_node(&self.flows) {
-            let mut position = random.single.uniform();
-            // Where every flow is cut, a rounding error must not send a task too many.
-            let mut spare = flows[0].held - flows.iter().map(|flow| flow.whole).sum::<f64>();
-            for flow in flows {
-                position += flow.fraction;
-                let extra = f64::from(u8::from(position >= 1.0 && spare > 0.0));
-                spare -= extra;
-                position -= extra;
-                counts[flow.from] -= flow.whole + extra;
-                counts[flow.to] += flow.whole + extra;
-                moved += flow.whole + extra;
-            }
-        }
+        round_at_random(&self.flows, &mut random.single, |flow, tasks| {
+            counts[flow.from] -= tasks;
+            counts[flow.to] += tasks;
+            moved += tasks;
+        });
         moved
+    }
+}
+
+/// Passes each of the `flows`, which go node by node, to `carry` with the tasks that it takes.
+///
+/// This is systematic sampling: a node's fractions are laid end to end after one uniform offset, and an
+/// arc rounds up if its piece covers a whole number. The node sends `Σf` rounded up or down.
+pub(super) fn round_at_random(
+    flows: &[Flow],
+    stream: &mut Stream,
+    mut carry: impl FnMut(&Flow, f64),
+) {
+    for flows in by_node(flows) {
+        let mut position = stream.uniform();
+        // Where every flow is cut, a rounding error must not send a task too many.
+        let mut spare = flows[0].held - flows.iter().map(|flow| flow.whole).sum::<f64>();
+        for flow in flows {
+            position += flow.fraction;
+            let extra = f64::from(u8::from(position >= 1.0 && spare > 0.0));
+            spare -= extra;
+            position -= extra;
+            carry(flow, flow.whole + extra);
+        }
     }
 }
 

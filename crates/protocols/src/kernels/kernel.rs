@@ -46,8 +46,22 @@ pub(crate) struct Budget<'a> {
     pub last_round: u64,
     /// It must stop after the round that brings its moves to this number.
     pub moves: u64,
-    /// It must stop after a round that changes the tasks on one of these nodes.
+    /// It must stop after the round that brings the moves from or to the `watched` nodes to this number.
+    pub watched_moves: u64,
     pub watched: &'a [usize],
+}
+
+impl Budget<'_> {
+    /// For just the round with this number.
+    pub fn one_round(round: u64) -> Self {
+        Self {
+            first_round: round,
+            last_round: round,
+            moves: u64::MAX,
+            watched_moves: u64::MAX,
+            watched: &[],
+        }
+    }
 }
 
 /// What a kernel has done in one call.
@@ -99,6 +113,11 @@ pub(crate) trait Kernel {
     /// The cuts and the fault among all flows so far, those of the next round included.
     fn incidents(&self) -> Incidents {
         Incidents::default()
+    }
+
+    /// Why a round that it has made means nothing.
+    fn fault(&self) -> Option<&str> {
+        None
     }
 
     /// What steers the draws besides the state.

@@ -11,6 +11,7 @@ mod diffusion;
 mod hazard;
 mod kernel;
 mod per_task;
+mod scheduled;
 mod transit;
 
 pub(crate) use choice::choose;

@@ -30,6 +30,13 @@ impl Transit {
         self.0.push((task, from as u32, to as u32));
     }
 
+    /// For each task that is under way, where it was lifted and where it will land.
+    pub fn routes(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.0
+            .iter()
+            .map(|&(_, from, to)| (from as usize, to as usize))
+    }
+
     /// Lands every task, and returns how many have changed their node. The caller settles the nodes.
     pub fn land(&mut self, state: &mut State) -> u64 {
         let mut moved = 0;

@@ -363,3 +363,29 @@ pub(crate) fn is_at_most(
         .flatten();
     exact.map_or(rough.value <= *rounded, |exact| exact.number <= *level)
 }
+
+/// Whether the measure is clearly above `level` if each fold takes its value at its node among the
+/// `witnesses` that [`is_at_most`] gave. The true maxima and minima can only make it larger.
+pub(crate) fn is_above_at(
+    measure: &StateMeasure,
+    survey: &Survey,
+    level: f64,
+    witnesses: &[usize],
+) -> bool {
+    let mut witnesses = witnesses.iter();
+    let mut fractions = Vec::new();
+    let value = |operand: &Operand| match operand {
+        Operand::OfTheState(input) => survey.fraction(*input, [0; 2]),
+        Operand::Folded(folding) => {
+            folding.item_as_fraction(survey, [*witnesses.next()?; 2], &mut fractions)
+        }
+    };
+    let values = Vec::from_iter(measure.operands.iter().map(value));
+    let outer = &measure.outer;
+    let exact = values
+        .iter()
+        .all(Option::is_some)
+        .then(|| outer.program.exactly(&values, &outer.fractions))
+        .flatten();
+    exact.is_some_and(|value| value.float() > level + 1e-12 * level.abs())
+}

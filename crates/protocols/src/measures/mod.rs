@@ -8,5 +8,5 @@ mod evaluate;
 mod survey;
 
 pub(crate) use averages::Averages;
-pub(crate) use evaluate::{is_at_most, recorded};
+pub(crate) use evaluate::{is_above_at, is_at_most, recorded};
 pub(crate) use survey::{Held, Survey};

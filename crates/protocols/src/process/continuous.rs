@@ -1,10 +1,9 @@
-//! Divisible load. It runs on the deviations, so that a large m costs no digits near the end.
-
-use serde::{Deserialize, Serialize};
+//! The process of divisible load.
 use sha2::{Digest, Sha256};
 
+use super::divisible::{DivisibleState, capacity, gap_noise};
 use super::interface::{Process, encode};
-use crate::compiled::Ends;
+use super::scheduled_flow::ScheduledFlow;
 use crate::flow::SLICE;
 use crate::goal::{Goal, MeasureLevel, Watch};
 use crate::incidents::Incidents;
@@ -12,22 +11,9 @@ use crate::instance::Instance;
 use crate::kernels::{Budget, Made, Pace, Random};
 use crate::measures::{Held, Survey};
 use crate::potentials::{Balance, Measures, total_weight};
+use crate::schedule::Schedule;
 use crate::state::State;
 use crate::units::float;
-
-/// How far rounding may have moved a sum, as a share of the sizes of its terms.
-const NOISE: f64 = 16.0 * f64::EPSILON;
-
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct DivisibleState {
-    deviations: Vec<f64>,
-    /// `W/S`.
-    mean_load: f64,
-    carried: f64,
-    /// Of second-order diffusion: what each edge carried in the last round, and the lowest load so far.
-    last_flows: Vec<f64>,
-    lowest_load: Option<f64>,
-}
 
 pub(crate) struct Continuous<'a> {
     instance: &'a Instance,
@@ -37,15 +23,14 @@ pub(crate) struct Continuous<'a> {
     /// Whether any arc carries something in the next round, however little.
     has_flow: bool,
     incidents: Incidents,
+    /// Where the next round depends on chance. Then `next` is not known ahead.
+    scheduled: Option<ScheduledFlow<'a>>,
 }
 
 impl<'a> Continuous<'a> {
     pub(super) fn start(instance: &'a Instance, state: &State) -> Self {
         let setup = &instance.setup;
-        let (capacity, unit) = (
-            setup.speeds.sum_of_multiples() as f64 / setup.speeds.levels()[0] as f64,
-            setup.weights.denominator() as f64,
-        );
+        let unit = setup.weights.denominator() as f64;
         let loads = (0..instance.nodes())
             .map(|node| float(state.weight(node)) / unit / setup.speeds.of(node));
         Self::new(
@@ -54,7 +39,7 @@ impl<'a> Continuous<'a> {
                 deviations: Balance::new(instance, state)
                     .deviations(instance, state)
                     .collect(),
-                mean_load: float(total_weight(instance, state)) / unit / capacity,
+                mean_load: float(total_weight(instance, state)) / unit / capacity(instance),
                 lowest_load: instance.beta.and_then(|_| loads.reduce(f64::min)),
                 ..DivisibleState::default()
             },
@@ -68,14 +53,42 @@ impl<'a> Continuous<'a> {
             next: DivisibleState::default(),
             has_flow: true,
             incidents: Incidents::default(),
+            scheduled: None,
         };
-        process.look_ahead();
+        if instance.setup.schedule == Schedule::Synchronous
+            && instance.setup.real_arrivals().is_none()
+        {
+            process.look_ahead();
+        } else {
+            process.has_flow = process
+                .scheduled
+                .insert(ScheduledFlow::new(instance))
+                .can_change(&process.now);
+        }
         process
+    }
+
+    fn make_scheduled_round(&mut self, round: u64, random: &mut Random) {
+        let scheduled = self
+            .scheduled
+            .as_mut()
+            .expect("the rounds depend on chance");
+        scheduled.arrive(&mut self.now, &mut random.single);
+        if self.instance.beta.is_some() {
+            // Momentum belongs to the edges of the whole network, which only a synchronous round has.
+            self.look_ahead();
+            self.now = std::mem::take(&mut self.next);
+            self.has_flow = true;
+        } else {
+            scheduled.carry(&mut self.now, round, &mut random.single);
+            self.has_flow = scheduled.can_change(&self.now);
+            self.incidents.was_cut_before = scheduled.flows.was_cut;
+        }
     }
 
     /// `ℓᵢ − W/S`.
     fn excess(&self, node: usize) -> f64 {
-        self.now.deviations[node] / self.instance.setup.speeds.of(node)
+        self.now.excess(self.instance, node)
     }
 
     fn look_ahead(&mut self) {
@@ -90,7 +103,13 @@ impl<'a> Continuous<'a> {
         };
         let flow = |i: usize, j: usize| {
             let weight = self.weight(i);
-            instance.flow(i, j, excess[i] - excess[j], weight - self.weight(j), weight)
+            instance.flow(
+                (i, j),
+                instance.degrees(i, j),
+                excess[i] - excess[j],
+                weight - self.weight(j),
+                weight,
+            )
         };
         if let Some(beta) = instance.beta {
             for (edge, (i, j)) in graph.edge_list().enumerate() {
@@ -117,12 +136,7 @@ impl<'a> Continuous<'a> {
                     .filter(is_open)
                     .for_each(|j| arcs.push((i, j)));
             }
-            let held = |node| self.weight(node).max(0.0);
-            let noise = |node: usize| NOISE * (held(node) + 2.0 * now.deviations[node].abs());
-            let ends = |i: usize, j: usize| Ends::Divisible {
-                state: [excess[i] - excess[j], held(i), held(j)],
-                noise: [gap_noise(excess[i], excess[j]), noise(i), noise(j)],
-            };
+            let ends = |i, j| now.ends(instance, i, j);
             let receive = |(i, j), flow, _| carry(i, j, flow);
             let formula = instance.formula_flows();
             formula.on_arcs::<SLICE>(&arcs, ends, &mut incidents, receive);
@@ -150,6 +164,7 @@ impl<'a> Continuous<'a> {
             deviations,
             mean_load: now.mean_load,
             carried: now.carried + carried,
+            arrived: now.arrived,
             last_flows,
             lowest_load,
         };
@@ -185,11 +200,6 @@ impl<'a> Continuous<'a> {
     }
 }
 
-/// How far rounding may have moved the difference of two nodes' excess loads.
-fn gap_noise(source: f64, target: f64) -> f64 {
-    NOISE * (source.abs() + target.abs())
-}
-
 impl Process for Continuous<'_> {
     fn meets(&self, watch: &mut Watch) -> bool {
         match watch.goal {
@@ -212,20 +222,29 @@ impl Process for Continuous<'_> {
         self.incidents
     }
 
-    fn pace(&self) -> Pace {
-        // With momentum, the loads can rest for a round while the edges still have flow.
-        if self.next.deviations == self.now.deviations
-            && self.next.last_flows == self.now.last_flows
-        {
-            Pace::Frozen
-        } else {
-            Pace::Busy
-        }
+    fn fault(&self) -> Option<&str> {
+        self.scheduled.as_ref()?.flows.fault.as_deref()
     }
 
-    fn advance(&mut self, _: &mut Random, _: Budget) -> Made {
-        self.now = std::mem::take(&mut self.next);
-        self.look_ahead();
+    fn pace(&self) -> Pace {
+        let can_change = match self.scheduled {
+            Some(_) => self.has_flow,
+            // With momentum, the loads can rest for a round while the edges still have flow.
+            None => {
+                self.next.deviations != self.now.deviations
+                    || self.next.last_flows != self.now.last_flows
+            }
+        };
+        if can_change { Pace::Busy } else { Pace::Frozen }
+    }
+
+    fn advance(&mut self, random: &mut Random, budget: Budget) -> Made {
+        if self.scheduled.is_some() {
+            self.make_scheduled_round(budget.first_round, random);
+        } else {
+            self.now = std::mem::take(&mut self.next);
+            self.look_ahead();
+        }
         Made {
             has_changed: true,
             ..Made::one_round(0)
@@ -244,7 +263,7 @@ impl Process for Continuous<'_> {
         Held::Divisible {
             deviations: &self.now.deviations,
             mean_load: self.now.mean_load,
-            tasks: self.instance.setup.weights.tasks(),
+            tasks: self.instance.setup.weights.tasks() + self.now.arrived,
         }
     }
 
@@ -257,7 +276,7 @@ impl Process for Continuous<'_> {
     }
 
     fn weight(&self, node: usize) -> f64 {
-        self.now.mean_load * self.instance.setup.speeds.of(node) + self.now.deviations[node]
+        self.now.weight(self.instance, node)
     }
 
     fn state(&self) -> Option<&State> {

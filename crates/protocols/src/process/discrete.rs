@@ -43,6 +43,10 @@ impl Process for Discrete<'_> {
         self.kernel.incidents()
     }
 
+    fn fault(&self) -> Option<&str> {
+        self.kernel.fault()
+    }
+
     fn pace(&self) -> Pace {
         self.kernel.pace()
     }

@@ -14,6 +14,8 @@ use crate::state::State;
 pub(crate) trait Process {
     fn meets(&self, watch: &mut Watch) -> bool;
     fn incidents(&self) -> Incidents;
+    /// Why a round that was made means nothing.
+    fn fault(&self) -> Option<&str>;
     fn pace(&self) -> Pace;
     fn advance(&mut self, random: &mut Random, budget: Budget) -> Made;
     fn is_dense(&self) -> bool {

@@ -2,7 +2,9 @@
 
 mod continuous;
 mod discrete;
+mod divisible;
 mod interface;
+mod scheduled_flow;
 
 use crate::instance::Instance;
 use crate::rules::Motion;
