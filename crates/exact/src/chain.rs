@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nashlab_protocols::{Goal, Instance, Measures, Start};
 
 use crate::space::{Space, Unsolvable};
-use crate::transitions::successors;
+use crate::transitions::Transitions;
 
 /// The products that one linear system may take: about a minute.
 const BUDGET: usize = 40_000_000_000;
@@ -27,7 +27,8 @@ pub struct Law {
     pub states: usize,
 }
 
-/// A state in which the trial goes on.
+/// A state in which the trial goes on. Where the schedule has several phases, each has states of its
+/// own, numbered after those of the phase before.
 struct Transient {
     number: usize,
     psi0: f64,
@@ -43,6 +44,8 @@ struct Solution {
     means: Vec<f64>,
     variances: Vec<f64>,
     transients: Vec<Transient>,
+    /// The ways to place the tasks.
+    placements: usize,
 }
 
 /// Solves the chain. `goal` must have passed [`Goal::check`].
@@ -97,7 +100,7 @@ pub fn beyond(
 
     // By state: the probability to stall, and that to reach the goal later than so many rounds on.
     let mut stalled = Vec::from_iter(reached.iter().map(|&chance| f64::from(chance == 0.0)));
-    let mut later = vec![0.0; space.len()];
+    let mut later = vec![0.0; reached.len()];
     for state in &transients {
         stalled[state.number] = 0.0;
         later[state.number] = reached[state.number];
@@ -167,22 +170,40 @@ fn solve_from(
             means,
             variances,
             transients: Vec::new(),
+            placements: space.len(),
         });
     }
-    let (mut transients, mut reached) = (Vec::new(), vec![0.0; space.len()]);
-    let mut seen = vec![false; space.len()];
+    let mut transitions = Transitions::new(instance, space)?;
+    let phases = transitions.phases();
+    let states = space.len() * phases;
+    let mut transients = Vec::new();
+    let mut reached = vec![0.0; states];
+    let mut seen = vec![false; states];
 
     pending.iter().for_each(|&number| seen[number] = true);
     while let Some(number) = pending.pop() {
-        let state = space.state(number);
+        let placement = number % space.len();
+        let phase = number / space.len();
+        let state = space.state(placement);
         if goal.holds(instance, &state) {
             reached[number] = 1.0;
             continue;
         }
-        if instance.undefined_flow(&state).is_some() {
-            return Err(Unsolvable::UndefinedFlow);
+        let mut onward = transitions.successors(placement, &state, phase)?;
+        let stays = |law: &[(usize, f64)]| law.iter().all(|next| next.0 == placement);
+        let mut other_phases = (0..phases).filter(|&other| other != phase);
+        if stays(&onward)
+            && other_phases.all(|other| {
+                transitions
+                    .successors(placement, &state, other)
+                    .is_ok_and(|law| stays(&law))
+            })
+        {
+            continue;
         }
-        let mut onward = successors(instance, space, number, &state);
+        onward
+            .iter_mut()
+            .for_each(|next| next.0 += (phase + 1) % phases * space.len());
         onward.retain(|next| next.0 != number);
         pending.extend(
             onward
@@ -190,23 +211,20 @@ fn solve_from(
                 .map(|next| next.0)
                 .filter(|&next| !std::mem::replace(&mut seen[next], true)),
         );
-        if !onward.is_empty() {
-            let escape = onward.iter().map(|next| next.1).sum();
-            transients.push(Transient {
-                number,
-                psi0: Measures::of(instance, &state).psi0,
-                onward,
-                escape,
-            });
-        }
+        transients.push(Transient {
+            number,
+            psi0: Measures::of(instance, &state).psi0,
+            escape: onward.iter().map(|next| next.1).sum(),
+            onward,
+        });
     }
     // The process runs downhill, so a sweep from the bottom mostly meets final values.
     transients.sort_by(|a, b| a.psi0.total_cmp(&b.psi0));
 
-    if !all_can_end(&transients, space.len()) {
+    if !all_can_end(&transients, states) {
         return Err(Unsolvable::Endless);
     }
-    let zeros = || vec![0.0; space.len()];
+    let zeros = || vec![0.0; states];
     let reached = accumulate(&transients, reached, |_| 0.0)?;
     let means = accumulate(&transients, zeros(), |_| 1.0)?;
     // The variance that one round adds: a sum of squares, where E[T²] − E[T]² would cancel.
@@ -221,6 +239,7 @@ fn solve_from(
         means,
         variances,
         transients,
+        placements: space.len(),
     })
 }
 
@@ -233,7 +252,7 @@ impl Solution {
                 .map(|&(number, chance)| chance * value(number))
                 .sum::<f64>()
         };
-        let states = self.means.len();
+        let states = self.placements;
         // Where all starts agree, the rounding of their probabilities must not show.
         let mean_of = |values: &[f64]| match values[starts[0].0] {
             first if starts.iter().all(|start| values[start.0] == first) => first,

@@ -105,7 +105,7 @@ impl<'a> Lemmas<'a> {
         let degree = setup.graph.degree_range().1 as f64;
         Self {
             instance,
-            selfish: setup.chosen_rule().name() == Selfish.name(),
+            selfish: setup.chosen_rule().name() == Selfish.name() && setup.has_papers_rounds(),
             damped: *instance.exact_alpha() >= usual_alpha,
             nash_alpha: *instance.exact_alpha() == usual_alpha / setup.speeds.granularity(),
             gamma: 8.0 * instance.alpha() * degree * s_max / lambda2,

@@ -16,6 +16,7 @@ mod chain;
 mod lemmas;
 mod moments;
 mod space;
+mod subgraphs;
 mod transitions;
 
 pub use chain::{Law, beyond, solve, worst_start};

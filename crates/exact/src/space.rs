@@ -31,6 +31,14 @@ pub enum Unsolvable {
     /// The mean is infinite.
     #[error("it can go on for ever without reaching its goal or stalling: choose another `until`")]
     Endless,
+    /// The states would have different numbers of tasks.
+    #[error(
+        "its tasks come and go, and the chain has a fixed number: leave `arrivals` and `departures` out"
+    )]
+    Open,
+    /// Each state would need a round on each of too many subgraphs.
+    #[error("its schedule can draw too many different subgraphs: use fewer edges or tasks")]
+    TooManySubgraphs,
 }
 
 /// The number of ways to place the tasks, found at once.
@@ -40,6 +48,8 @@ pub enum Unsolvable {
 pub fn count_states(instance: &Instance) -> Result<u64, Unsolvable> {
     if instance.traits().motion == Motion::Continuous {
         return Err(Unsolvable::Continuous);
+    } else if instance.setup().is_open() {
+        return Err(Unsolvable::Open);
     }
     let mut states = 1;
     for (_, tasks) in instance

@@ -1,9 +1,10 @@
 //! The law of the next state: the convolution of what each node sends.
 
 use nashlab_protocols::rules::Motion;
-use nashlab_protocols::{Instance, State};
+use nashlab_protocols::{ArcFlows, Instance, Schedule, State};
 
-use crate::space::{Space, ln_factorial};
+use crate::space::{Space, Unsolvable, ln_factorial};
+use crate::subgraphs::{SubgraphLaw, phases};
 
 /// Outcomes this much less likely than a single move are left out. All of them together are far
 /// below the rounding error of the rest.
@@ -12,61 +13,182 @@ const NEGLIGIBLE: f64 = 1e-24;
 /// Changes of the state's code, with their probabilities.
 type Outcomes = Vec<(u128, f64)>;
 
-/// The successors of state `number` with their probabilities, itself among them.
-pub(crate) fn successors(
+/// The laws of the next state, for one instance.
+pub(crate) struct Transitions<'a> {
+    instance: &'a Instance,
+    space: &'a Space,
+    phases: Vec<SubgraphLaw>,
+    flows: ArcFlows<'a>,
+    /// Zeros by state, as room for sums.
+    sums: Vec<f64>,
+}
+
+/// States by their numbers, with their probabilities.
+type StateLaw = Vec<(usize, f64)>;
+
+/// Adds up the probabilities of each state. `sums` is all zeros, before and after.
+fn merged(sums: &mut [f64], parts: impl Iterator<Item = (usize, f64)>) -> StateLaw {
+    let mut reached = Vec::new();
+    for (to, chance) in parts.filter(|part| part.1 > 0.0) {
+        reached.extend((sums[to] == 0.0).then_some(to));
+        sums[to] += chance;
+    }
+    reached
+        .into_iter()
+        .map(|to| (to, std::mem::take(&mut sums[to])))
+        .collect()
+}
+
+impl<'a> Transitions<'a> {
+    pub fn new(instance: &'a Instance, space: &'a Space) -> Result<Self, Unsolvable> {
+        Ok(Self {
+            instance,
+            space,
+            phases: phases(instance, space.len())?,
+            flows: ArcFlows::new(instance),
+            sums: vec![0.0; space.len()],
+        })
+    }
+
+    pub fn phases(&self) -> usize {
+        self.phases.len()
+    }
+
+    /// The successors of `state`, whose number is `number`, in a round of this phase. It may be one of them.
+    pub fn successors(
+        &mut self,
+        number: usize,
+        state: &State,
+        phase: usize,
+    ) -> Result<StateLaw, Unsolvable> {
+        let Self {
+            instance,
+            space,
+            phases,
+            flows,
+            sums,
+        } = self;
+        let graph = &instance.setup().graph;
+        if phases[phase].is_empty() && instance.undefined_flow(state).is_some() {
+            return Err(Unsolvable::UndefinedFlow);
+        }
+        let mut parts = Vec::new();
+        for (mass, subgraph) in &phases[phase] {
+            let mut is_undefined = false;
+            let on_arc = |i: usize, j: usize, task: u64| {
+                let carried = flows.in_state(
+                    state,
+                    (i, j),
+                    [i, j].map(|node| subgraph[&node].len()),
+                    task,
+                );
+                is_undefined |= carried.chance.is_nan();
+                (carried.whole, carried.chance.max(0.0))
+            };
+            let senders = Vec::from_iter(
+                subgraph
+                    .iter()
+                    .map(|(&node, neighbours)| (node, &neighbours[..])),
+            );
+            let law = all_at_once(instance, space, sums, number, &senders, on_arc);
+            if is_undefined {
+                return Err(Unsolvable::UndefinedFlow);
+            }
+            parts.extend(law.into_iter().map(|(to, chance)| (to, mass * chance)));
+        }
+        if !phases[phase].is_empty() {
+            return Ok(merged(sums, parts.into_iter()));
+        } else if instance.setup().schedule == Schedule::RandomTask {
+            return Ok(one_task(instance, space, number, state));
+        }
+        let loaded = (0..instance.nodes()).filter(|&node| state.weight(node) > 0);
+        let neighbours =
+            Vec::from_iter(loaded.map(|node| (node, Vec::from_iter(graph.neighbours(node)))));
+        let senders = Vec::from_iter(
+            neighbours
+                .iter()
+                .map(|(node, neighbours)| (*node, &neighbours[..])),
+        );
+        Ok(all_at_once(
+            instance,
+            space,
+            sums,
+            number,
+            &senders,
+            |i, j, task| match instance.traits().motion {
+                Motion::Independent => (0.0, instance.chance(state, i, j, task)),
+                _ => instance.split_flow(state, i, j),
+            },
+        ))
+    }
+}
+
+/// The round of `random-task`, without the state itself.
+fn one_task(instance: &Instance, space: &Space, number: usize, state: &State) -> StateLaw {
+    let setup = instance.setup();
+    let mut law = Vec::new();
+    for (class, &(task, _)) in space.classes.iter().enumerate() {
+        for i in (0..instance.nodes()).filter(|&i| space.count(number, class, i) > 0) {
+            let share = f64::from(space.count(number, class, i)) / setup.weights.tasks() as f64;
+            let moved = |j| {
+                (
+                    space.number(space.codes[number].wrapping_add(space.shift(class, i, j))),
+                    share * instance.chance(state, i, j, task),
+                )
+            };
+            law.extend(
+                setup
+                    .graph
+                    .neighbours(i)
+                    .map(moved)
+                    .filter(|next| next.1 > 0.0),
+            );
+        }
+    }
+    law
+}
+
+/// A round in which all `senders` act, each with its neighbours. `on_arc` gives the whole part and the
+/// fraction of a rounded flow, or else 0 and the probability that a task of this weight takes the arc.
+fn all_at_once(
     instance: &Instance,
     space: &Space,
+    sums: &mut [f64],
     number: usize,
-    state: &State,
-) -> Vec<(usize, f64)> {
+    senders: &[(usize, &[usize])],
+    mut on_arc: impl FnMut(usize, usize, u64) -> (f64, f64),
+) -> StateLaw {
     let mut law = vec![(number, 1.0)];
-    let mut sums = vec![0.0; space.len()];
-    for (class, node) in (0..space.classes.len())
-        .flat_map(|class| (0..instance.nodes()).map(move |node| (class, node)))
-    {
-        let count = space.count(number, class, node);
-        if count == 0 {
-            continue;
-        }
-        let arcs = instance
-            .setup()
-            .graph
-            .neighbours(node)
-            .map(|to| (to, space.shift(class, node, to)));
-        let (outcomes, floor) = match instance.traits().motion {
-            Motion::Independent => {
-                let chances = arcs.map(|(to, shift)| {
-                    (
-                        shift,
-                        instance.chance(state, node, to, space.classes[class].0),
-                    )
-                });
-                multinomial(count, &chances.filter(|arc| arc.1 > 0.0).collect())
-            }
-            motion => (
-                rounded(
-                    arcs.map(|(to, shift)| (shift, instance.split_flow(state, node, to)))
-                        .collect(),
-                    motion,
-                ),
-                0.0,
-            ),
-        };
-        let mut reached = Vec::new();
-        for &(from, before) in &law {
-            for &(shift, chance) in outcomes
+    for (class, &(task, _)) in space.classes.iter().enumerate() {
+        for &(node, neighbours) in senders
+            .iter()
+            .filter(|sender| space.count(number, class, sender.0) > 0)
+        {
+            let arcs = neighbours
                 .iter()
-                .take_while(|outcome| before * outcome.1 > floor)
-            {
-                let to = space.number(space.codes[from].wrapping_add(shift));
-                reached.extend((sums[to] == 0.0).then_some(to));
-                sums[to] += before * chance;
-            }
+                .map(|&to| (space.shift(class, node, to), on_arc(node, to, task)));
+            let (outcomes, floor) = match instance.traits().motion {
+                Motion::Independent => {
+                    let chances = arcs
+                        .map(|(shift, (_, chance))| (shift, chance))
+                        .filter(|arc| arc.1 > 0.0);
+                    multinomial(space.count(number, class, node), &chances.collect())
+                }
+                motion => (rounded(arcs.collect(), motion), 0.0),
+            };
+            let onward = |&(from, before): &(usize, f64)| {
+                let likely = outcomes
+                    .iter()
+                    .take_while(move |outcome| before * outcome.1 > floor);
+                likely.map(move |&(shift, chance)| {
+                    (
+                        space.number(space.codes[from].wrapping_add(shift)),
+                        before * chance,
+                    )
+                })
+            };
+            law = merged(sums, law.iter().flat_map(onward));
         }
-        law = reached
-            .into_iter()
-            .map(|to| (to, std::mem::take(&mut sums[to])))
-            .collect();
     }
     law
 }
