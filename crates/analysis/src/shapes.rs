@@ -41,7 +41,7 @@ pub(crate) struct Shape {
 pub(crate) fn of_the_paper(against: &Axis, point: &Measured) -> Vec<Shape> {
     let row = &point.row;
     let column = match row.until.as_str() {
-        _ if row.protocol != "selfish" => return Vec::new(),
+        _ if !point.facts.is_papers_process(row) => return Vec::new(),
         "potential" | "approx-nash" => 0,
         "nash" if point.facts.unit_tasks => 1,
         _ => return Vec::new(),

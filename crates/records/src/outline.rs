@@ -103,6 +103,9 @@ pub struct Facts {
     pub trajectory: String,
     /// Whether all trials are the same.
     pub is_deterministic: bool,
+    /// Whether its schedule is not synchronous, or tasks arrive or leave.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_other_rounds: bool,
     /// Whether the goal is a round.
     pub has_horizon: bool,
     /// The relaxation time, unless it costs too much.
@@ -116,6 +119,13 @@ pub struct Facts {
     /// point lacks it. Stored values are reused by this, whatever the column is called.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub definitions: Vec<String>,
+}
+
+impl Facts {
+    /// Whether the point with this `row` runs what the paper's results are about.
+    pub fn is_papers_process(&self, row: &PointRow) -> bool {
+        row.protocol == "selfish" && !self.has_other_rounds
+    }
 }
 
 impl KeyLabel {
@@ -156,6 +166,7 @@ impl Outline {
     pub(crate) fn format_version(&self) -> u64 {
         let is_newer = self.further_columns().next().is_some()
             || self.search.is_some()
+            || self.facts.values().any(|facts| facts.has_other_rounds)
             || self.bounds.iter().any(|bound| bound.pool.is_some())
             || self.figures.iter().any(UserFigure::needs_format_3);
         if is_newer { 3 } else { 2 }

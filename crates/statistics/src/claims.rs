@@ -99,13 +99,19 @@ fn tail(point: &Observed, bound: &Bound, subject: Subject, limit: f64, claimed: 
 }
 
 /// `E[drop] ≥ (2/γ)·Ψ₀ − n/α`, applied `round` times from `start`. `None` if the lemma does not apply.
-pub fn envelope(point: &PointRow, start: f64, round: f64) -> Option<f64> {
+pub fn envelope(
+    Observed {
+        row: point, facts, ..
+    }: &Observed,
+    start: f64,
+    round: f64,
+) -> Option<f64> {
     let (rate, floor) = (
         2.0 / gamma(point),
         gamma(point) * point.n as f64 / (2.0 * point.alpha),
     );
     let decayed = round * libm::log1p(-rate);
-    (point.protocol == "selfish" && point.alpha >= 4.0 * point.s_max)
+    (facts.is_papers_process(point) && point.alpha >= 4.0 * point.s_max)
         .then(|| start * libm::exp(decayed) - floor * libm::expm1(decayed))
 }
 
@@ -193,10 +199,10 @@ fn against_the_envelope(point: &Observed) -> Option<Claim> {
             .filter_map(|outcome| outcome.trace.as_ref())
     };
     let claim = |(&(round, measured), mark): (&(f64, Estimate), usize)| {
-        let claimed = envelope(&point.row, start.value, round)?;
+        let claimed = envelope(point, start.value, round)?;
         // Each trial is held against the envelope from its own start.
         let ratio = |marks: &[nashlab_records::Mark]| {
-            Some(marks.get(mark)?.psi0 / envelope(&point.row, marks[0].psi0, round)?)
+            Some(marks.get(mark)?.psi0 / envelope(point, marks[0].psi0, round)?)
         };
         let ratios: Vec<f64> = traces().filter_map(|trace| ratio(&trace.marks)).collect();
         let p_value = against_at_most(&ratios, 1.0) * later.len() as f64;
@@ -267,7 +273,11 @@ mod tests {
         let point = point();
         let step = |psi: f64, _| psi - (2.0 / gamma(&point) * psi - 1024.0 / 4.0);
         assert!(
-            (envelope(&point, 1e6, 50.0).unwrap() / (0..50).fold(1e6, step) - 1.0).abs() < 1e-12
+            (envelope(&measured(point.clone(), &[(1, Status::Reached)]), 1e6, 50.0).unwrap()
+                / (0..50).fold(1e6, step)
+                - 1.0)
+                .abs()
+                < 1e-12
         );
     }
 }

@@ -77,8 +77,8 @@ impl Observed {
             .tau
             .unwrap_or(2.0 * row.alpha * degree * row.s_max / row.lambda2);
         let mean = self.summary.rounds.value;
-        let scale = if row.protocol != "selfish" {
-            // τ says little of another protocol.
+        let scale = if !facts.is_papers_process(row) {
+            // τ says little of another protocol or schedule.
             tau.max(mean)
         } else if self.has_goal_above_the_noise() {
             tau.min(facts.predicted.unwrap_or(mean))

@@ -84,7 +84,13 @@ fn same(a: f64, b: f64) -> bool {
 }
 
 fn selfish(point: &Observed) -> Option<&'static str> {
-    (point.row.protocol != "selfish").then_some("the protocol is not selfish")
+    if point.row.protocol != "selfish" {
+        return Some("the protocol is not selfish");
+    }
+    point
+        .facts
+        .has_other_rounds
+        .then_some("the schedule is not synchronous, or tasks arrive or leave")
 }
 
 fn usual_alpha(point: &Observed) -> Option<&'static str> {

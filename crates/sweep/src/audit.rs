@@ -46,6 +46,10 @@ pub fn audit(Experiment(experiment): &Experiment, all: bool) -> (Vec<Finding<'_>
             "{}: the lemmas are about whole tasks",
             point.describe()
         )),
+        _ if !point.has_papers_rounds => Some(format!(
+            "{}: the lemmas are about synchronous rounds in which no task arrives or leaves",
+            point.describe()
+        )),
         ..=MAX_EDGES => None,
         _ => Some(format!(
             "{}: its edges are past the audit's limit of {MAX_EDGES}",

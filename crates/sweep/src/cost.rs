@@ -108,9 +108,11 @@ impl Cost {
             _ => libm::log(spread + 2.0) + 1.0,
         };
         // Few tasks never spread over the whole graph.
-        let rounds = (relaxation * foldings)
+        let sweeps = (relaxation * foldings)
             .min(2.0 * alpha * degree * m)
             .max(1.0);
+        let relaxation = relaxation * point.round_cost.rounds_per_sweep;
+        let rounds = sweeps * point.round_cost.rounds_per_sweep;
         let rounds = if let Goal::Round(round) = point.goal {
             (round as f64).max(1.0)
         } else {

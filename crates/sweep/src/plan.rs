@@ -5,7 +5,7 @@ use std::path::Path;
 
 use nashlab_experiment::{Definition, Point};
 use nashlab_protocols::Goal;
-use nashlab_protocols::rules::{Motion, Printed, Rule};
+use nashlab_protocols::rules::{Motion, NoMoves, Printed, Rule};
 use nashlab_records::internal::Folder;
 use nashlab_records::{Error, PointRow};
 
@@ -169,6 +169,10 @@ fn doubt(point: &Point) -> Option<String> {
     ) = (point.traits, &point.row);
     let reason = if matches!(point.goal, Goal::Round(_)) {
         return None;
+    } else if point.is_open {
+        "with tasks that come and go it may hold in round 0, or never; `until = { round = … }` with `average` measures a steady state"
+    } else if protocol == NoMoves.name() {
+        "nothing moves"
     } else if traits.motion == Motion::RoundedDown {
         "it stalls once every flow is below 1"
     } else if protocol == Printed.name() && point.row.s_max > 1.0 {

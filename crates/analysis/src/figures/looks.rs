@@ -17,7 +17,7 @@ const FAMILIES: [&str; 13] = [
     "erdos-renyi",
     "random-geometric",
 ];
-const PROTOCOLS: [&str; 8] = [
+const PROTOCOLS: [&str; 11] = [
     "selfish",
     "selfish-printed",
     "diffusion-continuous",
@@ -26,6 +26,9 @@ const PROTOCOLS: [&str; 8] = [
     "diffusion-randomized",
     "selfish-undamped",
     "diffusion-second-order",
+    "averaging",
+    "local-search",
+    "none",
 ];
 
 /// The look of a family. All other graphs share one.

@@ -83,7 +83,7 @@ fn decay(point: &Measured) -> Option<Chart> {
         }));
     };
     theory("envelope of the one-round lemma", 0, &|round| {
-        envelope(row, start.value, round)
+        envelope(point, start.value, round)
     });
     theory("goal: the level at which potential holds", 1, &|_| {
         Some(64.0 * row.n as f64 * row.max_degree as f64 * row.s_max / row.lambda2)
@@ -103,6 +103,11 @@ fn decay(point: &Measured) -> Option<Chart> {
 
 fn snapshots(point: &Measured) -> Option<Picture> {
     let first = point.outcomes.first()?;
+    // The snapshots do not say what the total weight was in their rounds.
+    let is_open = ["arrivals", "departures"]
+        .iter()
+        .any(|key| !matches!(&*point.row.cell(key), "" | "none"));
+    (!(is_open && point.facts.has_other_rounds)).then_some(())?;
     let balanced = first.total_weight / point.row.s_sum;
     let relative = |snapshot: &Snapshot| {
         (

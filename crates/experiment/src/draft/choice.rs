@@ -174,6 +174,12 @@ impl<'a> Draft<'a> {
         Some(&self.setting(place).ok()?.naming)
     }
 
+    /// Whether the key is written as a table. It is not worked out for that, and so closes no circle.
+    pub fn is_table(&self, name: &str) -> bool {
+        let item = self.place_of(name).and_then(|place| self.items[place]);
+        item.is_some_and(|item| item.toml.as_ref().is_none_or(|toml| toml.starts_with('{')))
+    }
+
     /// The value of the key at this place as inline TOML, if the file sets it.
     pub fn spelling(&self, place: usize) -> Option<String> {
         let item = self.items[place].filter(|item| item.span != (0..0))?;

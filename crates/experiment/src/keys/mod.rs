@@ -3,8 +3,10 @@
 use crate::draft::{AnyKey, FileKey};
 
 mod alpha;
+mod arrivals;
 mod beta;
 mod by_node;
+mod departures;
 mod epsilon;
 pub(crate) mod graph;
 mod instance;
@@ -12,6 +14,7 @@ mod kernel;
 mod max_rounds;
 mod n;
 mod protocol;
+mod schedule;
 pub(crate) mod speeds;
 mod start;
 mod tasks;
@@ -41,6 +44,9 @@ pub(crate) const KEYS: &[AnyKey] = &[
     AnyKey::of::<kernel::Kernel>(),
     AnyKey::of::<max_rounds::MaxRounds>(),
     AnyKey::of::<beta::Beta>(),
+    AnyKey::of::<schedule::Schedule>(),
+    AnyKey::of::<arrivals::Arrivals>(),
+    AnyKey::of::<departures::Departures>(),
 ];
 
 pub(crate) fn place_of<K: FileKey>() -> usize {

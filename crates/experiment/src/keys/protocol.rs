@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::draft::{About, Draft, Feeds, FileKey, Setting};
 use crate::input::files::Files;
-use crate::input::problem::{Problem, quoted, refuse};
+use crate::input::problem::{Problem, Span, quoted, refuse};
 use crate::spec::{Node, Number, checked_name, forms};
 
 const CARRIES: [(&str, Motion); 4] = [
@@ -18,6 +18,9 @@ const CARRIES: [(&str, Motion); 4] = [
     ("randomized", Motion::RoundedRandomly),
     ("continuous", Motion::Continuous),
 ];
+
+/// Built-in protocols that are later than release 2, whose files could give these names to their own.
+const FREE_NAMES: [&str; 2] = ["averaging", "local-search"];
 
 const EXAMPLE: &str = "{ name = \"mine\", flow = \"gap/(8*d_ij)\" }";
 
@@ -107,7 +110,10 @@ impl FileKey for Protocol {
         Ok(vec![ProtocolSpec::Table(Box::new(Table {
             name: inert(&checked_name(
                 name,
-                rules::ALL.iter().map(|rule| rule.name()),
+                rules::ALL
+                    .iter()
+                    .map(|rule| rule.name())
+                    .filter(|name| !FREE_NAMES.contains(name)),
             )?),
             flow: flow
                 .formula_with(&[FormulaRule::STATE_NAMES, FormulaRule::ARC_NAMES].concat())?,
@@ -126,6 +132,7 @@ impl FileKey for Protocol {
             motion,
         } = match spec {
             ProtocolSpec::BuiltIn(rule) => {
+                claim_name(rule.name(), "built in", &draft.span::<Self>(), draft)?;
                 return Ok(Setting::named(Chosen::BuiltIn(*rule), rule.name()));
             }
             ProtocolSpec::Table(table) => &**table,
@@ -137,13 +144,7 @@ impl FileKey for Protocol {
             *motion,
         )
         .meaning();
-        if draft.cached(format!("protocol {name}"), || Ok(written.clone()))? != written {
-            return refuse(
-                &flow.span,
-                format!("two different protocols are called {}", quoted(name)),
-                "rename one, or let a parameter tell them apart",
-            );
-        }
+        claim_name(name, &written, &flow.span, draft)?;
         let threshold = threshold
             .as_ref()
             .map(|number| draft.substituted(number))
@@ -163,4 +164,16 @@ impl FileKey for Protocol {
             Chosen::Formula(rule) => setup.owned_rule = Some(rule.clone()),
         }
     }
+}
+
+/// Refuses if the experiment has another protocol of this name, with another `meaning`.
+fn claim_name(name: &str, meaning: &str, span: &Span, draft: &Draft) -> Result<(), Problem> {
+    if draft.cached(format!("protocol {name}"), || Ok(meaning.to_owned()))? == meaning {
+        return Ok(());
+    }
+    refuse(
+        span,
+        format!("two different protocols are called {}", quoted(name)),
+        "rename one, or let a parameter tell them apart",
+    )
 }

@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 
 use nashlab_formula::Value;
 use nashlab_formula::number::{show, whole};
-use nashlab_protocols::{Instance, MAX_TASKS, Setup, Start as Placement, State, worst_node};
+use nashlab_protocols::{
+    Amount, Arrivals, Instance, MAX_TASKS, Setup, Start as Placement, State, Target, worst_node,
+};
 use nashlab_records::text::printable;
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -319,6 +321,9 @@ fn in_round_0(
 ) -> Result<Value, Problem> {
     let mut setup = Setup::new(draft.get::<Graph>()?.graph(), draft.get::<Weights>()?);
     (setup.speeds, setup.start) = (draft.get::<Speeds>()?.speeds(), draft.get::<Start>()?);
+    // An instance without tasks needs arrivals, which do not change round 0.
+    setup.arrivals =
+        (setup.weights.tasks() == 0).then(|| Arrivals::new(Amount::Count(0), Target::BestOf(1)));
     if setup.start.is_drawn(&setup.weights) {
         return Variable::differs_by_trial(name);
     }

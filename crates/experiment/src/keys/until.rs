@@ -119,17 +119,19 @@ impl FileKey for Until {
         } else {
             (ROUND, Kind::Whole)
         };
-        let levels = Node {
-            key: name,
-            toml,
-            ..node
-        }
-        .each(|item| numbers::read(item, kind))?;
+        let levels = numbers::read_list(
+            Node {
+                key: name,
+                toml,
+                ..node
+            },
+            kind,
+        )?;
         let spec = |number| match measure {
             Some(place) => UntilSpec::Levelled(place, number),
             None => UntilSpec::Round(number),
         };
-        Ok(levels.into_iter().flatten().map(spec).collect())
+        Ok(levels.into_iter().map(spec).collect())
     }
 
     fn spell(spec: &UntilSpec, experiment: &Spec) -> Option<String> {

@@ -6,7 +6,7 @@ use nashlab_formula::number::{on_grid, show, whole};
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use crate::draft::Draft;
+use crate::draft::{Draft, FileKey, Setting};
 use crate::input::column::{self, Entry};
 use crate::input::files::Files;
 use crate::input::number::{are_doubles, grid_note, in_lowest_terms};
@@ -185,5 +185,40 @@ impl<'a> ValuesFile<'a> {
             show(value)
         );
         self.file.refuse(problem, remedy)
+    }
+}
+
+/// The value of `number`, which must lie from 0 to 1.
+pub(super) fn probability(number: &Number, draft: &Draft) -> Result<BigRational, Problem> {
+    match draft.rational(number)? {
+        chance if (whole(0)..=whole(1)).contains(&chance) => Ok(chance),
+        other => refuse(
+            &number.span,
+            format!(
+                "`{}` is a probability, and cannot be {}",
+                number.key,
+                show(&other)
+            ),
+            "use a value from 0 to 1, such as 0.9 for 90%",
+        ),
+    }
+}
+
+/// A file from before the key `K` may have a parameter of its name. That keeps the column, so the key must stay unset.
+pub(super) fn unless_hidden<K: FileKey>(
+    setting: Setting<K::Value>,
+    draft: &Draft,
+) -> Result<Setting<K::Value>, Problem> {
+    let name = K::ABOUT.name;
+    if !draft.experiment.hides(name) {
+        Ok(setting)
+    } else if draft.span::<K>() == (0..0) {
+        Ok(Setting::named(setting.value, ""))
+    } else {
+        refuse(
+            &draft.span::<K>(),
+            format!("the key `{name}` and a parameter would share a column"),
+            "rename the parameter",
+        )
     }
 }

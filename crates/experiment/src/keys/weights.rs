@@ -120,6 +120,8 @@ impl FileKey for Weights {
 
     fn resolve(spec: &WeightsSpec, draft: &Draft) -> Result<Setting<Tasks>, Problem> {
         let tasks = draft.get_named("tasks")?;
+        let is_open = draft.is_table("arrivals") || draft.is_table("departures");
+        let classes = |tasks, shares: &_| classes(tasks, shares, is_open);
         let weight = |number: &Number| match draft.rational(number)? {
             value if is_weight(&value) => Ok(value),
             value => {
@@ -132,7 +134,14 @@ impl FileKey for Weights {
             }
         };
         match spec {
-            WeightsSpec::Unit => draft.blame(unit(tasks)),
+            WeightsSpec::Unit => draft.blame(classes(tasks, &(vec![whole(1)], vec![1]))),
+            WeightsSpec::Uniform(_) | WeightsSpec::Pareto(_) | WeightsSpec::File(_) if is_open => {
+                refuse(
+                    &draft.span::<Self>(),
+                    "tasks with weights of their own can neither arrive nor leave",
+                    "use weight classes: { values = [0.25, 1] }",
+                )
+            }
             WeightsSpec::Values(numbers, shares) => {
                 let values: Vec<_> = numbers.iter().map(weight).collect::<Result<_, _>>()?;
                 let merged = shares.merged(&values, draft)?;
@@ -214,27 +223,27 @@ fn named(weights: Tasks, name: &str, arguments: Vec<String>) -> Setting<Tasks> {
     labelled(weights, &call(name, arguments), &meaning)
 }
 
-fn unit(tasks: u64) -> Result<Setting<Tasks>, ModelError> {
-    Ok(labelled(Tasks::unit(tasks)?, "unit", "unit"))
-}
-
+/// `is_open` says whether tasks arrive or leave.
 fn classes(
     tasks: u64,
     (values, shares): &(Vec<BigRational>, Vec<u64>),
+    is_open: bool,
 ) -> Result<Setting<Tasks>, ModelError> {
-    if *values == [BigRational::one()] {
-        return unit(tasks);
-    }
     let classes = values
         .iter()
         .cloned()
         .zip(shares.iter().copied().map(whole))
         .collect();
-    Ok(named(
-        Tasks::classes(tasks, &classes)?,
-        "values",
-        with_shares(values, shares),
-    ))
+    let weights = if is_open {
+        Tasks::changing(tasks, &classes)
+    } else {
+        Tasks::classes(tasks, &classes)
+    }?;
+    Ok(if *values == [BigRational::one()] {
+        labelled(weights, "unit", "unit")
+    } else {
+        named(weights, "values", with_shares(values, shares))
+    })
 }
 
 fn listed(values: &[BigRational], label: &str) -> Result<Setting<Tasks>, ModelError> {

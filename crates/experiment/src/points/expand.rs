@@ -101,6 +101,7 @@ pub(crate) fn expand(
         }));
     }
     let points: Vec<Point> = all.into_iter().map(|found| found.point).collect();
+    columns.retain(|name| !spec.hides(name));
     outline.keys = labels(&columns);
     let label = |name: &String| KeyLabel::new(name, &format!("{name} = "), "");
     outline.keys.extend(spec.parameters.iter().map(label));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use nashlab_formula::Value;
 use nashlab_graphs::Family;
 use nashlab_protocols::rules::Motion;
-use nashlab_protocols::{Goal, Instance, Relaxation};
+use nashlab_protocols::{Amount, Goal, Instance, Relaxation, Schedule, Target};
 use nashlab_records::{Facts, Outline};
 use num_traits::ToPrimitive;
 
@@ -70,7 +70,18 @@ impl Draft<'_> {
             .map_or(point.row.graph.as_str(), |shape| shape.family().name())
             .to_owned();
         facts.trajectory = point.trajectory();
+        facts.has_other_rounds = !point.has_papers_rounds;
+        let setup = instance.setup();
+        let has_fixed_arrivals = setup.arrivals.is_none_or(|arrivals| {
+            matches!(
+                (arrivals.amount, arrivals.target),
+                (Amount::Count(_), Target::Node(_))
+            )
+        });
         facts.is_deterministic = !point.has_drawn_start()
+            && matches!(setup.schedule, Schedule::Synchronous | Schedule::Circuit)
+            && has_fixed_arrivals
+            && setup.departures.is_none()
             && matches!(
                 point.traits.motion,
                 Motion::RoundedDown | Motion::Continuous
@@ -178,7 +189,7 @@ pub(super) fn add_questions(
         outline.figures.push(stored);
     }
     let uses_tau_elsewhere = |(point, _): &(&Point, &Draft)| {
-        point.row.protocol != "selfish"
+        !outline.facts[&point.row.point].is_papers_process(&point.row)
             && outline.facts[&point.row.point]
                 .variables
                 .contains_key("tau")

@@ -66,6 +66,8 @@ impl<'a> Draft<'a> {
             failure: None,
             tau: None,
             traits: Default::default(),
+            has_papers_rounds: true,
+            is_open: false,
             round_cost: Default::default(),
             machines: self.get::<Speeds>()?,
             weights: self.get::<Weights>()?,
@@ -117,6 +119,8 @@ impl<'a> Draft<'a> {
         }
         let instance = self.blame(point.try_instance())?;
         (point.traits, point.round_cost) = (instance.traits(), instance.round_cost());
+        point.has_papers_rounds = instance.setup().has_papers_rounds();
+        point.is_open = instance.setup().is_open();
         let relaxation = point.machines.relaxation(Relaxation::SMALL_BUDGET);
         point.tau = relaxation.map(|relaxation| relaxation.time(point.row.alpha));
         Ok(instance)

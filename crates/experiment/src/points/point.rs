@@ -35,6 +35,10 @@ pub struct Point {
     pub placement: Start,
     /// Those of its rule.
     pub traits: Traits,
+    /// Whether its rounds are synchronous, and no task arrives or leaves.
+    pub has_papers_rounds: bool,
+    /// Whether tasks arrive or leave.
+    pub is_open: bool,
     /// That of its kernel.
     pub round_cost: RoundCost,
     /// As in [`Facts::definitions`](nashlab_records::Facts::definitions).

@@ -34,11 +34,9 @@ struct Direction<'a> {
 impl Spelling {
     pub fn new(draft: &Draft, point: &Point) -> Result<Self, Problem> {
         let mut keys = Vec::new();
-        for (place, key) in KEYS
-            .iter()
-            .enumerate()
-            .filter(|(_, key)| key.about.feeds != Feeds::None)
-        {
+        for (place, key) in KEYS.iter().enumerate().filter(|(_, key)| {
+            key.about.feeds != Feeds::None && !draft.experiment.hides(key.about.name)
+        }) {
             keys.push((key.about.name, draft.setting(place)?.naming.written.clone()));
         }
         let family = draft.setting(place_of::<Graph>())?.naming.family.clone();
@@ -135,7 +133,8 @@ pub(super) fn find(
             rows.sort_by(|a, b| a.0.total_cmp(&b.0));
             let moves = rows[0].0 < rows[rows.len() - 1].0;
             if moves && (along.graphs != Graphs::SeveralFamilies || families.len() > 1) {
-                let has_column = |key: &str| columns.contains(key);
+                let has_column =
+                    |key: &str| columns.contains(key) || parameters.iter().any(|name| name == key);
                 let told = fixed
                     .into_iter()
                     .filter(|(key, value)| !value.0.is_empty() && has_column(key));

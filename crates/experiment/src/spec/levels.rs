@@ -92,6 +92,13 @@ pub(crate) struct Wanted {
     pub span: Span,
 }
 
+impl Spec {
+    /// Whether a parameter has the name of this key, and so takes its column.
+    pub fn hides(&self, key: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter == key)
+    }
+}
+
 impl Block {
     /// The number of ways to choose one value from each list.
     pub fn choices(&self) -> usize {

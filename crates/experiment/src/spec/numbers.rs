@@ -33,6 +33,18 @@ pub(crate) fn read(item: Node, kind: Kind) -> Result<Vec<Number>, Problem> {
     }
 }
 
+/// A number, a formula, a range, or a list of those.
+pub(crate) fn read_list(node: Node, kind: Kind) -> Result<Vec<Number>, Problem> {
+    let mut numbers = Vec::new();
+    for item in node.items()? {
+        numbers.extend(read(item, kind)?);
+        if numbers.len() > MAX_POINTS {
+            return too_many(node);
+        }
+    }
+    Ok(numbers)
+}
+
 pub(crate) fn too_many<T>(node: Node) -> Result<T, Problem> {
     node.refuse(
         format!(

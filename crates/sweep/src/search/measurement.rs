@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use nashlab_experiment::{Definition, Point};
-use nashlab_protocols::{Instance, Start};
+use nashlab_protocols::{Instance, Schedule, Start};
 use nashlab_records::{Outcome, Outline, Quantity, Relation, Status};
 use nashlab_sampling::LANES;
 use nashlab_statistics::bounds::Bound;
@@ -249,8 +249,15 @@ impl Measurer<'_> {
         let Ok(states) = nashlab_exact::count_states(instance) else {
             return;
         };
-        // The solver sweeps about as often as a trial moves a task.
-        let work = (states as f64).powi(2) * (40.0 + mean_moves);
+        // The solver sweeps about as often as a trial moves a task, and works out a round on each subgraph.
+        let setup = instance.setup();
+        let subgraphs = match setup.schedule {
+            Schedule::Links(_) | Schedule::RandomMatching => libm::exp2(setup.graph.edges() as f64),
+            _ if setup.has_papers_rounds() => 0.0,
+            _ => setup.graph.edges() as f64,
+        };
+        let work =
+            (states as f64).powi(2) * (40.0 + mean_moves) + 2000.0 * states as f64 * subgraphs;
         if wants_worst_start && work <= self.work_limit {
             found.fixed_work += work;
             found.worst_start = nashlab_exact::worst_start(instance, point.goal)
