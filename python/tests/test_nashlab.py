@@ -151,3 +151,10 @@ def test_a_search_returns_the_worst_instance_with_its_candidates(tmp_path):
     assert list(results.bounds.query("bound == 'b'")["verdict"]) == ["violated"]
     assert results.search["is_worst"].sum() == 1
     assert results.search["ratio"].max() > results.search["ratio"][0]
+
+
+def test_tasks_can_arrive_under_a_schedule(tmp_path):
+    keys = {"graph": "ring", "n": 4, "tasks": 0, "trials": 2, "arrivals": {"count": 3}, "until": {"round": 5}}
+    results = nashlab.run({**keys, "schedule": ["circuit", {"links": 0.5}]}, out=tmp_path / "out", quiet=True)
+    assert list(results.summary["schedule"]) == ["circuit", "links(0.5)"]
+    assert list(results.runs["total_weight"]) == [15] * 4

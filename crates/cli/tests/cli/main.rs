@@ -18,6 +18,7 @@ mod questions;
 mod reports;
 #[cfg(unix)]
 mod resume;
+mod schedules;
 mod search;
 #[cfg(unix)]
 mod slurm;
