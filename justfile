@@ -79,7 +79,7 @@ lint-python:
 semver:
     cargo semver-checks --workspace --baseline-rev f1b89d2 --exclude nashlab-statistics
 
-# Measure speed and memory beside NumPy; needs Python with NumPy. Parts: speed streams extras scale arcs threads
+# Measure speed and memory beside NumPy and plain C++; needs both. Parts: speed streams extras scale arcs schedules threads
 bench *parts: build
     python3 scripts/bench.py {{ nashlab }} {{ parts }}
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures nashlab beside the NumPy baseline and the per-task kernel, and prints Markdown tables.
 
-Usage: bench.py NASHLAB [speed | streams | extras | scale | arcs | threads]...
+Usage: bench.py NASHLAB [speed | streams | extras | scale | arcs | schedules | threads]...
 
 Every figure comes from the real binary. A time is the least CPU time of a few repeats, for the
 baseline too, because other load on a machine only ever adds time.
@@ -22,6 +22,7 @@ from pathlib import Path
 
 REPEATS = 3
 BASELINE = Path(__file__).with_name("numpy_baseline.py")
+LOOP = Path(__file__).with_name("loop_baseline.cpp")
 TORUS = 'graph = "torus"\nn = 1024\ntasks = "8*n^3"\n'
 MAKESPAN = 'measures = { makespan = "max(load)" }\n'
 
@@ -212,6 +213,59 @@ def arcs(program: str) -> None:
             show(label, f"{one:.1f}", f"{two:.1f}", f"{two / costs[0]:.2f}×")
 
 
+def loop_seconds(process: str, family: str, n: int, tasks: int, trials: int = 16) -> float:
+    """The CPU seconds of one trial in the plain C++ loop."""
+    with tempfile.TemporaryDirectory() as name:
+        program = str(Path(name) / "loop")
+        subprocess.run([os.environ.get("CXX", "c++"), "-O3", "-march=native", "-o", program, LOOP], check=True)
+        command = [program, process, family, str(n), str(tasks), str(trials)]
+        return min(float(json.loads(subprocess.check_output(command))["cpu_seconds_per_trial"]) for _ in range(2))
+
+
+def schedules(program: str) -> None:
+    start_table("16 trials, ms a trial", "Plain C++", "nashlab", "C++ / nashlab", "As a formula")
+    local_search = ("local-search", 'flow = "W_i/d_i"', 'schedule = "random-task"')
+    averaging = (
+        "averaging",
+        'flow = "gap/(d_ij*(1/s_i + 1/s_j))", threshold = 0, carry = "randomized"',
+        'schedule = "random-edge"\nuntil = { discrepancy = 2 }',
+    )
+    two_choice = ("none", "flow = 0", 'arrivals = { count = 1, at = { best_of = 2 } }\nuntil = { round = "1000*n" }')
+    for name, process, family, n, per_node, (protocol, table, keys) in [
+        ("`local-search`, complete, n = 10⁴, m = 10n", "local-search", "complete", 10**4, 10, local_search),
+        ("`local-search`, torus, n = 1024, m = 100n", "local-search", "torus", 1024, 100, local_search),
+        ("`averaging`, `random-edge`, torus, n = 4096, m = 1000n", "random-edge", "torus", 4096, 1000, averaging),
+        ("best of 2, n = 10⁴, 1000n rounds", "two-choice", "complete", 10**4, 1000, two_choice),
+    ]:
+        theirs = loop_seconds(process, family, n, per_node * n)
+        tasks = 0 if protocol == "none" else per_node * n
+        experiment = f'stream = 2\ngraph = "{family}"\nn = {n}\ntasks = {tasks}\ntrials = 16\n{keys}\nprotocol = '
+        ours, own = (run(program, experiment + rule) for rule in (f'"{protocol}"', f'{{ name = "own", {table} }}'))
+        times = [f"{1e3 * seconds:.1f}" for seconds in (theirs, ours.per_trial)]
+        show(name, *times, f"{theirs / ours.per_trial:.1f}×", f"{own.cpu_seconds / ours.cpu_seconds:.2f}×")
+
+    kinds = ["{ links = 0.9 }", '"random-matching"', '"circuit"']
+    start_table("A round with m = 10¹², against a synchronous one of stream 1", "`links`", "`random-matching`", "`circuit`")
+    for family, n, rounds in [("ring", 256, 8000), ("torus", 1024, 2000), ("hypercube", 4096, 200)]:
+        experiment = f'graph = "{family}"\nn = {n}\ntasks = 1e12\nstart = "random"\nalpha = 40\ntrials = 16\n'
+        experiment += f"until = {{ round = {rounds} }}\n"
+        plain = run(program, experiment).cpu_seconds
+        seconds = (run(program, f"{experiment}schedule = {kind}").cpu_seconds for kind in kinds)
+        show(f"{family}, n = {n}", *(f"{each / plain:.2f}×" for each in seconds))
+
+    start_table("A torus of 10⁶ nodes with 100n tasks", "CPU s", "Peak MB")
+    for name, keys in [
+        ("`links`, 10 rounds", "schedule = { links = 0.9 }\nuntil = { round = 10 }"),
+        ("`random-matching`, 10 rounds", 'schedule = "random-matching"\nuntil = { round = 10 }'),
+        ("`circuit`, 10 rounds", 'schedule = "circuit"\nuntil = { round = 10 }'),
+        ("`random-task`, 5·10⁷ rounds", 'schedule = "random-task"\nuntil = { round = 5e7 }'),
+        ("10 rounds of 10⁶ arrivals", "arrivals = { rate = 1e6 }\nuntil = { round = 10 }"),
+        ("10 rounds of 10¹⁴ arrivals", "arrivals = { rate = 1e14 }\nuntil = { round = 10 }"),
+    ]:
+        usage = run(program, f'graph = "torus"\nn = 1e6\ntasks = "100*n"\nstart = "random"\ntrials = 1\n{keys}', 1)
+        show(name, f"{usage.cpu_seconds:.2f}", f"{usage.megabytes:.0f}")
+
+
 def threads(program: str) -> None:
     start_table("Wall seconds", "Two threads", "Two processes", "Ratio")
     even = 'stream = 2\ntasks = "8*n^3"\n[[sweep]]\ngraph = "ring"\nn = [16, 32, 64]\ntrials = 200\n'
@@ -227,7 +281,7 @@ def threads(program: str) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[str], None]] = {
-        part.__name__: part for part in (speed, streams, extras, scale, arcs, threads)
+        part.__name__: part for part in (speed, streams, extras, scale, arcs, schedules, threads)
     }
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         raise SystemExit(__doc__)
