@@ -14,7 +14,8 @@ fn main() -> Result<(), Error> {
     let results = nashlab_sweep::simulate(&experiment, &RunOptions::default(), &Silent)?;
     let summaries = nashlab_analysis::summarise(&results);
     for ((point, _trials), summary) in results.points.iter().zip(summaries) {
-        let (rounds, reached) = (summary.rounds.value, summary.reached);
+        let rounds = summary.rounds.value;
+        let reached = summary.reached;
         println!(
             "{}, n = {}: {rounds} rounds, {reached} reached",
             point.graph, point.n

@@ -9,7 +9,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         .iter()
         .filter(|(name, format)| format.name() == *name);
     let mut all = vec![ReadOptions::default(); 5];
-    (all[0].header, all[1].header, all[2].skip) = (Some(true), Some(false), 1);
+all[0].header = Some(true);
+all[1].header = Some(false);
+all[2].skip = 1;
     all[3].columns = Some([Column::Named("a".to_owned()), Column::Numbered(3)]);
     all.extend(formats.map(|&(_, format)| {
         let mut options = ReadOptions::default();

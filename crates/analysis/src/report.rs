@@ -193,7 +193,8 @@ pub fn overview(parent: &Path, reports: &[Report]) -> Result<PathBuf, Error> {
         .iter()
         .map(|member| (member.name, member.study))
         .collect();
-    let (tallies, against_bounds) = (tally(&studies), of_all_points(&studies)?);
+    let tallies = tally(&studies);
+    let against_bounds = of_all_points(&studies)?;
     let trends = main_trends(reports);
     let rows = readable::table_1(trends.iter().map(|(_, trend)| *trend));
     let lemmas = lemmas::table(&parent.join("audit.csv"));

@@ -152,7 +152,8 @@ pub(crate) const SYMBOLS: [(&str, &str, &str); 13] = [
 
 /// Rewrites each name in a formula.
 pub(crate) fn with_names(formula: &str, rewrite: impl Fn(&str) -> String) -> String {
-    let (mut rest, mut text) = (formula, String::new());
+    let mut rest = formula;
+    let mut text = String::new();
     while let Some(start) = rest.find(char::is_alphabetic) {
         let end = rest[start..]
             .find(|c: char| !c.is_alphanumeric() && c != '_')

@@ -103,7 +103,8 @@ impl ShapeFit {
             .map(|&x| libm::log(libm::log(x).abs().max(1.0)))
             .collect();
         // The shape has no error, so it only shifts the slope and its interval.
-        let (weights, law) = (slope_weights(&x), PowerLaw::fit(&x, &samples));
+        let weights = slope_weights(&x);
+        let law = PowerLaw::fit(&x, &samples);
         let second_largest = x.iter().rfind(|&size| size < &x[x.len() - 1])?;
         let upper_half =
             x.partition_point(|&size| size < (x[0] * x[x.len() - 1]).sqrt().min(*second_largest));

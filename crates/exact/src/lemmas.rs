@@ -98,10 +98,8 @@ impl<'a> Lemmas<'a> {
     pub fn new(instance: &'a Instance, lambda2: f64) -> Self {
         let setup = instance.setup();
         let usual_alpha = setup.speeds.max() * BigRational::from_integer(4.into());
-        let (s_max, g) = (
-            float(&setup.speeds.max()),
-            float(&setup.speeds.granularity()),
-        );
+        let s_max = float(&setup.speeds.max());
+        let g = float(&setup.speeds.granularity());
         let degree = setup.graph.degree_range().1 as f64;
         Self {
             instance,
@@ -117,7 +115,8 @@ impl<'a> Lemmas<'a> {
     /// Every lemma that applies to `state`. O(edges + m).
     pub fn evaluate(&self, state: &State) -> Vec<Check> {
         let setup = self.instance.setup();
-        let (sums, measures) = (self.sums(state), Measures::of(self.instance, state));
+        let sums = self.sums(state);
+        let measures = Measures::of(self.instance, state);
         let mut checks = if self.selfish {
             self.drops(state, &sums, measures.psi0)
         } else {
@@ -184,11 +183,9 @@ impl<'a> Lemmas<'a> {
     }
 
     fn sums(&self, state: &State) -> Sums {
-        let (instance, speeds, alpha) = (
-            self.instance,
-            &self.instance.setup().speeds,
-            self.instance.alpha(),
-        );
+        let instance = self.instance;
+        let speeds = &self.instance.setup().speeds;
+        let alpha = self.instance.alpha();
         let mut sums = Sums::default();
         for i in 0..instance.nodes() {
             for j in instance
@@ -198,10 +195,8 @@ impl<'a> Lemmas<'a> {
                 .filter(|&j| instance.gap(state, i, j) > 0)
             {
                 let gap = self.load_gap(state, i, j);
-                let (d, h) = (
-                    instance.arc_degree(i, j) as f64,
-                    1.0 / speeds.of(i) + 1.0 / speeds.of(j),
-                );
+                let d = instance.arc_degree(i, j) as f64;
+                let h = 1.0 / speeds.of(i) + 1.0 / speeds.of(j);
                 let f = gap / (alpha * d * h);
                 sums.quadratic += f * gap;
                 if instance.is_active(state, i, j) {
@@ -224,7 +219,8 @@ impl<'a> Lemmas<'a> {
 
     /// The lemmas on the expected drop, which are about `selfish` alone.
     fn drops(&self, state: &State, sums: &Sums, psi0: f64) -> Vec<Check> {
-        let (setup, alpha) = (self.instance.setup(), self.instance.alpha());
+        let setup = self.instance.setup();
+        let alpha = self.instance.alpha();
         let moments = Moments::of(self.instance, state);
         let per_speed = |values: &[f64], power| {
             values
@@ -237,8 +233,10 @@ impl<'a> Lemmas<'a> {
         // Σ 2·Wᵢ·driftᵢ/sᵢ is taken arc by arc: node by node it would cancel when m is large.
         let drop = 2.0 * sums.gain - per_speed(&moments.drift, 2) - variance;
         let drop_phi1 = drop - per_speed(&moments.drift, 1);
-        let (terms, loss) = (2.0 * sums.gain, self.instance.nodes() as f64 / alpha);
-        let (unit, moving) = (setup.weights.are_unit(), sums.tightest.is_some());
+        let terms = 2.0 * sums.gain;
+        let loss = self.instance.nodes() as f64 / alpha;
+        let unit = setup.weights.are_unit();
+        let moving = sums.tightest.is_some();
         let penalty = if unit { sums.noise } else { 2.0 * sums.flow };
         let checks = [
             (

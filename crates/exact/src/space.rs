@@ -81,10 +81,8 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(instance: &Instance) -> Result<Self, Unsolvable> {
         count_states(instance)?;
-        let (nodes, classes) = (
-            instance.nodes(),
-            instance.setup().weights.histogram().unwrap_or_default(),
-        );
+        let nodes = instance.nodes();
+        let classes = instance.setup().weights.histogram().unwrap_or_default();
         let mut space = Self {
             nodes,
             classes,

@@ -150,7 +150,8 @@ fn read_options(request: &GraphRequest) -> Result<ReadOptions, Complaint> {
             );
         }
     };
-    (options.header, options.skip) = (request.header, request.skip);
+    options.header = request.header;
+    options.skip = request.skip;
     options.largest_component_only = request.largest_component;
     Ok(options)
 }

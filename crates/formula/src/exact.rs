@@ -88,7 +88,8 @@ fn binary(operation: Operation, x: Value, y: Value) -> Result<Value, Mistake> {
         }
         Operation::Divide => x.number / y.number,
         Operation::Mod => {
-            let (x, y) = (x.snapped(), y.snapped());
+            let x = x.snapped();
+            let y = y.snapped();
             let times = (&x.number / &y.number).floor();
             return Ok(Value {
                 is_exact: x.is_exact && y.is_exact,
@@ -103,7 +104,8 @@ fn binary(operation: Operation, x: Value, y: Value) -> Result<Value, Mistake> {
 }
 
 fn power(base: Value, exponent: Value) -> Result<Value, Mistake> {
-    let (x, y) = (&base.number, &exponent.number);
+    let x = &base.number;
+    let y = &exponent.number;
     if x.is_zero() && y.is_negative() || x.is_negative() && !y.is_integer() {
         let problem = format!("{} to the power {} is not defined", show(x), show(y));
         return Err(mistake(problem, "mend the formula"));

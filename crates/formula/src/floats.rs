@@ -111,7 +111,10 @@ fn quotient_error(quotient: f64, divisor: f64, (above, below): (f64, f64)) -> f6
 #[inline(always)]
 fn is_sure<const N: usize>(step: &Step, values: &[[f64; N]], errors: &[[f64; N]]) -> [bool; N] {
     let [left, right, ..] = step.operands;
-    let (x, y, dx, dy) = (&values[left], &values[right], &errors[left], &errors[right]);
+    let x = &values[left];
+    let y = &values[right];
+    let dx = &errors[left];
+    let dy = &errors[right];
     let off_whole = |value: f64| (value - value.floor()).min(value.ceil() - value);
     let margin: [f64; N] = match step.operation {
         Operation::If(_) => each(|k| (x[k] - y[k]).abs() - dx[k] - dy[k]),
@@ -131,7 +134,10 @@ fn error<const N: usize>(
     errors: &[[f64; N]],
 ) -> [f64; N] {
     let [left, right, yes, no] = step.operands;
-    let (x, y, dx, dy) = (&values[left], &values[right], &errors[left], &errors[right]);
+    let x = &values[left];
+    let y = &values[right];
+    let dx = &errors[left];
+    let dy = &errors[right];
     // The error of whichever of two registers gave the result, or of both if they are equal.
     let of_the_chosen = |k: usize, first: usize, second: usize| {
         let share = |register: usize| {

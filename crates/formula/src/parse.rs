@@ -138,7 +138,8 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<Term, Mistake> {
-        let (token, place) = (self.peek(), self.place());
+        let token = self.peek();
+        let place = self.place();
         if depth > MAX_DEPTH {
             let problem = format!("the formula is nested past the limit of {MAX_DEPTH} levels");
             return Err(mistake(problem, "simplify it").at(&place));
@@ -205,13 +206,14 @@ impl<'a> Parser<'a> {
         if !self.skip('(') {
             return misused("needs brackets");
         }
-        let (mut operands, mut may_have_decimal_comma) =
-            (vec![self.operators(0, depth + 1)?], false);
+        let mut operands = vec![self.operators(0, depth + 1)?];
+        let mut may_have_decimal_comma = false;
         if let Some(Operation::If(comparison)) = &mut operation {
             let Some(&Token::Comparison(written)) = self.peek() else {
                 return misused("needs a comparison first");
             };
-            (*comparison, self.next) = (COMPARISONS[written].1, self.next + 1);
+            *comparison = COMPARISONS[written].1;
+            self.next = self.next + 1;
             operands.push(self.operators(0, depth + 1)?);
         }
         while self.skip(',') {

@@ -31,7 +31,8 @@ pub(crate) fn apply_to_floats(operation: Operation, x: f64, y: f64) -> f64 {
 
 #[inline(always)]
 pub(crate) fn value<const N: usize>(step: &Step, values: &[[f64; N]]) -> [f64; N] {
-    let (x, y) = (&values[step.operands[0]], &values[step.operands[1]]);
+    let x = &values[step.operands[0]];
+    let y = &values[step.operands[1]];
     match step.operation {
         Operation::Add => each(|k| x[k] + y[k]),
         Operation::Subtract => each(|k| x[k] - y[k]),
@@ -59,11 +60,9 @@ pub(crate) fn value<const N: usize>(step: &Step, values: &[[f64; N]]) -> [f64; N
         Operation::Ceil => each(|k| x[k].ceil()),
         Operation::Sqrt => each(|k| x[k].sqrt()),
         Operation::If(comparison) => {
-            let ([less, equal, greater], yes, no) = (
-                comparison.0,
-                &values[step.operands[2]],
-                &values[step.operands[3]],
-            );
+            let [less, equal, greater] = comparison.0;
+            let yes = &values[step.operands[2]];
+            let no = &values[step.operands[3]];
             each(|k| {
                 let holds = less & (x[k] < y[k]) | equal & (x[k] == y[k]) | greater & (x[k] > y[k]);
                 let chosen = if holds { yes[k] } else { no[k] };

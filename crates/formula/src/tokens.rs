@@ -54,7 +54,8 @@ pub(crate) fn tokens<'a>(
     known: &[&'a str],
     folds: &[Fold],
 ) -> Result<Vec<Placed<'a>>, Mistake> {
-    let (mut start, mut tokens) = (0, Vec::new());
+    let mut start = 0;
+    let mut tokens = Vec::new();
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let comparison = COMPARISONS
@@ -68,7 +69,8 @@ pub(crate) fn tokens<'a>(
             _ if rest.starts_with("**") => 2,
             _ => comparison.map_or(first.len_utf8(), |place| COMPARISONS[place].0.len()),
         };
-        let (word, place) = (&rest[..length], start..start + length);
+        let word = &rest[..length];
+        let place = start..start + length;
         start += length;
         let token = match (first, comparison) {
             (_, Some(comparison)) => Ok(Token::Comparison(comparison)),

@@ -56,7 +56,8 @@ proptest! {
         let Ok(formula) = Formula::parse(&text, &["x", "c"]) else { return Ok(()) };
         let program = formula.compile(&["x"]);
         let lifted: Vec<Option<Value>> = program.lifted().iter().map(|part| at(part, 0)).collect();
-        let (mut wide, mut narrow) = (Registers::<8>::new(&program), Registers::<1>::new(&program));
+let mut wide = Registers::<8>::new(&program);
+let mut narrow = Registers::<1>::new(&program);
         for (input, value) in (1..).zip(&lifted) {
             let value = value.as_ref().map_or(f64::NAN, Value::float);
             wide.inputs()[input] = [value; 8];

@@ -36,10 +36,12 @@ pub(crate) fn connected(
     option: &str,
     mut draw: impl FnMut() -> Result<Edges, GraphError>,
 ) -> Result<Graph, GraphError> {
-    let (mut tries, mut work) = (0, 0);
+    let mut tries = 0;
+    let mut work = 0;
     while tries < TRIES.0 && work < TRIES.1 {
         let edges = draw()?;
-        (tries, work) = (tries + 1, work + 10 * n as usize + edges.len());
+        tries = tries + 1;
+        work = work + 10 * n as usize + edges.len();
         match isolated_nodes(n, &edges) {
             0 => {}
             HOPELESS.. => break,
@@ -79,7 +81,9 @@ pub(crate) fn erdos_renyi(
     p: f64,
     below: &mut impl FnMut(u64) -> u64,
 ) -> Result<Edges, GraphError> {
-    let (mut edges, mut i, mut j) = (Vec::new(), 1, 0u64);
+    let mut edges = Vec::new();
+    let mut i = 1;
+    let mut j = 0u64;
     loop {
         j = j.saturating_add((libm::log(uniform(below)) / libm::log1p(-p)) as u64);
         while i < n && j >= i.into() {

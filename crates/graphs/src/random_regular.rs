@@ -44,10 +44,8 @@ fn pair_up(
     let mut edges = FxHashSet::default();
     let mut failures = 0;
     while !ends.is_empty() {
-        let (a, b) = (
-            below(ends.len() as u64) as usize,
-            below(ends.len() as u64) as usize,
-        );
+        let a = below(ends.len() as u64) as usize;
+        let b = below(ends.len() as u64) as usize;
         if ends[a] != ends[b] && edges.insert((ends[a].min(ends[b]), ends[a].max(ends[b]))) {
             ends.swap_remove(a.max(b));
             ends.swap_remove(a.min(b));

@@ -181,7 +181,8 @@ impl<'a> Table<'a> {
         };
         let mut fields = Vec::new();
         let line = unwrapped(line).filter(|_| self.is_wrapped).unwrap_or(line);
-        let (mut rest, mut has_brackets) = (line, self.has_brackets);
+        let mut rest = line;
+        let mut has_brackets = self.has_brackets;
         loop {
             rest =
                 rest.trim_start_matches(|c: char| c.is_whitespace() && Some(c) != self.separator);

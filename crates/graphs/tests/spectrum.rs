@@ -119,7 +119,8 @@ fn large_graphs_thin_and_thick() {
 /// one node of mass c at the end of the path, whose modes `cos(k·(x + ½))` have `λ = 4·sin²(k/2)`.
 #[test]
 fn a_random_core_with_a_long_tail_converges() {
-    let (core, tail) = (10_000, 80_000);
+    let core = 10_000;
+    let tail = 80_000;
     let random = build(&Family::RandomRegular(6).with_nodes(core.into()).unwrap());
     let edges = random
         .edge_list()
@@ -127,7 +128,8 @@ fn a_random_core_with_a_long_tail_converges() {
         .chain((core..core + tail).map(|i| (i - 1, i)));
     let found =
         lambda2(&Graph::from_edges((core + tail) as usize, edges.collect()).unwrap()).unwrap();
-    let (mass, length) = (f64::from(core), f64::from(tail));
+    let mass = f64::from(core);
+    let length = f64::from(tail);
     let mut k = 3.0 / length;
     (0..50).for_each(|_| k = (std::f64::consts::PI - (mass * k).atan()) / length);
     assert!(
@@ -200,7 +202,8 @@ proptest! {
 
     #[test]
     fn lambda2_obeys_the_appendix(graph in connected_graph()) {
-        let (value, n) = (lambda2(&graph).unwrap(), graph.nodes() as f64);
+let value = lambda2(&graph).unwrap();
+let n = graph.nodes() as f64;
         assert_close(value, dense_lambda2(&graph, |_| 1.0), &graph);
         prop_assert!(diameter(&graph).unwrap().at_most as f64 >= 4.0 / (n * value) - 1e-9);
         prop_assert!(value <= n / (n - 1.0) * graph.degree_range().0 as f64 + 1e-9);

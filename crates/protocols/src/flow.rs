@@ -186,10 +186,8 @@ impl Instance {
         [d_i, d_j]: [usize; 2],
         weight: impl Fn(usize) -> f64,
     ) -> String {
-        let ([w_i, w_j], [s_i, s_j]) = (
-            [i, j].map(weight),
-            [i, j].map(|node| self.setup.speeds.of(node)),
-        );
+        let [w_i, w_j] = [i, j].map(weight);
+        let [s_i, s_j] = [i, j].map(|node| self.setup.speeds.of(node));
         format!(
             "the flow of `{}` is not a finite number on the arc {i} → {j}, where gap = {}, W_i = {w_i}, \
              W_j = {w_j}, s_i = {s_i}, s_j = {s_j}, d_i = {d_i} and d_j = {d_j}; mend the formula, \
@@ -307,7 +305,8 @@ impl Instance {
     ) -> (f64, f64) {
         let gap = self.setup.speeds.gap((i, j), weights);
         let divisor = degrees[0].max(degrees[1]) as i128 * (self.speed(i) + self.speed(j));
-        let (numerator, denominator) = (self.exact_alpha.numer(), self.exact_alpha.denom());
+        let numerator = self.exact_alpha.numer();
+        let denominator = self.exact_alpha.denom();
         let narrow = || {
             Some((
                 gap.checked_mul(denominator.to_i128()?)?,

@@ -212,10 +212,8 @@ impl Watch {
         moves: u128,
         suspects: impl FnOnce() -> I,
     ) -> bool {
-        let (gap, unit) = (
-            |i, j| instance.gap_in(loads, i, j),
-            i128::from(instance.setup.weights.denominator()),
-        );
+        let gap = |i, j| instance.gap_in(loads, i, j);
+        let unit = i128::from(instance.setup.weights.denominator());
         match self.goal {
             Goal::Nash => self.no_arc(instance, loads, suspects, |i, j| {
                 loads
@@ -327,9 +325,8 @@ impl Watch {
         suspects: impl FnOnce() -> I,
         breaks: impl Fn(usize, usize) -> bool,
     ) -> bool {
-        let (graph, breaks) = (&instance.setup.graph, |&(i, j): &(usize, usize)| {
-            breaks(i, j)
-        });
+        let graph = &instance.setup.graph;
+        let breaks = |&(i, j): &(usize, usize)| breaks(i, j);
         self.witness = self.witness.filter(breaks).or_else(|| {
             if graph.is_complete() {
                 let (highest, lowest) = extremes_by_speed(instance, loads);
@@ -357,7 +354,8 @@ impl Watch {
         let balance = self
             .balance
             .get_or_insert_with(|| Balance::new(instance, loads));
-        let (psi0, level) = (balance.rough_psi0(instance, loads), self.level.1);
+        let psi0 = balance.rough_psi0(instance, loads);
+        let level = self.level.1;
         if (psi0 - level).abs() <= NEAR * level {
             return exact_psi0(instance, loads) <= self.level.0;
         }
@@ -369,7 +367,8 @@ impl Watch {
     }
 
     fn discrepancy_is_low(&mut self, instance: &Instance, loads: &impl Loads) -> bool {
-        let (setup, (exact, level)) = (&instance.setup, &self.level);
+        let setup = &instance.setup;
+        let (exact, level) = &self.level;
         let is_too_far = |&(i, j): &(usize, usize)| {
             let units =
                 setup.weights.denominator() as f64 * setup.speeds.of(i) * float(instance.speed(j));

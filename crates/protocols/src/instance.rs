@@ -162,7 +162,8 @@ impl Instance {
     }
 
     fn check_start(&self) -> Result<(), ModelError> {
-        let (n, tasks) = (self.nodes(), self.setup.weights.tasks());
+        let n = self.nodes();
+        let tasks = self.setup.weights.tasks();
         match &self.setup.start {
             _ if n < 2 || self.setup.speeds.nodes() != n => refuse(
                 "speeds",
@@ -200,7 +201,8 @@ impl Instance {
             method,
             ..
         } = &self.setup;
-        let (name, motion) = (self.setup.chosen_rule().label(), self.traits.motion);
+        let name = self.setup.chosen_rule().label();
+        let motion = self.traits.motion;
         let in_linear_time = graph.is_complete() && self.is_linear();
         let visits_every_edge = match self.setup.schedule {
             _ if self.never_moves() => false,

@@ -51,11 +51,15 @@ impl Matchings {
         alpha: f64,
         compiled: Option<&Compiled>,
     ) -> Self {
-        let (graph, speeds) = (&setup.graph, &setup.speeds);
+        let graph = &setup.graph;
+        let speeds = &setup.speeds;
         let (mut nodes, hubs, edges) = ports(graph);
-        let (padding, mut ordered, mut matchings) = (nodes.len() as u32, Vec::new(), Vec::new());
+        let padding = nodes.len() as u32;
+        let mut ordered = Vec::new();
+        let mut matchings = Vec::new();
         nodes.push(0);
-        let (mut used, mut first) = (Colours::new(&edges, nodes.len()), 0);
+        let mut used = Colours::new(&edges, nodes.len());
+        let mut first = 0;
         let neighbourhood = |edge: &[u32; 2]| nodes[edge[0] as usize] as usize / NEIGHBOURHOOD;
         for part in edges.chunk_by(|a, b| neighbourhood(a) == neighbourhood(b)) {
             let mut coloured: Vec<(usize, [u32; 2])> = part
@@ -74,7 +78,8 @@ impl Matchings {
             }
         }
         let ends = |edge: &[u32; 2]| edge.map(|port| nodes[port as usize] as usize);
-        let (mut scales, mut kinds) = (Vec::new(), Vec::new());
+        let mut scales = Vec::new();
+        let mut kinds = Vec::new();
         if let Some(linear) = linear {
             let scale = |[i, j]: [usize; 2]| {
                 linear.scale(

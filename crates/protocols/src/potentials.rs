@@ -59,7 +59,8 @@ impl Measures {
             max_load_difference: 0.0,
             discrepancy: 0.0,
         };
-        let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut lowest = f64::INFINITY;
+        let mut highest = f64::NEG_INFINITY;
         for (node, e) in deviations.enumerate() {
             let speed = speeds.of(node);
             // Since Σ eᵢ = 0, Ψ₁ is a sum of squares too, about its own minimum.
@@ -67,7 +68,8 @@ impl Measures {
             measures.psi0 += e * e / speed;
             measures.psi1 += shifted * shifted / speed;
             measures.max_load_difference = measures.max_load_difference.max(e.abs() / speed);
-            (lowest, highest) = (lowest.min(e / speed), highest.max(e / speed));
+            lowest = lowest.min(e / speed);
+            highest = highest.max(e / speed);
         }
         measures.discrepancy = highest - lowest;
         measures
@@ -99,10 +101,8 @@ impl Balance {
 
     /// By the level of speed.
     pub fn in_floats(&self, instance: &Instance) -> Vec<BalancedWeight> {
-        let (levels, unit) = (
-            instance.setup.speeds.levels(),
-            instance.setup.weights.denominator() as f64,
-        );
+        let levels = instance.setup.speeds.levels();
+        let unit = instance.setup.weights.denominator() as f64;
         let of_level = |(&(whole, fraction), &speed): (&(i128, f64), &u64)| {
             [
                 float(whole),
@@ -131,29 +131,31 @@ impl Balance {
         let units = instance.setup.weights.denominator() as f64;
         let levels = self.in_floats(instance);
         let (psi0, lowest, highest) = dispatch!(instance.setup.instructions.level(), simd => {
-            let zero = f64x8::splat(simd, 0.0);
-            // The deviations add up to 0, so no extreme lies beyond it, and it can pad the last block.
-            let (mut psi0, mut lowest, mut highest) = (zero, zero, zero);
-            for (block, first) in totals.chunks(LANES).zip((0..).step_by(LANES)) {
-                let [total, whole, fraction, factor] = match (&levels[..], block.as_array::<LANES>()) {
-                    ([only], Some(block)) => [f64x8::load_array_ref(simd, block), f64x8::splat(simd, only[0]), f64x8::splat(simd, only[1]), f64x8::splat(simd, only[2])],
-                    _ => {
-                        let mut columns = [[0.0; LANES]; 4];
-                        for (lane, &total) in block.iter().enumerate() {
-                            let [whole, fraction, factor] = levels[speeds.level(first + lane)];
-                            [columns[0][lane], columns[1][lane], columns[2][lane], columns[3][lane]] = [total, whole, fraction, factor];
-                        }
-                        [f64x8::load_array(simd, columns[0]), f64x8::load_array(simd, columns[1]), f64x8::load_array(simd, columns[2]), f64x8::load_array(simd, columns[3])]
+                    let zero = f64x8::splat(simd, 0.0);
+                    // The deviations add up to 0, so no extreme lies beyond it, and it can pad the last block.
+        let mut psi0 = zero;
+        let mut lowest = zero;
+        let mut highest = zero;
+                    for (block, first) in totals.chunks(LANES).zip((0..).step_by(LANES)) {
+                        let [total, whole, fraction, factor] = match (&levels[..], block.as_array::<LANES>()) {
+                            ([only], Some(block)) => [f64x8::load_array_ref(simd, block), f64x8::splat(simd, only[0]), f64x8::splat(simd, only[1]), f64x8::splat(simd, only[2])],
+                            _ => {
+                                let mut columns = [[0.0; LANES]; 4];
+                                for (lane, &total) in block.iter().enumerate() {
+                                    let [whole, fraction, factor] = levels[speeds.level(first + lane)];
+                                    [columns[0][lane], columns[1][lane], columns[2][lane], columns[3][lane]] = [total, whole, fraction, factor];
+                                }
+                                [f64x8::load_array(simd, columns[0]), f64x8::load_array(simd, columns[1]), f64x8::load_array(simd, columns[2]), f64x8::load_array(simd, columns[3])]
+                            }
+                        };
+                        let deviation = total - whole - fraction;
+                        let scaled = deviation * factor;
+                        psi0 += deviation * scaled;
+                        lowest = lowest.min(scaled);
+                        highest = highest.max(scaled);
                     }
-                };
-                let deviation = total - whole - fraction;
-                let scaled = deviation * factor;
-                psi0 += deviation * scaled;
-                lowest = lowest.min(scaled);
-                highest = highest.max(scaled);
-            }
-            (psi0.to_array(), lowest.to_array(), highest.to_array())
-        });
+                    (psi0.to_array(), lowest.to_array(), highest.to_array())
+                });
         let lowest = units * lowest.into_iter().fold(0.0, f64::min);
         let highest = units * highest.into_iter().fold(0.0, f64::max);
         Measures {
@@ -184,7 +186,8 @@ pub(crate) fn total_weight(instance: &Instance, loads: &(impl Loads + ?Sized)) -
 
 /// A node of the largest load, and one of the smallest.
 pub(crate) fn extreme_loads(instance: &Instance, loads: &impl Loads) -> (usize, usize) {
-    let (mut highest, mut lowest) = (0, 0);
+    let mut highest = 0;
+    let mut lowest = 0;
     for node in 1..instance.nodes() {
         if instance.gap_in(loads, node, highest) > 0 {
             highest = node;
@@ -237,7 +240,8 @@ pub(crate) fn critical_level(instance: &Instance, lambda2: f64) -> Option<BigRat
 
 /// The number of arcs above the threshold. O(m), or O(n log n) a speed on the complete graph.
 pub(crate) fn active_arcs(instance: &Instance, state: &State) -> u64 {
-    let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
+    let graph = &instance.setup.graph;
+    let speeds = &instance.setup.speeds;
     let nodes = 0..instance.nodes();
     if !graph.is_complete() {
         return nodes

@@ -76,7 +76,8 @@ impl Loads for State {
             let e = total - whole - fraction;
             e * e * factor
         };
-        let ((blocks, rest), mut sums) = (totals.as_chunks::<LANES>(), [0.0; LANES]);
+        let (blocks, rest) = totals.as_chunks::<LANES>();
+        let mut sums = [0.0; LANES];
         for (block, first) in blocks.iter().zip((0..).step_by(LANES)) {
             if let [only] = levels[..] {
                 (0..LANES).for_each(|lane| sums[lane] += term(block[lane], only));
@@ -283,7 +284,8 @@ impl State {
         pile.tasks.push(task);
         pile.total += i128::from(task);
         if task < pile.lightest {
-            (pile.lightest, pile.copies) = (task, 0);
+            pile.lightest = task;
+            pile.copies = 0;
         }
         pile.copies += usize::from(task == pile.lightest);
     }

@@ -145,7 +145,8 @@ impl<'a> Trial<'a> {
 
     /// How the trial would end now, with the goal at `place` among its goals and this limit.
     pub fn status(&self, place: usize, last_round: u64) -> Option<Status> {
-        let ((watch, holds), round) = (&self.goals[place], self.clock.round);
+        let (watch, holds) = &self.goals[place];
+        let round = self.clock.round;
         match watch.goal {
             Goal::Round(horizon) if round >= horizon => Some(Status::Reached),
             Goal::Round(_) => (round >= last_round).then_some(Status::Censored),

@@ -119,10 +119,8 @@ impl Weights {
     /// Each weight uniform on the multiples of 10⁻⁶ from `low` to `high`.
     pub fn uniform(tasks: u64, low: &BigRational, high: &BigRational) -> Result<Self, ModelError> {
         check_range([low, high])?;
-        let (low, high) = (
-            on_grid(low, BigRational::ceil),
-            on_grid(high, BigRational::floor),
-        );
+        let low = on_grid(low, BigRational::ceil);
+        let high = on_grid(high, BigRational::floor);
         if low > high {
             return refuse(
                 "weights",

@@ -39,10 +39,8 @@ fn both_kernels_agree_with_the_exact_chain() {
             trial.run_to(u64::MAX);
             trial.round() as f64
         };
-        let (mean, margin) = (
-            (0..2500).map(rounds).sum::<f64>() / 2500.0,
-            5.0 * law.sd / 50.0,
-        );
+        let mean = (0..2500).map(rounds).sum::<f64>() / 2500.0;
+        let margin = 5.0 * law.sd / 50.0;
         assert!((mean - law.mean).abs() < margin && mean > uncapped.mean + margin);
     }
 }

@@ -41,7 +41,8 @@ pub(crate) fn has_checksum(path: &Path, expected: &str) -> io::Result<bool> {
     }
     let mut hashers = [(Sha256::new(), &b"\n"[..]), (Sha256::new(), b"\r\n")];
     // A block may end between the two bytes of a line end.
-    let (mut is_text, mut held_back) = (true, Vec::new());
+    let mut is_text = true;
+    let mut held_back = Vec::new();
     each_block(path, |block| {
         is_text &= !block.contains(&0);
         let mut block = [&held_back, block].concat();

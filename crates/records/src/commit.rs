@@ -202,10 +202,8 @@ impl Folder {
 
     /// Copies a file aside, under a name that only the same content shares.
     fn keep(&self, path: &Path) -> Result<PathBuf, Error> {
-        let (name, checksum) = (
-            path.file_name().unwrap_or_default(),
-            sha256_of_file(path).at("read", path)?,
-        );
+        let name = path.file_name().unwrap_or_default();
+        let checksum = sha256_of_file(path).at("read", path)?;
         let copy = self
             .path()
             .join(KEPT)
@@ -214,7 +212,8 @@ impl Folder {
     }
 
     pub(crate) fn complete_commit(&self) -> Result<(), Error> {
-        let (root, ready) = (self.path(), self.path().join(READY));
+        let root = self.path();
+        let ready = self.path().join(READY);
         if let Some(new) = Manifest::read(&ready)? {
             // A report of the old trials must not stand beside the new ones.
             write_derived(root, &[])?;

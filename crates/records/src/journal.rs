@@ -60,10 +60,8 @@ impl Pending {
             if !(name.starts_with(self.prefix) && name.ends_with(JOURNAL)) {
                 continue;
             }
-            let (mut reader, mut line) = (
-                BufReader::new(File::open(&path).at("read", &path)?),
-                Vec::new(),
-            );
+            let mut reader = BufReader::new(File::open(&path).at("read", &path)?);
+            let mut line = Vec::new();
             while reader.read_until(b'\n', &mut line).at("read", &path)? > 0 {
                 match decode(line.trim_ascii_end()) {
                     Some(record) if record.stream == self.stream_version => {

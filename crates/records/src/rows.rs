@@ -170,10 +170,8 @@ fn checksum(
     layout: &Layout,
     (point, outcomes): &(PointRow, Vec<Outcome>),
 ) -> String {
-    let (mut hasher, cells) = (
-        point_hasher(stream_version),
-        point.to_csv(&layout.of_points),
-    );
+    let mut hasher = point_hasher(stream_version);
+    let cells = point.to_csv(&layout.of_points);
     for file in TABLES {
         outcomes.iter().for_each(|outcome| {
             hash_lines(
@@ -253,7 +251,8 @@ impl Rows {
     /// `None` if the row is unusable.
     fn add_run(&mut self, columns: &[&str], cells: &[&str]) -> Option<()> {
         let (of_point, of_trial) = cells.split_at(columns.len());
-        let (id, outcome) = (of_point[0], Outcome::from_cells(of_trial)?);
+        let id = of_point[0];
+        let outcome = Outcome::from_cells(of_trial)?;
         if !self.places.contains_key(id) {
             self.points
                 .push((PointRow::from_cells(columns, of_point)?, Vec::new()));

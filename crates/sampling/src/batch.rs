@@ -70,7 +70,8 @@ impl Sampler {
         no: &[[f64; LANES]],
     ) {
         assert!(counts.len() == yes.len() && counts.len() == no.len());
-        let (passes, level) = (&mut *self.passes, self.instructions.level());
+        let passes = &mut *self.passes;
+        let level = self.instructions.level();
         for ((counts, yes), no) in counts
             .chunks_mut(ROWS)
             .zip(yes.chunks(ROWS))
@@ -127,10 +128,8 @@ impl Passes {
     ) {
         for (row, ((n, yes), no)) in counts.iter().zip(yes).zip(no).enumerate() {
             let n = f64x8::load_array_ref(simd, n);
-            let (yes, no) = (
-                f64x8::load_array_ref(simd, yes),
-                f64x8::load_array_ref(simd, no),
-            );
+            let yes = f64x8::load_array_ref(simd, yes);
+            let no = f64x8::load_array_ref(simd, no);
             let p = yes.min(no) / (yes + no).max(f64::MIN_POSITIVE);
             let mean = n * p;
             let large = mean.simd_ge(MEAN_LIMIT);

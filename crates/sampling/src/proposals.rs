@@ -12,7 +12,8 @@ const CELL: f64 = 1.0 / 4096.0;
 
 /// For each mask of four lanes, the lanes in it, as 16-bit numbers side by side.
 const LANES_IN: [u64; 16] = {
-    let (mut table, mut mask) = ([0; 16], 1usize);
+    let mut table = [0; 16];
+    let mut mask = 1usize;
     while mask < 16 {
         table[mask] = table[mask & (mask - 1)] << 16 | mask.trailing_zeros() as u64;
         mask += 1;
@@ -108,16 +109,12 @@ impl Proposals {
                 #[inline(always)]
                 |lane| usize::from(self.doubtful[at + lane]) % CAPACITY,
             );
-            let (n, p) = (
-                gather(simd, &queue.columns[0], &picks),
-                gather(simd, &queue.columns[1], &picks),
-            );
+            let n = gather(simd, &queue.columns[0], &picks);
+            let p = gather(simd, &queue.columns[1], &picks);
             let hat =
                 Hat::with_deviation(n, p, gather(simd, self.deviation.as_flattened(), &picks));
-            let (k, us) = (
-                gather(simd, self.k.as_flattened(), &picks),
-                gather(simd, self.us.as_flattened(), &picks),
-            );
+            let k = gather(simd, self.k.as_flattened(), &picks);
+            let us = gather(simd, self.us.as_flattened(), &picks);
             let v = gather(simd, self.v_above.as_flattened(), &picks) - stream.uniform(simd) * CELL;
             let valid = valid_lanes(simd, at, len);
             let possible = valid & k.simd_ge(0.0) & k.simd_le(n);

@@ -91,11 +91,13 @@ impl<R: Real> Hat<R> {
         } = *self;
         let q = p.constant(1.0) - p;
         let inverse = p.constant(1.0) / (variance + p * q);
-        let (x, x0) = ((k - mean) + (q - 0.5), (self.mode() - mean) + (q - 0.5));
+        let x = (k - mean) + (q - 0.5);
+        let x0 = (self.mode() - mean) + (q - 0.5);
         let y = x * inverse;
         let series = y * (y * (p * q * 0.25 - 1.0 / 12.0) + (q - p) * (1.0 / 6.0)) - 0.5;
         let estimate = (x * y) * series + (x0 * x0) * (inverse * 0.5);
-        let (t, distance) = ((y * q).magnitude(), x.magnitude() + 1.0);
+        let t = (y * q).magnitude();
+        let distance = x.magnitude() + 1.0;
         let error = distance * ((t * t) * (t * t) * 0.25 + (q * inverse) * (q * inverse) * 0.6);
         (estimate, error, t.constant(0.6) - t)
     }
@@ -153,7 +155,8 @@ mod tests {
             let hat = Hat::new(n, p);
             let ln_step = |k: f64| libm::log((n - k) / (k + 1.0) * p / (1.0 - p));
             let mut masses = vec![(hat.mode(), 0.0)];
-            let (mut up, mut down) = (0.0, 0.0);
+            let mut up = 0.0;
+            let mut down = 0.0;
             for d in (1..(9.0 * hat.deviation) as u32).map(f64::from) {
                 if hat.mode() + d <= n {
                     up += ln_step(hat.mode() + d - 1.0);

@@ -36,7 +36,8 @@ fn cases() -> Vec<(f64, f64)> {
 /// Past a deviation of 10⁴ that is too long, and the normal law with its skewness term takes
 /// over: its error is of the order 1/variance, far below what any sample here can see.
 fn exact_cells(n: f64, p: f64) -> Vec<(f64, f64)> {
-    let (mean, deviation) = (n * p, (n * p * (1.0 - p)).sqrt());
+    let mean = n * p;
+    let deviation = (n * p * (1.0 - p)).sqrt();
     if deviation > 1e4 {
         let below = |k: f64| {
             let z = (k - mean + 0.5) / deviation;

@@ -73,7 +73,8 @@ fn answer(query: &str, results: &Path) -> Outcome<String> {
         let (column, values) = filter
             .split_once('=')
             .ok_or("a filter is column=value|value")?;
-        let (wanted, column) = (!column.ends_with('!'), place(column.trim_end_matches('!'))?);
+        let wanted = !column.ends_with('!');
+        let column = place(column.trim_end_matches('!'))?;
         rows.retain(|row| values.split('|').any(|value| value == &row[column]) == wanted);
     }
     let cell = |row: &StringRecord, column: &str| -> Outcome<String> {
@@ -177,10 +178,8 @@ mod tests {
     fn the_docs_quote_the_results() {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
         for file in ["README.md", "docs/findings.md"] {
-            let (text, results) = (
-                fs::read_to_string(root.join(file)).unwrap(),
-                root.join("results"),
-            );
+            let text = fs::read_to_string(root.join(file)).unwrap();
+            let results = root.join("results");
             assert!(
                 splice(&text, &results).unwrap() == text,
                 "{file} is stale; run `just figures`"

@@ -43,7 +43,8 @@ pub struct Comparison {
 impl Comparison {
     pub fn correct(&mut self, tests: usize) {
         if self.judgement.among(tests).verdict != self.judgement.verdict {
-            (self.judgement, self.reason) = (self.judgement.among(tests), TOO_FEW.to_owned());
+            self.judgement = self.judgement.among(tests);
+            self.reason = TOO_FEW.to_owned();
         }
     }
 }
@@ -201,10 +202,16 @@ pub(crate) mod tests {
     /// The complete graph with n = 1024 and m = 1075, whose printed bound is 6.2.
     pub(crate) fn point() -> PointRow {
         let mut point = PointRow::default();
-        (point.n, point.tasks, point.max_degree, point.lambda2) = (1024, 1075, 1023, 1024.0);
-        (point.alpha, point.s_max, point.granularity) = (4.0, 1.0, 1.0);
-        (point.protocol, point.until, point.weights) =
-            ("selfish".into(), "potential".into(), "unit".into());
+        point.n = 1024;
+        point.tasks = 1075;
+        point.max_degree = 1023;
+        point.lambda2 = 1024.0;
+        point.alpha = 4.0;
+        point.s_max = 1.0;
+        point.granularity = 1.0;
+        point.protocol = "selfish".into();
+        point.until = "potential".into();
+        point.weights = "unit".into();
         point
     }
 
@@ -235,8 +242,11 @@ pub(crate) mod tests {
         let mut point = point();
         assert!((value(&point, 0) - 6.215_24).abs() < 1e-4);
         assert!((value(&point, 1) - 449.395).abs() < 1e-2);
-        (point.s_max, point.granularity, point.max_degree) = (2.0, 0.5, 3);
-        (point.until, point.alpha) = ("nash".into(), 16.0);
+        point.s_max = 2.0;
+        point.granularity = 0.5;
+        point.max_degree = 3;
+        point.until = "nash".into();
+        point.alpha = 16.0;
         assert_eq!(value(&point, 2), 607.0 * 9.0 * 16.0 * 4.0);
         assert!((value(&point, 3) - value(&point, 2) - 1.5 * 7.028_68).abs() < 1e-3);
     }

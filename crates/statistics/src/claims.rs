@@ -46,7 +46,8 @@ fn keeping_to(
     relation: Relation,
     limit: f64,
 ) -> (usize, usize) {
-    let (mut sure, mut unknown) = (0, 0);
+    let mut sure = 0;
+    let mut unknown = 0;
     for outcome in outcomes {
         let (least, most) = match (of.of(outcome), outcome.status, of) {
             (_, Status::Stalled, Quantity::ROUNDS) => (f64::INFINITY, f64::INFINITY),
@@ -74,10 +75,8 @@ pub fn done_by(outcomes: &[Outcome], round: f64) -> Estimate {
 
 /// That a single trial keeps to `limit`, as `bound` compares, with the probability `claimed`.
 fn tail(point: &Observed, bound: &Bound, subject: Subject, limit: f64, claimed: f64) -> Claim {
-    let ((sure, unknown), trials) = (
-        keeping_to(&point.outcomes, bound.of, bound.relation, limit),
-        point.outcomes.len(),
-    );
+    let (sure, unknown) = keeping_to(&point.outcomes, bound.of, bound.relation, limit);
+    let trials = point.outcomes.len();
     let measured = Estimate::proportion(sure, unknown, trials);
     let judgement = if point.facts.is_deterministic && unknown == 0 {
         Judgement::certain(measured.value >= claimed)
@@ -106,10 +105,8 @@ pub fn envelope(
     start: f64,
     round: f64,
 ) -> Option<f64> {
-    let (rate, floor) = (
-        2.0 / gamma(point),
-        gamma(point) * point.n as f64 / (2.0 * point.alpha),
-    );
+    let rate = 2.0 / gamma(point);
+    let floor = gamma(point) * point.n as f64 / (2.0 * point.alpha);
     let decayed = round * libm::log1p(-rate);
     (facts.is_papers_process(point) && point.alpha >= 4.0 * point.s_max)
         .then(|| start * libm::exp(decayed) - floor * libm::expm1(decayed))
@@ -117,7 +114,8 @@ pub fn envelope(
 
 /// The paper's claims that apply to a point, and all of the experiment's own.
 pub fn claims(point: &Observed, bounds: &[Bound]) -> Vec<Claim> {
-    let (mut claims, n) = (Vec::new(), point.row.n as f64);
+    let mut claims = Vec::new();
+    let n = point.row.n as f64;
     for (place, bound) in (1..).zip(bounds) {
         if let Some(probability) = &bound.probability {
             let subject = Subject {

@@ -76,7 +76,8 @@ pub fn against_at_least(values: &[f64], bound: f64, unseen_scale: f64) -> f64 {
         let unseen = -libm::log(student.sf(quantile)) / trials;
         shift + mean * libm::exp(quantile * relative_error + unseen) + unseen * unseen_scale
     };
-    let (mut low, mut high) = (0.0, 1e12f64.ln());
+    let mut low = 0.0;
+    let mut high = 1e12f64.ln();
     for _ in 0..40 {
         let middle = f64::midpoint(low, high);
         *if upper_limit(libm::expm1(middle)) < bound {

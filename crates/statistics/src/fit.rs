@@ -23,7 +23,8 @@ pub struct Sample {
 impl Sample {
     /// The mean of `values` must be positive.
     pub fn new(values: &[f64], seed: u64) -> Self {
-        let (trials, mut generator) = (values.len(), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let trials = values.len();
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mean = values.iter().sum::<f64>() / trials as f64;
         let drawn = trials.min(MOST_DRAWN);
         // Dividing by one less undoes the bootstrap's shrinking of the variance.
@@ -71,10 +72,8 @@ fn centred(values: &[f64]) -> Vec<f64> {
 impl PowerLaw {
     /// `x` must hold two different values.
     pub fn fit(x: &[f64], samples: &[&Sample]) -> Self {
-        let (weights, ln_x) = (
-            slope_weights(x),
-            x.iter().map(|&x| libm::log(x)).collect::<Vec<_>>(),
-        );
+        let weights = slope_weights(x);
+        let ln_x = x.iter().map(|&x| libm::log(x)).collect::<Vec<_>>();
         let along = centred(&ln_x);
         let residuals = |y: &[f64]| {
             let slope = dot(&weights, y);
@@ -88,7 +87,8 @@ impl PowerLaw {
             .iter()
             .map(|sample| libm::log(sample.mean))
             .collect();
-        let (slope, observed) = (dot(&weights, &y), residuals(&y));
+        let slope = dot(&weights, &y);
+        let observed = residuals(&y);
         let mut law = Self {
             constant: libm::exp(average(&y) - slope * average(&ln_x)),
             exponent: Estimate::exact(slope),
@@ -101,7 +101,8 @@ impl PowerLaw {
         if samples.iter().any(|sample| sample.errors.is_empty()) {
             return law;
         }
-        let (mut shifts, mut as_far) = (Vec::new(), 0);
+        let mut shifts = Vec::new();
+        let mut as_far = 0;
         for replicate in 0..REPLICATES {
             let noise: Vec<f64> = samples
                 .iter()
@@ -125,7 +126,8 @@ fn freedom(weights: &[f64], samples: &[&Sample]) -> f64 {
     if let Some(shared) = samples.windows(2).find(|pair| pair[0].seed == pair[1].seed) {
         return (shared[0].trials - 1) as f64;
     }
-    let (mut total, mut squares) = (0.0, 0.0);
+    let mut total = 0.0;
+    let mut squares = 0.0;
     for (weight, sample) in weights.iter().zip(samples) {
         let variance = weight
             * weight

@@ -145,7 +145,8 @@ pub(crate) mod tests {
     pub(crate) fn outcomes(endings: &[(u64, Status)]) -> Vec<Outcome> {
         let outcome = |&(rounds, status): &(u64, Status)| {
             let mut outcome = Outcome::default();
-            (outcome.rounds, outcome.status) = (rounds, status);
+            outcome.rounds = rounds;
+            outcome.status = status;
             outcome
         };
         endings.iter().map(outcome).collect()

@@ -57,14 +57,12 @@ pub fn audit(Experiment(experiment): &Experiment, all: bool) -> (Vec<Finding<'_>
         )),
     };
     let of_point = |point| {
-        let (instance, trials) = (
-            Point::instance(point).expect("it has no obstacle"),
-            if all {
-                point.trials
-            } else {
-                point.trials.min(SAMPLE_TRIALS)
-            },
-        );
+        let instance = Point::instance(point).expect("it has no obstacle");
+        let trials = if all {
+            point.trials
+        } else {
+            point.trials.min(SAMPLE_TRIALS)
+        };
         let mut findings = (0..trials)
             .into_par_iter()
             .map(|trial| of_trial(point, &instance, trial, all))
@@ -95,8 +93,11 @@ pub fn audit(Experiment(experiment): &Experiment, all: bool) -> (Vec<Finding<'_>
 
 fn of_trial<'a>(point: &'a Point, instance: &Instance, number: u64, all: bool) -> Vec<Finding<'a>> {
     let lemmas = Lemmas::new(instance, point.row.lambda2);
-    let (mut trial, mut findings) = (point.start(instance, number), Vec::new());
-    let (mut visited, mut next, mut moves) = (0, 0, None);
+    let mut trial = point.start(instance, number);
+    let mut findings = Vec::new();
+    let mut visited = 0;
+    let mut next = 0;
+    let mut moves = None;
     loop {
         if moves.replace(trial.moves()) != Some(trial.moves()) {
             visited += 1;
@@ -109,7 +110,8 @@ fn of_trial<'a>(point: &'a Point, instance: &Instance, number: u64, all: bool) -
                     .take_while(|_| failed)
                     .map(|node| trial.weight(node))
                     .collect();
-                let (row, round) = (&point.row, trial.round());
+                let row = &point.row;
+                let round = trial.round();
                 merge(
                     &mut findings,
                     Finding {

@@ -40,7 +40,8 @@ pub(crate) fn stream_hint(
         };
         work.clone().map(of_point).sum::<f64>()
     };
-    let (now, then) = (seconds(experiment.stream), seconds(StreamVersion::Two));
+    let now = seconds(experiment.stream);
+    let then = seconds(StreamVersion::Two);
     (now > 60.0 && now > 1.3 * then).then(|| format!("{}: with `stream = 2` this run would be about {:.1} times as fast, with the same law and other numbers", experiment.name, now / then))
 }
 
@@ -80,7 +81,9 @@ impl Cost {
 
     fn in_stream(point: &Point, stream: StreamVersion) -> Self {
         let row = &point.row;
-        let (n, m, degree) = (row.n as f64, row.tasks as f64, row.max_degree as f64);
+        let n = row.n as f64;
+        let m = row.tasks as f64;
+        let degree = row.max_degree as f64;
         let alpha = if point.traits.ignores_alpha {
             0.5
         } else {
@@ -138,7 +141,8 @@ impl Cost {
             .round_cost
             .move_nanoseconds
             .map_or(f64::INFINITY, |each| {
-                let (singly, while_busy) = (spread * n * hops * each, relaxation * busy_round);
+                let singly = spread * n * hops * each;
+                let while_busy = relaxation * busy_round;
                 if singly <= while_busy {
                     singly
                 } else {

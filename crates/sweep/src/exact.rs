@@ -93,7 +93,8 @@ fn solve_each<T: Send>(
         .enumerate()
         .map(attempt)
         .collect();
-    let (mut solved, mut refusals) = (Vec::new(), Vec::new());
+    let mut solved = Vec::new();
+    let mut refusals = Vec::new();
     for (point, attempt) in experiment.points.iter().zip(attempts) {
         match attempt {
             Ok(found) => solved.push((&point.row, found)),

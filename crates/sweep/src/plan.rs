@@ -65,9 +65,11 @@ pub fn plan<'a>(
     let inventory = Inventory::read(experiment, out, options.fresh)?;
     let threads = options.thread_count();
     let mut by_trajectory = BTreeMap::new();
-    let (mut points, mut longest) = (Vec::new(), 0.0);
+    let mut points = Vec::new();
+    let mut longest = 0.0;
     for (place, point) in experiment.points.iter().enumerate() {
-        let (cost, done) = (Cost::of(point), inventory.done_of(place));
+        let cost = Cost::of(point);
+        let done = inventory.done_of(place);
         // Until a point is precise enough, it may take all the trials that it is allowed.
         let is_done = inventory.needed(experiment, place) <= done;
         let trials = if is_done { done } else { point.trials };
@@ -161,12 +163,10 @@ fn warnings(Definition { points: all, .. }: &Definition) -> Vec<String> {
 }
 
 fn doubt(point: &Point) -> Option<String> {
-    let (
-        traits,
-        PointRow {
-            protocol, until, ..
-        },
-    ) = (point.traits, &point.row);
+    let traits = point.traits;
+    let PointRow {
+        protocol, until, ..
+    } = &point.row;
     let reason = if matches!(point.goal, Goal::Round(_)) {
         return None;
     } else if point.is_open {

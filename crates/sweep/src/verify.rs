@@ -278,9 +278,11 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
         .filter(|&place| !rows_of[place].is_empty())
         .collect();
     places.sort_by_cached_key(|&place| Cost::of(&points[place]).nanoseconds);
-    let (mut jobs, mut spent) = (Vec::new(), 0u64);
+    let mut jobs = Vec::new();
+    let mut spent = 0u64;
     for place in places {
-        let (point, stored) = (&points[place], rows_of[place]);
+        let point = &points[place];
+        let stored = rows_of[place];
         let mut trials: Vec<u64> = stored.iter().map(|outcome| outcome.trial).collect();
         if !all {
             trials = (0..SAMPLE_PER_POINT)
@@ -325,7 +327,8 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
     } = Inspection::of(folder)?;
     check_stream(folder, manifest.stream_version)?;
     let experiment = stored_experiment(folder, &results)?;
-    let (name, wanted) = (folder.display(), id.trim().to_lowercase());
+    let name = folder.display();
+    let wanted = id.trim().to_lowercase();
     let matching: Vec<&Point> = experiment
         .points
         .iter()
@@ -353,19 +356,15 @@ pub fn replay(folder: &Path, id: &str, trial: u64) -> Result<(Outcome, Vec<NodeL
             rows.len().max(1) - 1
         )));
     };
-    let (instance, last_round) = (
-        point.instance().map_err(Error::Failed)?,
-        last_round(point, rows),
-    );
+    let instance = point.instance().map_err(Error::Failed)?;
+    let last_round = last_round(point, rows);
     let member = Member {
         place: 0,
         point,
         last_round,
     };
-    let (mut simulation, mut ended) = (
-        Simulation::start(vec![member], &instance, trial),
-        Vec::new(),
-    );
+    let mut simulation = Simulation::start(vec![member], &instance, trial);
+    let mut ended = Vec::new();
     while ended.is_empty() {
         simulation.advance(&mut ended).map_err(Error::Failed)?;
     }

@@ -111,7 +111,8 @@ impl<'a> Plot<'a> {
 
     fn draw(&self, chart: &Chart, area: &Area, title_height: i32) -> Drawn<()> {
         let widest = |scale: &Scale| scale.labels().map(width_of).max().unwrap_or(0);
-        let (left, right) = (LINE + 28 + widest(&self.y), MARGIN + widest(&self.x) / 3);
+        let left = LINE + 28 + widest(&self.y);
+        let right = MARGIN + widest(&self.x) / 3;
         let (width, height) = area.dim_in_pixel();
         let room = (
             width as i32 - MARGIN - left - right,

@@ -44,8 +44,10 @@ pub(super) fn draw(maps: &Heatmaps, with_heading: bool) -> Drawn<String> {
                     &style(&BLACK, HPos::Center),
                     (left + SIDE / 2, top - LINE / 2),
                 )?;
-                let (columns, rows) = (maps.columns, loads.len() / maps.columns);
-                let (across, down) = (columns.min(MAX_CELLS), rows.min(MAX_CELLS));
+                let columns = maps.columns;
+                let rows = loads.len() / maps.columns;
+                let across = columns.min(MAX_CELLS);
+                let down = rows.min(MAX_CELLS);
                 let corner = |x: usize, y: usize| {
                     (
                         left + SIDE * x as i32 / across as i32,
@@ -61,7 +63,9 @@ pub(super) fn draw(maps: &Heatmaps, with_heading: bool) -> Drawn<String> {
                     ))?;
                 }
             }
-            let (left, length, steps) = (WIDTH / 6, 2 * WIDTH / 3, 40);
+            let left = WIDTH / 6;
+            let length = 2 * WIDTH / 3;
+            let steps = 40;
             for step in 0..steps {
                 let doublings =
                     DOUBLINGS * (2.0 * (f64::from(step) + 0.5) / f64::from(steps) - 1.0);

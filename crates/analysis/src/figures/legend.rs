@@ -36,7 +36,9 @@ impl Legend {
         }
         shown.sort_by_key(|curve| !curve.is_measured());
         let room = width - 2 * MARGIN;
-        let (mut entries, mut x, mut y) = (Vec::<Entry>::new(), 0, LINE / 2);
+        let mut entries = Vec::<Entry>::new();
+        let mut x = 0;
+        let mut y = LINE / 2;
         let widths: Vec<i32> = shown
             .iter()
             .map(|curve| SAMPLE + width_of(&curve.label) + 16)
@@ -49,10 +51,8 @@ impl Legend {
         };
         for (curve, width) in shown.iter().zip(widths) {
             if x > 0 && x + width > room {
-                (x, y) = (
-                    0,
-                    y + LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32),
-                );
+                x = 0;
+                y = y + LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32);
             }
             entries.push(Entry {
                 style: Some(match curve.style {

@@ -46,7 +46,8 @@ pub(super) fn against_bounds(studies: &[(&str, &Study)]) -> Option<Chart> {
                 .map(|datum| datum.x)
                 .filter(|&x| x > 0.0)
         };
-        let (least, most) = (values().reduce(f64::min)?, values().reduce(f64::max)?);
+        let least = values().reduce(f64::min)?;
+        let most = values().reduce(f64::max)?;
         let line = |label: &str, dashes, share: f64| {
             // It begins at one round, so that the axes stay with the data.
             let data = [least.max(1.0 / share).min(most), most]

@@ -56,7 +56,8 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
 }
 
 fn decay(point: &Measured) -> Option<Chart> {
-    let (row, decay) = (&point.row, &point.decay);
+    let row = &point.row;
+    let decay = &point.decay;
     let ((_, start), later) = decay.split_first().filter(|(_, later)| !later.is_empty())?;
     let data = later
         .iter()
@@ -249,7 +250,8 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
             else {
                 continue;
             };
-            let (which, block) = (block.adjective, block.share_of_bound * value);
+            let which = block.adjective;
+            let block = block.share_of_bound * value;
             let data = (1..=blocks)
                 .map(|k| Datum::exact(f64::from(k) * block, libm::exp2(f64::from(-2 * k))))
                 .collect();

@@ -143,7 +143,8 @@ pub(super) fn charts(study: &Study) -> impl Iterator<Item = Chart> + '_ {
 fn groups<'a>(study: &'a Study, trends: &[&'a Trend]) -> Vec<(&'a str, Vec<&'a Trend>)> {
     let is_curve =
         |trend: &Trend, key| !trend.is_across_graphs() && !trend.value_of(key).is_empty();
-    let (mut found, mut compared) = (Vec::new(), BTreeSet::new());
+    let mut found = Vec::new();
+    let mut compared = BTreeSet::new();
     let others = study.keys.labels.iter().map(|key| key.name.as_str());
     let mut others: Vec<&str> = others
         .filter(|key| !COMPARED.contains(key) && *key != "instance")
@@ -213,7 +214,8 @@ fn frame(
     settings: &[Setting],
     curves: Vec<Curve>,
 ) -> Chart {
-    let (short, long) = (&against.symbol, &against.label);
+    let short = &against.symbol;
+    let long = &against.label;
     let heading = Heading::new(
         &format!("{} against {} {kind}", measure.name, against.name),
         format!("{} against {short}", measure.title),

@@ -155,7 +155,8 @@ fn common_line(curves: &[Curve]) -> Option<Vec<Datum>> {
         .collect();
     data.sort_by(|a, b| a.x.total_cmp(&b.x));
     let logs = |datum: &Datum| [datum.x, datum.y.value].map(libm::log);
-    let ([x0, y0], [x1, y1]) = (logs(data.first()?), logs(data.last()?));
+    let [x0, y0] = logs(data.first()?);
+    let [x1, y1] = logs(data.last()?);
     let is_on_it = |[x, y]: [f64; 2]| (y - y0 - (y1 - y0) * (x - x0) / (x1 - x0)).abs() < 1e-6;
     data.iter().map(logs).all(is_on_it).then_some(data)
 }
@@ -196,10 +197,8 @@ fn curves(
             .find(|(_, bound)| bound.name == inert(name))
     };
     let bounds: Vec<(usize, &Bound)> = figure.bounds.iter().filter_map(named).collect();
-    let (mut curves, mut of_bounds) = (
-        Vec::new(),
-        Vec::from_iter(bounds.iter().map(|_| Vec::new())),
-    );
+    let mut curves = Vec::new();
+    let mut of_bounds = Vec::from_iter(bounds.iter().map(|_| Vec::new()));
     for group in grouped(study, by, members) {
         let Some(&(_, look)) = looks.iter().find(|known| known.0 == group.settings) else {
             continue;

@@ -44,11 +44,9 @@ pub(super) fn size(study: &Study) -> String {
             .map(|point| count(&point.summary))
             .sum::<usize>()
     };
-    let (trials, stalled, censored) = (
-        total(|summary| summary.trials),
-        total(|summary| summary.stalled),
-        total(|summary| summary.censored),
-    );
+    let trials = total(|summary| summary.trials);
+    let stalled = total(|summary| summary.stalled);
+    let censored = total(|summary| summary.censored);
     format!(
         "Points: {}. Trials: {trials}, of which {stalled} stalled and {censored} were censored.",
         study.points.len()
@@ -75,7 +73,8 @@ fn not_applicable(study: &Study) -> Markup {
 }
 
 pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool, links: &Links) -> Vec<u8> {
-    let (tallies, bounds) = (tally(&[("", study)]), readable::bounds(study));
+    let tallies = tally(&[("", study)]);
+    let bounds = readable::bounds(study);
     let shapes = readable::own_shapes(study);
     let was_cut = |point: &&crate::point::Measured| {
         point
@@ -84,7 +83,8 @@ pub(crate) fn render(study: &Study, figures: &[Figure], too_many: bool, links: &
             .any(|outcome| outcome.cut == Some(true))
     };
     let cut = study.points.iter().filter(was_cut).count();
-    let (first, telling) = (&study.points[0].row, telling_keys(study));
+    let first = &study.points[0].row;
+    let telling = telling_keys(study);
     let shared = study.points[0]
         .settings
         .iter()

@@ -96,7 +96,8 @@ fn fixed<'a, 'b, T>(
     studies: impl Iterator<Item = &'b Study>,
     trend: fn(&T) -> &Trend,
 ) -> Columns<'a, T> {
-    let (mut columns, mut seen) = (Columns::of(rows), Vec::new());
+    let mut columns = Columns::of(rows);
+    let mut seen = Vec::new();
     for key in studies.flat_map(|study| &study.keys.labels) {
         if !seen.contains(&&key.name) {
             columns = columns.text(&key.name, |row| trend(row).value_of(&key.name));

@@ -135,10 +135,8 @@ fn widths(ranges: &[(f64, f64)]) -> Vec<f64> {
     let lack = |column: usize| ranges[column].1 - ranges[column].0;
     order.sort_by(|&a, &b| lack(a).total_cmp(&lack(b)));
     for (done, &column) in order.iter().enumerate() {
-        let (spare, left) = (
-            (PAGE_WIDTH - span(widths.iter().copied())).max(0.0),
-            (order.len() - done) as f64,
-        );
+        let spare = (PAGE_WIDTH - span(widths.iter().copied())).max(0.0);
+        let left = (order.len() - done) as f64;
         let can_be_whole =
             lack(column) <= spare && lack(column) <= (spare / left).max(LONGEST_WORD / 2.0);
         widths[column] = if can_be_whole {
@@ -213,10 +211,8 @@ pub(super) fn parts(table: &Table) -> Vec<Part> {
                 .max()
                 .unwrap_or(1)
         };
-        let (of_headings, mut used) = (
-            height(&Vec::from_iter(headings.iter().cloned().map(Cell::Text))),
-            PAGE_LINES,
-        );
+        let of_headings = height(&Vec::from_iter(headings.iter().cloned().map(Cell::Text)));
+        let mut used = PAGE_LINES;
         for row in &table.rows {
             let row: Vec<Cell> = columns.iter().map(|&column| row[column].clone()).collect();
             used += height(&row);

@@ -80,7 +80,9 @@ impl Experiments {
                 .map(with_home)
                 .unwrap_or_else(|| default_folder(file));
             if let Some(other) = loaded.iter().find(|other| other.out == out) {
-                let (first, second, out) = (other.file.display(), file.display(), out.display());
+                let first = other.file.display();
+                let second = file.display();
+                let out = out.display();
                 return Err(Error::BadInput(format!(
                     "{first} and {second} would both write to {out}; rename one, or use --out"
                 )));

@@ -59,11 +59,17 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let mut request = GraphRequest::default();
-        (request.family_or_file, request.largest_component) = (&self.graph, self.largest_component);
-        (request.n, request.sides, request.degree) = (self.n, &self.sides, self.degree);
-        (request.format, request.columns) = (self.format.as_deref(), &self.columns);
-        (request.p, request.radius) = (self.p, self.radius);
-        (request.header, request.skip) = (self.header, self.skip);
+        request.family_or_file = &self.graph;
+        request.largest_component = self.largest_component;
+        request.n = self.n;
+        request.sides = &self.sides;
+        request.degree = self.degree;
+        request.format = self.format.as_deref();
+        request.columns = &self.columns;
+        request.p = self.p;
+        request.radius = self.radius;
+        request.header = self.header;
+        request.skip = self.skip;
         let facts = describe(&request)?;
         facts.notes.iter().for_each(|note| terminal.note(note));
         facts

@@ -23,7 +23,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         self.threads.options();
-        let (parent, mut reports) = (collection(&self.folders), Vec::new());
+        let parent = collection(&self.folders);
+        let mut reports = Vec::new();
         for folder in folders(&self.folders)? {
             let report = if parent.is_some() {
                 report_for_overview(&folder)

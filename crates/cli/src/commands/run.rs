@@ -73,8 +73,11 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Arguments {
     pub fn run(self, terminal: &Terminal) -> Result<(), Error> {
         let mut options = self.threads.options();
-        (options.fresh, options.prune, options.collect) = (self.fresh, self.prune, self.collect);
-        (options.shard, options.checkpoint_every) = (self.shard, self.checkpoint_every);
+        options.fresh = self.fresh;
+        options.prune = self.prune;
+        options.collect = self.collect;
+        options.shard = self.shard;
+        options.checkpoint_every = self.checkpoint_every;
         let mut incomplete = Vec::new();
         for loaded in &self.experiments.load(terminal)? {
             loaded.experiment.warnings().iter().for_each(|warning| {
@@ -112,7 +115,8 @@ impl Arguments {
         options: &RunOptions,
         terminal: &Terminal,
     ) -> Result<(), Error> {
-        let (name, began) = (out.display().to_string(), Instant::now());
+        let name = out.display().to_string();
+        let began = Instant::now();
         let summary = nashlab_sweep::run(experiment, out, options, &terminal.watch(&name))?;
         let outcome = match summary.change {
             None => "; a plain run collects the shards",
@@ -120,10 +124,8 @@ impl Arguments {
             Some(Change::Different) if options.fresh => DIFFERS,
             Some(_) => "",
         };
-        let (simulated, seconds) = (
-            count(summary.simulated, "trial"),
-            began.elapsed().as_secs_f64(),
-        );
+        let simulated = count(summary.simulated, "trial");
+        let seconds = began.elapsed().as_secs_f64();
         terminal.tell(&format!(
             "{name}: {simulated} simulated and {} reused in {seconds:.1} s{outcome}\n",
             summary.reused
@@ -166,8 +168,11 @@ impl Arguments {
         let program = std::env::current_exe()
             .map_err(|error| Error::Failed(format!("cannot find the path of nashlab: {error}")))?;
         let mut slurm = SlurmOptions::default();
-        (slurm.program, slurm.sbatch, slurm.shards) = (program, &self.sbatch, self.shards);
-        (slurm.report, slurm.wait) = (!self.no_report, self.wait);
+        slurm.program = program;
+        slurm.sbatch = &self.sbatch;
+        slurm.shards = self.shards;
+        slurm.report = !self.no_report;
+        slurm.wait = self.wait;
         let mut collect = options.clone();
         collect.collect = true;
         let stored = Results::open(&loaded.out)
@@ -181,13 +186,12 @@ impl Arguments {
             &terminal.watch(""),
         )? {
             Submission::Queued(jobs) => {
-                let (jobs, out) = (
-                    jobs.iter()
-                        .map(u64::to_string)
-                        .collect::<Vec<_>>()
-                        .join(" and "),
-                    loaded.out.display(),
-                );
+                let jobs = jobs
+                    .iter()
+                    .map(u64::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" and ");
+                let out = loaded.out.display();
                 return terminal.tell(&format!(
                     "{out}: in the queue as jobs {jobs}; {out}/slurm.log will say how it went\n"
                 ));

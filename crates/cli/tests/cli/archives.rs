@@ -18,10 +18,8 @@ fn unzip(lab: &Lab, archive: impl AsRef<std::path::Path>) {
 /// If this fails, users' archives no longer open or replay. Never make the fixture again.
 #[test]
 fn the_archive_of_format_1_and_stream_1_replays() {
-    let (lab, fixture) = (
-        Lab::new(),
-        project().join("crates/cli/tests/fixtures/format-1.zip"),
-    );
+    let lab = Lab::new();
+    let fixture = project().join("crates/cli/tests/fixtures/format-1.zip");
     expect(
         0,
         lab.command("verify --all").arg(&fixture).output().unwrap(),
@@ -60,7 +58,8 @@ fn the_archive_of_format_1_and_stream_1_replays() {
 fn an_edited_row_is_caught_even_with_its_checksums_adjusted() {
     let lab = Lab::new();
     lab.run(SMALL, "");
-    let (old, row) = (lab.runs(), &rows(&lab.runs())[1]);
+    let old = lab.runs();
+    let row = &rows(&lab.runs())[1];
     let new = old.replace(
         &format!(",1,reached,{},{},", row["rounds"], row["moves"]),
         &format!(",1,reached,1,{},", row["moves"]),
@@ -289,10 +288,8 @@ fn the_citation_file_names_only_licences_of_spdx() {
 /// If this fails, users' archives no longer open or replay. Never make the fixture again.
 #[test]
 fn the_archive_of_format_2_and_stream_2_replays() {
-    let (lab, fixture) = (
-        Lab::new(),
-        project().join("crates/cli/tests/fixtures/format-2.zip"),
-    );
+    let lab = Lab::new();
+    let fixture = project().join("crates/cli/tests/fixtures/format-2.zip");
     expect(
         0,
         lab.command("verify --all").arg(&fixture).output().unwrap(),

@@ -152,7 +152,8 @@ fn the_committed_results_are_those_of_the_shipped_experiments() {
 #[test]
 fn every_command_has_an_example_and_completions() {
     let lab = Lab::new();
-    let (help, completions) = (lab.ok("--help").stdout, lab.ok("completions bash").stdout);
+    let help = lab.ok("--help").stdout;
+    let completions = lab.ok("completions bash").stdout;
     let listed = help
         .lines()
         .skip_while(|line| *line != "Commands:")

@@ -117,7 +117,8 @@ fn a_trace_only_looks_on() {
     let lab = Lab::new();
     lab.run(&format!("{SMALL}trace = true"), "");
     assert_eq!(lab.runs(), runs_of(SMALL));
-    let (traces, first) = (rows(&lab.read("out/traces.csv")), &rows(&lab.runs())[0]);
+    let traces = rows(&lab.read("out/traces.csv"));
+    let first = &rows(&lab.runs())[0];
     let own: Vec<_> = traces
         .iter()
         .filter(|mark| (&mark["point"], &mark["trial"]) == (&first["point"], &first["trial"]))

@@ -9,10 +9,8 @@ const NETWORK: &str = "source,target\nKöln,C#\nC#,Oslo\nOslo,Köln\nOslo,Rom\n"
 const SPEEDS: &str = "node,speed\nRom,2.5\nKöln,1\nOslo,1.5\nC#,1\n";
 
 fn lab_saved_by(save: impl Fn(&str, &str) -> Vec<u8>) -> Lab {
-    let (lab, jobs) = (
-        Lab::new(),
-        format!("weight\n{}", "0.25\n1\n0.5\n".repeat(9)),
-    );
+    let lab = Lab::new();
+    let jobs = format!("weight\n{}", "0.25\n1\n0.5\n".repeat(9));
     for (name, text) in [
         ("e.toml", EXPERIMENT),
         ("net.csv", NETWORK),
@@ -210,10 +208,8 @@ fn random_doubles_are_rounded_only_where_they_pass_a_limit() {
 
 #[test]
 fn a_total_is_no_task() {
-    let (lab, experiment) = (
-        Lab::new(),
-        "graph = 'path'\nn = 2\nweights = { file = 'w.csv' }\ntrials = 1",
-    );
+    let lab = Lab::new();
+    let experiment = "graph = 'path'\nn = 2\nweights = { file = 'w.csv' }\ntrials = 1";
     for last in [
         "Total,0.6",
         "GRAND TOTAL:,0.60",

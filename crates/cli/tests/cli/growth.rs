@@ -79,10 +79,8 @@ fn trials_are_dropped_only_on_the_users_word() {
 
 #[test]
 fn a_changed_input_or_stream_reuses_nothing() {
-    let (lab, experiment) = (
-        Lab::new(),
-        "graph = { file = 'net.txt' }\ntasks = 30\ntrials = 4",
-    );
+    let lab = Lab::new();
+    let experiment = "graph = { file = 'net.txt' }\ntasks = 30\ntrials = 4";
     lab.write("net.txt", "1 2\n2 3\n");
     lab.run(experiment, "");
     lab.write("net.txt", "# The same edges\n1 2\n2 3\n");
@@ -159,7 +157,8 @@ fn shards_split_the_trials_and_collect_to_the_same_bytes() {
             .parse::<u32>()
             .unwrap()
     };
-    let (third, first) = (simulated("--shard 3/3"), simulated("--shard 1/3"));
+    let third = simulated("--shard 3/3");
+    let first = simulated("--shard 1/3");
     assert_eq!((first, third, simulated("--shard 1/3")), (4, 4, 0));
     assert_has(
         &lab.exits(1, "run e.toml --out out --collect").stderr,

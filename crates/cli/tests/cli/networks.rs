@@ -159,7 +159,8 @@ fn published_networks_give_their_expected_rows() {
                 .output();
             serde_json::from_str(&expect(0, output.unwrap()).stdout).unwrap()
         };
-        let (whole, largest) = (facts(""), facts("--largest-component"));
+        let whole = facts("");
+        let largest = facts("--largest-component");
         let same = ["max_degree", "min_degree", "diameter"].map(|key| (&largest[key], key));
         let renamed = [
             (&largest["nodes"], "lcc_nodes"),

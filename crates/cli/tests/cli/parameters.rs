@@ -69,13 +69,14 @@ fn formulas_place_speeds_and_tasks() {
 
 #[test]
 fn a_parameter_reaches_the_streams_only_through_its_values() {
-    let (lab, states) = (Lab::new(), |runs: String| {
+    let lab = Lab::new();
+    let states = |runs: String| {
         Vec::from_iter(
             rows(&runs)
                 .iter()
                 .map(|row| row["state"].clone() + &row["rounds"]),
         )
-    });
+    };
     lab.run(&format!("{RING}parameters = {{ C = 2, k = 'c*50' }}\ntasks = 'K*n'\nspeeds = {{ cycle = [1, 'c'] }}"), "");
     let plain = runs_of(&format!("{RING}tasks = 600\nspeeds = {{ cycle = [1, 2] }}"));
     assert_ne!(rows(&plain)[0]["point"], lab.column("runs.csv", "point")[0]);
@@ -132,7 +133,8 @@ fn a_protocol_means_its_formulas_and_survives_shards_and_archives() {
             "{RING}tasks = 300\ntrace = true\nspeeds = {{ cycle = [1, 2] }}\nprotocol = {protocol}"
         )
     };
-    let (lab, first) = (Lab::new(), with("{ name = 'a', flow = 'min(2,gap/8)' }"));
+    let lab = Lab::new();
+    let first = with("{ name = 'a', flow = 'min(2,gap/8)' }");
     lab.run(&first, "--shard 1/2");
     lab.run(&first, "--shard 2/2");
     lab.run(&first, "--collect");

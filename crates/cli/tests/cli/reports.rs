@@ -14,10 +14,8 @@ fn series_are_found_as_written_and_fitted() {
         &lab.ok("run e.toml --out out").stdout,
         &["mean rounds", "out/report.html"],
     );
-    let (fits, summary) = (
-        rows(&lab.read("out/fits.csv")),
-        rows(&lab.read("out/summary.csv")),
-    );
+    let fits = rows(&lab.read("out/fits.csv"));
+    let summary = rows(&lab.read("out/summary.csv"));
     let models: Vec<_> = fits
         .iter()
         .map(|fit| format!("{} {} {}", fit["tasks"], fit["against"], fit["model"]))
@@ -99,7 +97,8 @@ fn zero_rounds_and_single_trials_are_ordinary() {
 #[cfg(unix)]
 #[test]
 fn users_text_stays_text() {
-    let (lab, name) = (Lab::new(), "=<script>&%$_{#},\".csv");
+    let lab = Lab::new();
+    let name = "=<script>&%$_{#},\".csv";
     lab.write(name, "=1+1,b\nb,c\n");
     let title = "title = '</title><script>x</script>'\ndescription = '<script>'";
     lab.write(

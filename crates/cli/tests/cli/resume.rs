@@ -64,7 +64,8 @@ fn tables(lab: &Lab) -> [String; 3] {
 }
 
 fn undisturbed(experiment: &str) -> (Lab, [String; 3]) {
-    let (reference, lab) = (Lab::new(), Lab::new());
+    let reference = Lab::new();
+    let lab = Lab::new();
     reference.run(experiment, "");
     lab.write("e.toml", experiment);
     (lab, tables(&reference))
@@ -163,7 +164,8 @@ fn kill_at_every_stage(experiment: &str, kills: usize) {
 #[test]
 fn a_long_trial_goes_on_from_its_checkpoint() {
     let (lab, expected) = undisturbed(LONG);
-    let (mut saved, mut round) = (Vec::new(), Vec::new());
+    let mut saved = Vec::new();
+    let mut round = Vec::new();
     for _ in 0..3 {
         let journals = lab.list("out/pending").len();
         let child = start(&lab, "--checkpoint-every 0");
@@ -319,7 +321,8 @@ fn damage_costs_only_its_own_point() {
 fn a_write_that_fails_keeps_the_old_results() {
     let lab = Lab::new();
     lab.run(SMALL, "");
-    let (old, grown) = (lab.runs(), SMALL.replace("= 6", "= 400"));
+    let old = lab.runs();
+    let grown = SMALL.replace("= 6", "= 400");
     lab.write("e.toml", &grown);
     // The first limit stops the journal, and the last ones the new runs.csv.
     for blocks in [2, 40, 160, 160, 160] {
@@ -343,7 +346,8 @@ fn a_write_that_fails_keeps_the_old_results() {
 
 #[test]
 fn a_commit_that_was_cut_off_is_completed() {
-    let (lab, grown) = (Lab::new(), SMALL.replace("= 6", "= 7"));
+    let lab = Lab::new();
+    let grown = SMALL.replace("= 6", "= 7");
     lab.run(SMALL, "");
     lab.write("e.toml", &grown);
     lab.ok("run e.toml --out new --no-report");
@@ -379,7 +383,8 @@ fn two_runs_on_one_folder_do_not_corrupt_it() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_point_without_enough_memory_does_not_stop_the_others() {
-    let (lab, small) = (Lab::new(), format!("[[sweep]]\n{SMALL}"));
+    let lab = Lab::new();
+    let small = format!("[[sweep]]\n{SMALL}");
     lab.write(
         "e.toml",
         format!("{small}[[sweep]]\ngraph = 'path'\nn = 2\ntasks = 1e8\nweights = {{ uniform = [0.1, 1] }}"),

@@ -34,7 +34,8 @@ fn array_of(said: &Said) -> &str {
 #[test]
 #[ignore = "needs Slurm: `just test-slurm`"]
 fn odd_paths_and_too_many_shards_give_the_local_bytes() {
-    let (lab, out) = (Lab::new(), "it's \"a\" $HOME `b` 100%j; c");
+    let lab = Lab::new();
+    let out = "it's \"a\" $HOME `b` 100%j; c";
     lab.write("my net.txt", "1 2\n2 3\n");
     lab.write(
         "my sweep.toml",
@@ -104,7 +105,8 @@ fn after_a_failed_task_only_what_is_missing_is_submitted() {
 #[test]
 #[ignore = "needs Slurm: `just test-slurm`"]
 fn a_requeued_task_goes_on() {
-    let (lab, experiment) = (Lab::new(), LONG.replace("256", "384"));
+    let lab = Lab::new();
+    let experiment = LONG.replace("256", "384");
     let said = lab.run(&experiment, "--slurm --checkpoint-every 0.2");
     let task = format!("{}_1", array_of(&said));
     pending(&lab, ".checkpoint");

@@ -72,10 +72,8 @@ fn the_worst_start_is_the_worst_of_all_counts_tried_one_by_one() {
             format!("{keys}\nstart = [{}]", Vec::from_iter(counts).join(", ")),
         );
         lab.write("one.toml", format!("{keys}\ntasks = 6"));
-        let (each, worst) = (
-            rows(&lab.ok("exact each.toml").stdout),
-            rows(&lab.ok("exact one.toml --worst-start").stdout).remove(0),
-        );
+        let each = rows(&lab.ok("exact each.toml").stdout);
+        let worst = rows(&lab.ok("exact one.toml --worst-start").stdout).remove(0);
         let named = format!("counts({})", worst["worst_start"].replace(' ', ","));
         let number = |row: &Row, column: &str| row[column].parse::<f64>().unwrap();
         let same = each

@@ -7,7 +7,8 @@ const DENSE: &str = "graph = ['torus', 'binary-tree']\nn = 16\ntasks = 1e9\nspee
 
 #[test]
 fn the_stream_counts_like_the_seed_and_is_1_unless_named() {
-    let (lab, first) = (Lab::new(), runs_of(DENSE));
+    let lab = Lab::new();
+    let first = runs_of(DENSE);
     lab.run(&format!("stream = 1\n{DENSE}"), "");
     assert_eq!(lab.runs(), first);
     lab.write("e.toml", format!("stream = 2\n{DENSE}"));
@@ -29,7 +30,8 @@ fn the_stream_counts_like_the_seed_and_is_1_unless_named() {
 
 #[test]
 fn a_trial_of_stream_2_does_not_depend_on_those_beside_it() {
-    let (lab, experiment) = (Lab::new(), format!("stream = 2\ntrace = true\n{DENSE}"));
+    let lab = Lab::new();
+    let experiment = format!("stream = 2\ntrace = true\n{DENSE}");
     let tables = || [lab.runs(), lab.read("out/traces.csv")];
     lab.run(&experiment, "--threads 1");
     let side_by_side = tables();

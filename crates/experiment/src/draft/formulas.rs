@@ -101,14 +101,12 @@ impl Draft<'_> {
         let values =
             values.filter_map(|(name, value)| Some(format!("{name} = {}", value?.float())));
         let given = Vec::from_iter(values).join(", ");
-        let (key, given) = (
-            number.key,
-            if given.is_empty() {
-                given
-            } else {
-                format!(" for {given}")
-            },
-        );
+        let key = number.key;
+        let given = if given.is_empty() {
+            given
+        } else {
+            format!(" for {given}")
+        };
         if value.is_negative() {
             refuse(
                 &number.span,

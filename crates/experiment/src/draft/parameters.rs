@@ -51,11 +51,10 @@ impl Draft<'_> {
     /// Each parameter with its names, which are empty unless a key uses it.
     pub fn parameter_namings(&self) -> impl Iterator<Item = (&str, Naming)> {
         let naming = |place: usize| {
-            let (value, name) = (
-                self.used_parameter(place)?,
-                &self.experiment.parameters[place],
-            );
-            let (number, bits) = (self.parameters[place].number?, value.float().to_bits());
+            let value = self.used_parameter(place)?;
+            let name = &self.experiment.parameters[place];
+            let number = self.parameters[place].number?;
+            let bits = value.float().to_bits();
             let is_whole = value.number.is_integer() && value.number.numer().bits() < 64;
             Some(Naming {
                 cell: if is_whole {

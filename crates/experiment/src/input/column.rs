@@ -374,7 +374,8 @@ fn find_chosen(rows: &[Line], chosen: &Column) -> Result<Columns, Complaint> {
 
 /// Finds the data under a header that names the column, or else under whatever holds no number.
 fn find_columns(rows: &[Line], headings: &[&str]) -> Result<Columns, Complaint> {
-    let (what, width) = (headings[0], usual_width(&rows[rows.len() / 3..]));
+    let what = headings[0];
+    let width = usual_width(&rows[rows.len() / 3..]);
     let is_data = |fields: &[String]| {
         let numeric = fields.iter().filter(|field| is_numeric(field)).count();
         numeric == fields.len() || width > 1 && fields.len() <= width && numeric > 0

@@ -176,7 +176,8 @@ fn decompress(
     limit: u64,
     out: &mut impl io::Write,
 ) -> Result<u64, Complaint> {
-    let (rest, mut size) = (Cell::new(bytes), 0);
+    let rest = Cell::new(bytes);
+    let mut size = 0;
     let mut source = Compressed(&rest);
     let mut copy = |decoder: &mut dyn Read| loop {
         let more = io::copy(&mut decoder.take(MIB), out).map_err(damaged)?;

@@ -25,7 +25,8 @@ pub(crate) fn by_node(
     machines: Option<&Machines>,
     to_grid: bool,
 ) -> Result<ByNode, Problem> {
-    let (formula, topology) = (draft.substituted(number)?, draft.get::<Graph>()?);
+    let formula = draft.substituted(number)?;
+    let topology = draft.get::<Graph>()?;
     let graph = topology.graph();
     let hops = if number.uses("distance") {
         distances(&graph, 0)
@@ -43,14 +44,12 @@ pub(crate) fn by_node(
         .map(|part| Fraction::of(&part.value(&[]).ok()?))
         .collect();
     let uses: [bool; 2] = ["i", "degree"].map(|name| number.uses(name));
-    let (mut found, mut by_result, mut by_input) = (
-        ByNode {
-            values: Vec::new(),
-            places: Vec::new(),
-        },
-        HashMap::new(),
-        HashMap::new(),
-    );
+    let mut found = ByNode {
+        values: Vec::new(),
+        places: Vec::new(),
+    };
+    let mut by_result = HashMap::new();
+    let mut by_input = HashMap::new();
     for node in 0..graph.nodes() {
         let inputs: [(u64, u64); 4] = [
             (if uses[0] { node as u64 } else { 0 }, 1),

@@ -52,9 +52,8 @@ impl FileKey for Epsilon {
                 .transpose()?;
             return Ok(Setting::named((), ""));
         }
-        let (epsilon, of) = (checked(number, draft)?, |name| {
-            draft.variable(name).map(|value| value.number)
-        });
+        let epsilon = checked(number, draft)?;
+        let of = |name| draft.variable(name).map(|value| value.number);
         let delta = whole(2) / &epsilon - whole(1);
         let weight_needed = whole(8) * delta * of("s_max")? * of("S")? * of("n")?.pow(2);
         Ok(Setting::real((), &epsilon)

@@ -198,7 +198,8 @@ fn in_file(file: Node, fields: &Fields, files: &mut Files) -> Result<SpeedsSpec,
         "is not greater than 0",
         "mend that line",
     )?;
-    let (written, entries) = (file.text()?.to_owned(), source.entries);
+    let written = file.text()?.to_owned();
+    let entries = source.entries;
     let content: String = entries
         .iter()
         .map(|entry| format!("{:?} {} ", entry.name, entry.value))

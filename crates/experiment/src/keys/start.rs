@@ -40,7 +40,8 @@ const NAMED: &[NamedStart] = &[
         let machines = draft.get::<Speeds>()?;
         draft
             .cached(format!("worst-node {machines:p}"), || {
-                let (topology, speeds) = (&machines.topology, machines.speeds());
+                let topology = &machines.topology;
+                let speeds = machines.speeds();
                 let family = topology.shape().map(nashlab_graphs::Shape::family);
                 // Held, so that no other graph gets this address.
                 Ok((
@@ -320,7 +321,8 @@ fn in_round_0(
     draft: &Draft,
 ) -> Result<Value, Problem> {
     let mut setup = Setup::new(draft.get::<Graph>()?.graph(), draft.get::<Weights>()?);
-    (setup.speeds, setup.start) = (draft.get::<Speeds>()?.speeds(), draft.get::<Start>()?);
+    setup.speeds = draft.get::<Speeds>()?.speeds();
+    setup.start = draft.get::<Start>()?;
     // An instance without tasks needs arrivals, which do not change round 0.
     setup.arrivals =
         (setup.weights.tasks() == 0).then(|| Arrivals::new(Amount::Count(0), Target::BestOf(1)));

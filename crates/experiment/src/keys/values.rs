@@ -39,7 +39,8 @@ impl Shares {
                 span: values.span(),
             });
         };
-        let (numbers, values) = (node.each(Node::formula)?, values.items()?.len());
+        let numbers = node.each(Node::formula)?;
+        let values = values.items()?.len();
         if numbers.len() != values {
             let problem = format!("{} shares do not suit {values} values", numbers.len());
             return node.refuse(problem, "give one share for each value");

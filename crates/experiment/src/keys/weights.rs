@@ -145,10 +145,8 @@ impl FileKey for Weights {
             WeightsSpec::Values(numbers, shares) => {
                 let values: Vec<_> = numbers.iter().map(weight).collect::<Result<_, _>>()?;
                 let merged = shares.merged(&values, draft)?;
-                let (exact, label) = (
-                    classes(tasks, &merged),
-                    call("values", with_shares(&merged.0, &merged.1)),
-                );
+                let exact = classes(tasks, &merged);
+                let label = call("values", with_shares(&merged.0, &merged.1));
                 let setting = match are_doubles(&merged.0) {
                     true if exact.is_err() || draft.rounds(&format!("weights {label}")) => {
                         draft.note(grid_note(&format!("weights {label}")));
@@ -161,16 +159,15 @@ impl FileKey for Weights {
                     .or_as_formulas("values", numbers.iter().chain(shares.numbers())))
             }
             WeightsSpec::Uniform(ends) => {
-                let (low, high) = (weight(&ends[0])?, weight(&ends[1])?);
+                let low = weight(&ends[0])?;
+                let high = weight(&ends[1])?;
                 let weights = draft.blame(Tasks::uniform(tasks, &low, &high))?;
                 Ok(named(weights, "uniform", vec![show(&low), show(&high)])
                     .or_as_formulas("uniform", ends))
             }
             WeightsSpec::Pareto(numbers) => {
-                let (shape, min) = (
-                    draft.positive(&numbers[0], "exponent")?,
-                    weight(&numbers[1])?,
-                );
+                let shape = draft.positive(&numbers[0], "exponent")?;
+                let min = weight(&numbers[1])?;
                 let weights = draft.blame(Tasks::pareto(tasks, float(&shape), &min))?;
                 Ok(named(weights, "pareto", vec![show(&shape), show(&min)])
                     .or_as_formulas("pareto", numbers))
@@ -272,10 +269,8 @@ fn in_file(file: Node, fields: &Fields, files: &mut Files) -> Result<WeightsSpec
     source.check(is_weight, "is outside (0, 1]", remedy)?;
     let entries = source.entries;
     if let Some(entry) = entries.iter().find(|entry| entry.is_doubtful) {
-        let (name, line) = (
-            quoted(entry.name.as_deref().unwrap_or_default()),
-            entry.line,
-        );
+        let name = quoted(entry.name.as_deref().unwrap_or_default());
+        let line = entry.line;
         let problem = format!(
             "{}:{line}: the row {name} may be a task or a total, though the others do not add up to it",
             file.text()?

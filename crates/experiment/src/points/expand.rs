@@ -37,7 +37,8 @@ pub(crate) fn expand(
     for (block, number) in choices() {
         Draft::new(spec, &spec.blocks[block], number, &shared, false).get::<Graph>()?;
     }
-    let (mut spellings, mut columns) = (Vec::new(), BTreeSet::new());
+    let mut spellings = Vec::new();
+    let mut columns = BTreeSet::new();
     let mut merged: BTreeMap<String, Found> = BTreeMap::new();
     for (block, number) in choices() {
         let mut found = find(spec, &spec.blocks[block], number, &shared)?;
@@ -157,7 +158,9 @@ impl Found<'_> {
             let kept = &self.draft.setting(place)?.naming.cell;
             let merged = &other.draft.setting(place)?.naming.cell;
             if kept != merged {
-                let (key, kept, merged) = (key.about.name, quoted(kept), quoted(merged));
+                let key = key.about.name;
+                let kept = quoted(kept);
+                let merged = quoted(merged);
                 self.draft.note(format!(
                     "{key} {merged} means the same as {kept}, so its points go by that name"
                 ));
@@ -171,7 +174,9 @@ impl Found<'_> {
         let differ = (0..self.draft.parameters.len())
             .filter(|&place| written(&self.draft, place) != written(&other.draft, place));
         self.unsure.extend(differ.chain(other.unsure));
-        let (point, draft, other) = (&mut self.point, other.draft, other.point);
+        let point = &mut self.point;
+        let draft = other.draft;
+        let other = other.point;
         point.measuring.merge(other.measuring, &draft)?;
         point.trials = point.trials.max(other.trials);
         for count in other.trial_counts {

@@ -23,7 +23,8 @@ impl Draft<'_> {
         instance: &Instance,
         unsure: &BTreeSet<usize>,
     ) -> Result<Facts, Problem> {
-        let (shape, mut facts) = (point.machines.topology.shape(), Facts::default());
+        let shape = point.machines.topology.shape();
+        let mut facts = Facts::default();
         let bounds = self
             .experiment
             .bounds

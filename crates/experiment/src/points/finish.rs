@@ -18,7 +18,8 @@ pub(super) type Order = Vec<(u64, String)>;
 impl<'a> Draft<'a> {
     /// The point, but for what only its graph can tell: see [`Self::complete`].
     pub(super) fn point(&self) -> Result<Point, Problem> {
-        let (mut row, mut values) = (PointRow::default(), Vec::new());
+        let mut row = PointRow::default();
+        let mut values = Vec::new();
         for (place, key) in KEYS.iter().enumerate() {
             let setting = self.setting(place)?;
             let others = setting
@@ -109,16 +110,19 @@ impl<'a> Draft<'a> {
     /// Builds the point's instance once, to check it and to fill in the facts of its graph.
     pub(super) fn complete(&self, point: &mut Point) -> Result<Instance, Problem> {
         let topology = self.get::<Graph>()?;
-        let (graph, lambda2) = (topology.graph(), topology.lambda2());
+        let graph = topology.graph();
+        let lambda2 = topology.lambda2();
         point.failure = lambda2.as_ref().err().map(ToString::to_string);
         // Any positive value lets the other checks go on. A point that has failed is never stored.
         point.row.lambda2 = lambda2.unwrap_or(1.0);
-        (point.row.max_degree, point.row.edges) = (graph.degree_range().1 as u64, graph.edges());
+        point.row.max_degree = graph.degree_range().1 as u64;
+        point.row.edges = graph.edges();
         if let Goal::Potential(lambda2) = &mut point.goal {
             *lambda2 = point.row.lambda2;
         }
         let instance = self.blame(point.try_instance())?;
-        (point.traits, point.round_cost) = (instance.traits(), instance.round_cost());
+        point.traits = instance.traits();
+        point.round_cost = instance.round_cost();
         point.has_papers_rounds = instance.setup().has_papers_rounds();
         point.is_open = instance.setup().is_open();
         let relaxation = point.machines.relaxation(Relaxation::SMALL_BUDGET);

@@ -110,10 +110,8 @@ impl Block {
     fn of_defaults(known: &[&'static str], files: &mut Files) -> Result<Self, Problem> {
         let line = |key: &AnyKey| Some(format!("{} = {}\n", key.about.name, key.about.default?));
         let text: String = KEYS.iter().filter_map(line).collect();
-        let (table, context) = (
-            DeTable::parse(&text).expect("the defaults are TOML"),
-            Context::new(None, known_names(&[]), &[]),
-        );
+        let table = DeTable::parse(&text).expect("the defaults are TOML");
+        let context = Context::new(None, known_names(&[]), &[]);
         let empty = Self {
             trials: TrialCount {
                 most: DEFAULT_TRIALS,

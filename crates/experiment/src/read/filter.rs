@@ -43,10 +43,8 @@ impl Filter {
         };
         let mut conditions = Vec::new();
         for (written, toml) in table {
-            let (column, values) = (
-                column_named(written.get_ref(), &written.span(), spec)?,
-                Node { toml, ..node },
-            );
+            let column = column_named(written.get_ref(), &written.span(), spec)?;
+            let values = Node { toml, ..node };
             conditions.push(match place_among(&spec.parameters, &column) {
                 Some(place) => Condition::Parameter(
                     place,
@@ -119,7 +117,8 @@ impl Filter {
 
 impl Wanted {
     fn read(place: usize, item: Node, files: &mut Files) -> Result<Self, Problem> {
-        let (name, label) = (KEYS[place].about.name, item.as_text().map(str::to_owned));
+        let name = KEYS[place].about.name;
+        let label = item.as_text().map(str::to_owned);
         let family = label
             .as_deref()
             .filter(|_| place == place_of::<Graph>())

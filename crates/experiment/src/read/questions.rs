@@ -11,7 +11,8 @@ use crate::spec::{Fields, Filter, Node, Number, Question, Spec, checked_name, fo
 const MAX_BLOCKS: usize = 100;
 
 pub(super) fn bound_form() -> Value {
-    let (text, number) = (forms::text(), forms::number());
+    let text = forms::text();
+    let number = forms::number();
     let fields = json!({ "name": text, "at_most": number, "at_least": number, "shape": number, "probability": number, "of": text, "pool": forms::words(["instance"]), "where": { "type": "object" } });
     forms::list(forms::table(fields, &["name"]))
 }
@@ -123,7 +124,8 @@ pub(super) fn bound(
     }
     let mut numbers = vec![leader.formula_with(&["predicted"])?];
     numbers.extend(fields.get("probability").map(Node::formula).transpose()?);
-    (bound.formula, bound.probability) = (stored(&numbers[0]), numbers.get(1).map(stored));
+    bound.formula = stored(&numbers[0]);
+    bound.probability = numbers.get(1).map(stored);
     if let Some(node) = fields
         .get("probability")
         .filter(|_| numbers[1].is_constant())

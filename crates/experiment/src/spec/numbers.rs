@@ -72,7 +72,9 @@ fn range(node: Node, kind: Kind) -> Result<Vec<BigRational>, Problem> {
             end.constant()
         }
     };
-    let (from, to, by) = (number(from)?, number(to)?, number(stride)?);
+    let from = number(from)?;
+    let to = number(to)?;
+    let by = number(stride)?;
     let direction = if by_factor {
         &by - whole(1)
     } else {
@@ -101,7 +103,8 @@ fn range(node: Node, kind: Kind) -> Result<Vec<BigRational>, Problem> {
     if steps.to_usize().is_none_or(|steps| steps >= MAX_POINTS) {
         return too_many(node);
     }
-    let (mut values, mut exact) = (Vec::new(), from);
+    let mut values = Vec::new();
+    let mut exact = from;
     // One more than the estimate, in case rounding has put it just short of `to`.
     for _ in 0..steps as usize + 2 {
         let value = match kind {

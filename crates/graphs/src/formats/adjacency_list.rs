@@ -99,7 +99,8 @@ impl<'a> Lists<'a> {
     }
 
     fn into_draft(self) -> Result<Draft, GraphError> {
-        let (cells, mut named) = (self.cells, NamedEdges::default());
+        let cells = self.cells;
+        let mut named = NamedEdges::default();
         for row in self.rows {
             row.check_quotes()?;
             if row.get(0) == EMPTY {
@@ -206,7 +207,8 @@ fn with_tabs(cells: &Cells) -> Option<String> {
     };
     let is_spaced = || cells.table.separator().is_none() && lines.iter().all(is_marked);
     (lines.iter().any(lists_heads) || has_colons && is_spaced()).then_some(())?;
-    let (mut text, mut next_line) = (String::new(), 1);
+    let mut text = String::new();
+    let mut next_line = 1;
     for &(line, head, list) in &lines {
         text += &"\n".repeat(line - std::mem::replace(&mut next_line, line));
         text += &[vec![head], split(list)].concat().join("\t");

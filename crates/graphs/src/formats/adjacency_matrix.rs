@@ -81,7 +81,8 @@ impl<'a> Square<'a> {
     }
 
     fn is_square(&self) -> bool {
-        let (cells, n) = (self.cells, self.rows.len());
+        let cells = self.cells;
+        let n = self.rows.len();
         let widths = || self.rows.iter().map(|row| self.entries(row).len());
         let header_fits =
             |header: &WordRow| header.width() == n || self.has_labels && header.width() == n + 1;
@@ -176,7 +177,8 @@ impl<'a> Square<'a> {
 
     /// Whether what is taken for names cannot well be entries, or the ends of edges.
     fn has_plain_names(&self) -> bool {
-        let (cells, n) = (self.cells, self.rows.len());
+        let cells = self.cells;
+        let n = self.rows.len();
         let are_plain = |names: &[Word]| {
             let count_from = |first| {
                 names

@@ -5,8 +5,11 @@ use super::xml::{self, XmlEvent};
 use crate::error::GraphError;
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
-    let (mut draft, mut nodes, mut links) = (Draft::default(), Vec::new(), Vec::new());
-    let (mut graphs, mut directed) = (0, false);
+    let mut draft = Draft::default();
+    let mut nodes = Vec::new();
+    let mut links = Vec::new();
+    let mut graphs = 0;
+    let mut directed = false;
     xml::walk(text, |step| {
         let XmlEvent::Open(element) = step else {
             return Ok(());

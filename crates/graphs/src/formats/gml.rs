@@ -9,7 +9,8 @@ use crate::error::{GraphError, quoted};
 
 /// The words, brackets and quoted strings of a text, with their lines.
 fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let (mut rest, mut line) = (text, 1);
+    let mut rest = text;
+    let mut line = 1;
     std::iter::from_fn(move || {
         loop {
             let first = rest.chars().next()?;
@@ -21,7 +22,8 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)),
             };
             let (token, start);
-            ((token, rest), start) = (rest.split_at(length.unwrap_or(rest.len())), line);
+            (token, rest) = rest.split_at(length.unwrap_or(rest.len()));
+            start = line;
             line += token.bytes().filter(|&byte| byte == b'\n').count();
             if first != '#' && !first.is_whitespace() {
                 return Some((start, token));
@@ -38,11 +40,17 @@ pub(super) fn is_marked(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
-    let (mut draft, mut nodes, mut links) = (Draft::default(), Vec::new(), Vec::new());
-    let (mut depth, mut graphs, mut in_graph, mut directed) = (0usize, 0, false, false);
+    let mut draft = Draft::default();
+    let mut nodes = Vec::new();
+    let mut links = Vec::new();
+    let mut depth = 0usize;
+    let mut graphs = 0;
+    let mut in_graph = false;
+    let mut directed = false;
     // The open list inside `graph`: its key, its line and its plain values.
-    let (mut kind, mut opened, mut values) =
-        (String::new(), 0, FxHashMap::<String, String>::default());
+    let mut kind = String::new();
+    let mut opened = 0;
+    let mut values = FxHashMap::<String, String>::default();
     let mut tokens = tokens(text);
     let cut_short = |line| {
         GraphError::new(

@@ -66,7 +66,8 @@ impl<'a> Encoded<'a> {
     /// one to jump to, or an earlier one to join.
     fn sparse_edges(&self) -> impl Iterator<Item = (u32, u32)> {
         let width = (u64::BITS - self.nodes.saturating_sub(1).leading_zeros()).max(1);
-        let (mut bits, mut current) = (self.bits(), 0);
+        let mut bits = self.bits();
+        let mut current = 0;
         std::iter::from_fn(move || {
             loop {
                 current += u64::from(bits.next()?);

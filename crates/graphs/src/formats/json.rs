@@ -113,7 +113,8 @@ fn without_nan(text: &str) -> Cow<'_, str> {
     if !text.contains("NaN") && !text.contains("Infinity") {
         return text.into();
     }
-    let (mut in_string, mut escaped) = (false, false);
+    let mut in_string = false;
+    let mut escaped = false;
     let at_quote = |c: char| {
         let is_quote = c == '"' && !escaped;
         escaped = c == '\\' && !escaped;

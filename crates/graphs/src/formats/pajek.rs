@@ -52,7 +52,8 @@ struct Reader {
 }
 
 pub(super) fn read(text: &str) -> Result<Draft, GraphError> {
-    let (mut reader, mut section) = (Reader::default(), None);
+    let mut reader = Reader::default();
+    let mut section = None;
     for (line, text) in lines(text) {
         if let Some((word, words)) = keyword(text) {
             reader.close(section)?;

@@ -79,7 +79,10 @@ pub(super) fn walk(
 ) -> Result<(), GraphError> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    let (mut open, mut line, mut counted, mut last_tag) = (Vec::<String>::new(), 1, 0, 0);
+    let mut open = Vec::<String>::new();
+    let mut line = 1;
+    let mut counted = 0;
+    let mut last_tag = 0;
     loop {
         let before = reader.buffer_position() as usize;
         line += text.as_bytes()[counted..before]
@@ -93,10 +96,8 @@ pub(super) fn walk(
             .map_err(|error| malformed(&error, line))?
         {
             Event::Start(tag) => {
-                let (name, parent) = (
-                    tag.local_name().as_ref().to_owned(),
-                    open.last().map_or("", String::as_str),
-                );
+                let name = tag.local_name().as_ref().to_owned();
+                let parent = open.last().map_or("", String::as_str);
                 visit(XmlEvent::Open(Element {
                     tag: &tag,
                     name: &name,

@@ -20,7 +20,8 @@ struct Subspace {
 
 /// Four sums side by side, which is fast and the same on every CPU.
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (a_blocks, a_rest) = a.as_chunks::<4>();
+    let (b_blocks, b_rest) = b.as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
         (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
@@ -80,7 +81,9 @@ pub(super) fn lowest_eigenvector(
     steps: usize,
 ) -> Option<Vec<f64>> {
     let n = start.len();
-    let (mut subspace, mut direction, mut previous) = (Subspace::default(), start, Vec::new());
+    let mut subspace = Subspace::default();
+    let mut direction = start;
+    let mut previous = Vec::new();
     precondition(&mut direction);
     for _ in 0..steps {
         subspace.add(direction, &operator);

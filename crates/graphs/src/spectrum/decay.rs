@@ -34,8 +34,12 @@ impl<F: Fn(&[f64], &mut [f64])> Diffusion<F> {
         }
         let share = Some(level / square).filter(|&share| share >= LEAST_SHARE)?;
         x.iter_mut().for_each(|x| *x /= square.sqrt());
-        let (mut previous, mut next) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        let (mut matrix, mut beside, mut size, mut wanted) = (Tridiagonal::default(), 0.0, 0, 4u64);
+        let mut previous = vec![0.0; x.len()];
+        let mut next = vec![0.0; x.len()];
+        let mut matrix = Tridiagonal::default();
+        let mut beside = 0.0;
+        let mut size = 0;
+        let mut wanted = 4u64;
         let null_square = dot(&self.null, &self.null);
         loop {
             (wanted * (self.cost + 8 * x.len() as u64 + 60 * wanted) <= budget).then_some(())?;

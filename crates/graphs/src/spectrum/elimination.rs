@@ -79,7 +79,9 @@ impl Factors {
             .collect();
         let mut degrees: Vec<usize> = links.iter().map(Vec::len).collect();
         let mut queue: BinaryHeap<_> = (0..n).map(|node| Reverse((degrees[node], node))).collect();
-        let (mut steps, mut eliminated, mut draws) = (Vec::with_capacity(n), vec![false; n], 0);
+        let mut steps = Vec::with_capacity(n);
+        let mut eliminated = vec![false; n];
+        let mut draws = 0;
         while let Some(Reverse((degree, node))) = queue.pop() {
             if eliminated[node] || degree != degrees[node] || degree == 0 {
                 continue;
@@ -98,7 +100,8 @@ impl Factors {
                 Some(*sum)
             };
             let sums: Vec<f64> = around.iter().scan(0.0, running_sum).collect();
-            let (last, pivot) = (around.len() - 1, sums[around.len() - 1]);
+            let last = around.len() - 1;
+            let pivot = sums[around.len() - 1];
             for (k, &(i, conductance)) in around[..last].iter().enumerate() {
                 draws += 1;
                 let heavier = pivot - sums[k];

@@ -12,7 +12,9 @@ pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     for _ in 0..MAX_SWEEPS {
         let mut rotated = false;
         for (p, q) in (0..n).flat_map(|q| (0..q).map(move |p| (p, q))) {
-            let (first, second, between) = (matrix[p][p], matrix[q][q], matrix[p][q]);
+            let first = matrix[p][p];
+            let second = matrix[q][q];
+            let between = matrix[p][q];
             if between.abs() <= 1e-18 * (first * second).abs().sqrt() {
                 continue;
             }
@@ -28,8 +30,10 @@ pub(super) fn eigenvectors(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
             for row in [p, q] {
                 matrix[row] = matrix.iter().map(|other| other[row]).collect();
             }
-            (matrix[p][p], matrix[q][q]) = (first - tangent * between, second + tangent * between);
-            (matrix[p][q], matrix[q][p]) = (0.0, 0.0);
+            matrix[p][p] = first - tangent * between;
+            matrix[q][q] = second + tangent * between;
+            matrix[p][q] = 0.0;
+            matrix[q][p] = 0.0;
         }
         if !rotated {
             break;

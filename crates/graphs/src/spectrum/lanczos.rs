@@ -22,7 +22,8 @@ impl<F: Fn(&[f64], &mut [f64])> Lanczos<F> {
     pub fn converge(n: usize, operator: F, steps: usize) -> Option<Self> {
         let mut basis = Basis::new(n);
         let mut matrix = Tridiagonal::default();
-        let (mut norm, mut next_check) = (0.0f64, 0);
+        let mut norm = 0.0f64;
+        let mut next_check = 0;
         for step in 0..steps {
             let (alpha, beta) = basis.advance(&operator);
             matrix.push(alpha, beta);

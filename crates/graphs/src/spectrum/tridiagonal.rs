@@ -27,7 +27,8 @@ impl Tridiagonal {
     /// Each eigenvalue with the square of its vector's first entry, by implicit QR steps with
     /// Wilkinson's shift. The entries must be at most about 1. `None` if it does not converge. O(size²).
     pub fn quadrature(&self) -> Option<Vec<(f64, f64)>> {
-        let (mut diagonal, mut beside) = (self.diagonal.clone(), self.beside.clone());
+        let mut diagonal = self.diagonal.clone();
+        let mut beside = self.beside.clone();
         let mut first_row = vec![0.0; diagonal.len()];
         first_row[0] = 1.0;
         let mut last = diagonal.len() - 1;
@@ -43,16 +44,15 @@ impl Tridiagonal {
                 break;
             }
             let first = (0..last).rfind(|&k| splits(k)).map_or(0, |k| k + 1);
-            let (half_gap, corner) = (
-                (diagonal[last - 1] - diagonal[last]) / 2.0,
-                beside[last - 1],
-            );
+            let half_gap = (diagonal[last - 1] - diagonal[last]) / 2.0;
+            let corner = beside[last - 1];
             let root = (half_gap * half_gap + corner * corner)
                 .sqrt()
                 .copysign(half_gap);
             let shift = diagonal[last] - corner * corner / (half_gap + root);
             // Each rotation removes the entry that the one before has put outside the band.
-            let (mut inside, mut outside) = (diagonal[first] - shift, beside[first]);
+            let mut inside = diagonal[first] - shift;
+            let mut outside = beside[first];
             for k in first..last {
                 let length = (inside * inside + outside * outside).sqrt();
                 let (cos, sin) = if length > 0.0 {
@@ -63,16 +63,20 @@ impl Tridiagonal {
                 if k > first {
                     beside[k - 1] = length;
                 }
-                let (upper, lower, between) = (diagonal[k], diagonal[k + 1], beside[k]);
+                let upper = diagonal[k];
+                let lower = diagonal[k + 1];
+                let between = beside[k];
                 let moved = sin * (sin * (lower - upper) + 2.0 * cos * between);
-                (diagonal[k], diagonal[k + 1]) = (upper + moved, lower - moved);
+                diagonal[k] = upper + moved;
+                diagonal[k + 1] = lower - moved;
                 beside[k] = cos * sin * (lower - upper) + (cos * cos - sin * sin) * between;
                 (first_row[k], first_row[k + 1]) = (
                     cos * first_row[k] + sin * first_row[k + 1],
                     cos * first_row[k + 1] - sin * first_row[k],
                 );
                 if k + 1 < last {
-                    (inside, outside) = (beside[k], sin * beside[k + 1]);
+                    inside = beside[k];
+                    outside = sin * beside[k + 1];
                     beside[k + 1] *= cos;
                 }
             }
@@ -87,7 +91,8 @@ impl Tridiagonal {
 
     /// The lowest eigenvalue by bisection and its unit vector by inverse iteration. `norm` bounds the matrix.
     pub fn lowest(&self, norm: f64) -> (f64, Vec<f64>) {
-        let (mut low, mut high) = (-2.0 * norm, 2.0 * norm);
+        let mut low = -2.0 * norm;
+        let mut high = 2.0 * norm;
         for _ in 0..64 {
             let middle = 0.5 * (low + high);
             *if self.pivots(middle).is_some() {

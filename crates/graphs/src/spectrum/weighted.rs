@@ -32,10 +32,8 @@ impl WeightedLaplacian {
         let steps = budget / (8 * super::step_cost(graph));
         (steps >= FEWEST_STEPS).then_some(())?;
         let roots: Vec<f64> = masses.iter().map(|mass| mass.sqrt()).collect();
-        let (length, constant) = (
-            dot(&roots, &roots).sqrt(),
-            1.0 / (roots.len() as f64).sqrt(),
-        );
+        let length = dot(&roots, &roots).sqrt();
+        let constant = 1.0 / (roots.len() as f64).sqrt();
         // The sum, unlike the difference, cannot cancel.
         let mut mirror: Vec<f64> = roots.iter().map(|root| root / length + constant).collect();
         let length = dot(&mirror, &mirror).sqrt();
@@ -96,7 +94,8 @@ impl WeightedLaplacian {
     /// The eigenvalues above 0 with orthonormal vectors, ascending. An item is `None` if it does not
     /// converge within the budget.
     pub fn modes(&self) -> impl Iterator<Item = Option<(f64, Vec<f64>)>> + '_ {
-        let (n, mut found) = (self.roots.len() as u64, Vec::new());
+        let n = self.roots.len() as u64;
+        let mut found = Vec::new();
         (1..n).map(move |mode| {
             // One start has only one direction in an eigenspace, so each mode gets another.
             let mut start: Vec<f64> = (0..n)

@@ -106,7 +106,8 @@ impl Compiled {
     }
 
     fn find_scales(&self, setup: &Setup) -> Option<Vec<f64>> {
-        let (mut scales, unit) = (Vec::new(), setup.weights.denominator() as f64);
+        let mut scales = Vec::new();
+        let unit = setup.weights.denominator() as f64;
         for ((kind, constants), &(i, _)) in self.arcs.iter().enumerate().zip(&self.kinds.examples) {
             let slope = self.flow.slope(kind);
             // The gap is at most `Wᵢ/sᵢ`.

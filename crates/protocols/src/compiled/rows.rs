@@ -17,7 +17,8 @@ pub(crate) struct Rows {
 
 impl Rows {
     pub fn new(layout: &Layout, compiled: &Compiled) -> Self {
-        let (mut rows, mut known) = (Self::default(), FxHashMap::default());
+        let mut rows = Self::default();
+        let mut known = FxHashMap::default();
         for block in 0..layout.all_blocks() {
             for row in layout.rows(block) {
                 let kinds: [usize; LANES] = from_fn(|lane| {
@@ -33,7 +34,8 @@ impl Rows {
     }
 
     fn add(&mut self, compiled: &Compiled, kinds: [usize; LANES]) -> usize {
-        let (start, arcs) = (self.constants.len(), kinds.map(|kind| &compiled.arcs[kind]));
+        let start = self.constants.len();
+        let arcs = kinds.map(|kind| &compiled.arcs[kind]);
         self.constants.extend([
             arcs.map(|arc| arc.rounded_idle_gap),
             arcs.map(|arc| arc.gap_unit),

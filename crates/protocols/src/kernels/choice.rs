@@ -42,7 +42,8 @@ pub(super) fn uses_complete_kernel(instance: &Instance) -> bool {
 }
 
 fn for_papers_rounds(instance: &Instance, stream: StreamVersion) -> Choice {
-    let (graph, speeds) = (&instance.setup.graph, &instance.setup.speeds);
+    let graph = &instance.setup.graph;
+    let speeds = &instance.setup.speeds;
     let large =
         graph.nodes() >= NODES_PER_SPEED * speeds.levels().len() || graph.edges() > MAX_EDGES;
     let can_be_dense = (instance.linear().is_some() || instance.compiled.is_some())

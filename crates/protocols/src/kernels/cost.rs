@@ -97,11 +97,10 @@ fn rounds_per_sweep(instance: &Instance) -> f64 {
 /// See [`Instance::round_cost`].
 pub(crate) fn round_cost(instance: &Instance) -> RoundCost {
     let setup = &instance.setup;
-    let (n, m) = (instance.nodes() as f64, setup.weights.tasks() as f64);
-    let (arcs, degree) = (
-        2.0 * setup.graph.edges() as f64,
-        setup.graph.degree_range().1 as f64,
-    );
+    let n = instance.nodes() as f64;
+    let m = setup.weights.tasks() as f64;
+    let arcs = 2.0 * setup.graph.edges() as f64;
+    let degree = setup.graph.degree_range().1 as f64;
     let classes = setup.weights.as_classes().map(<[_]>::len);
     let layers = classes.unwrap_or(1) as f64;
     let shared_by_arc = if setup.speeds.are_equal() { 8.0 } else { 20.0 };

@@ -82,7 +82,8 @@ impl<'a> Diffusion<'a> {
     /// A round that is known not to be idle. A node sends one task with the sum of its fractions as
     /// the chance, and then by an arc in proportion to its fraction.
     fn quiet_round(&self, counts: &mut [f64], random: &mut Random) -> f64 {
-        let (mut next_event, mut moved) = (NextEvent::draw(self.pace, &mut random.single), 0.0);
+        let mut next_event = NextEvent::draw(self.pace, &mut random.single);
+        let mut moved = 0.0;
         for flows in by_node(&self.flows) {
             if next_event
                 .among(1, hazard(1.0, fractions(flows)), &mut random.single)

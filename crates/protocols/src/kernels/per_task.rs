@@ -67,9 +67,11 @@ impl Kernel for PerTask<'_> {
     }
 
     fn advance(&mut self, state: &mut State, random: &mut Random, _: Budget) -> Made {
-        let (instance, graph) = (self.instance, &self.instance.setup.graph);
+        let instance = self.instance;
+        let graph = &self.instance.setup.graph;
         let before = state.clone();
-        let (mut moved, mut transit) = (0, Transit::default());
+        let mut moved = 0;
+        let mut transit = Transit::default();
         for i in (0..instance.nodes()).filter(|&i| graph.degree(i) > 0) {
             let Some(lightest) = before.lightest(i) else {
                 continue;

@@ -92,10 +92,14 @@ impl<'a> Continuous<'a> {
     }
 
     fn look_ahead(&mut self) {
-        let (instance, now, graph) = (self.instance, &self.now, &self.instance.setup.graph);
+        let instance = self.instance;
+        let now = &self.now;
+        let graph = &self.instance.setup.graph;
         let excess: Vec<f64> = (0..graph.nodes()).map(|node| self.excess(node)).collect();
-        let (mut deviations, mut carried, mut last_flows, mut incidents) =
-            (now.deviations.clone(), 0.0, Vec::new(), self.incidents);
+        let mut deviations = now.deviations.clone();
+        let mut carried = 0.0;
+        let mut last_flows = Vec::new();
+        let mut incidents = self.incidents;
         let mut carry = |i: usize, j: usize, flow: f64| {
             deviations[i] -= flow;
             deviations[j] += flow;
@@ -174,10 +178,8 @@ impl<'a> Continuous<'a> {
 
     /// The arcs with `(1 − ε)·ℓᵢ − ℓⱼ > 1/sⱼ`, or above the protocol's `own` threshold where that is not 0.
     fn arcs_above(&self, epsilon: f64, own: bool) -> impl Iterator<Item = usize> {
-        let (setup, compiled) = (
-            &self.instance.setup,
-            self.instance.compiled.as_ref().filter(|_| own),
-        );
+        let setup = &self.instance.setup;
+        let compiled = self.instance.compiled.as_ref().filter(|_| own);
         let threshold = move |i, j| {
             let own = compiled.map(|compiled| compiled.arcs[compiled.kind(i, j)].threshold);
             own.filter(|&own| own > 0.0)

@@ -21,11 +21,9 @@ pub(crate) fn predicted(
     if goal.holds(instance, start) {
         return Some(0.0);
     }
-    let (graph, speeds, nodes) = (
-        &instance.setup.graph,
-        &instance.setup.speeds,
-        0..instance.nodes(),
-    );
+    let graph = &instance.setup.graph;
+    let speeds = &instance.setup.speeds;
+    let nodes = 0..instance.nodes();
     let roots: Vec<f64> = nodes.clone().map(|node| speeds.of(node).sqrt()).collect();
     let balance = Balance::new(instance, start);
     let deviations = balance

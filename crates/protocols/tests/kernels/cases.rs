@@ -202,7 +202,8 @@ impl Sample {
                 .sum::<f64>()
                 / size
         };
-        let (variance, fourth) = (central(2), central(4));
+        let variance = central(2);
+        let fourth = central(4);
         Self {
             mean,
             variance,

@@ -15,7 +15,8 @@ fn a_level_is_met_in_the_first_round_with_at_most_that_much() {
     ] {
         let instance =
             Instance::new(setup(graph("lollipop", 6), weights, speeds, "selfish")).unwrap();
-        let (setup, mut watched) = (instance.setup(), trial(&instance, Goal::Round(400), 5));
+        let setup = instance.setup();
+        let mut watched = trial(&instance, Goal::Round(400), 5);
         let mut course: Vec<[BigRational; 2]> = Vec::new();
         for round in 0..=400 {
             watched.run_to(round);

@@ -180,7 +180,8 @@ proptest! {
             }
             before = state;
         };
-        let (state, plain) = (trial.state().unwrap(), Plain::of(&setup, trial.state().unwrap()));
+let state = trial.state().unwrap();
+let plain = Plain::of(&setup, trial.state().unwrap());
         prop_assert_eq!(status == Status::Reached, plain.meets(goal));
         prop_assert!(trial.round() == 0 || !Plain::of(&setup, &before).meets(goal));
         if status != Status::Reached && setup.rule.traits().motion == Motion::Independent {
@@ -188,7 +189,8 @@ proptest! {
             let can_move = arcs.any(|(i, j)| state.tasks(i).any(|(task, _)| instance.chance(state, i, j, task) > 0.0));
             prop_assert_eq!(status == Status::Stalled, !can_move);
         }
-        let (ours, exact) = (Measures::of(&instance, state).psi0, plain.psi0());
+let ours = Measures::of(&instance, state).psi0;
+let exact = plain.psi0();
         let close = if exact.is_zero() { ours == 0.0 } else { (ours / exact.to_f64().unwrap() - 1.0).abs() < 1e-9 };
         prop_assert!(close);
     }

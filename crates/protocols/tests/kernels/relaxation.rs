@@ -57,10 +57,8 @@ fn the_rate_is_that_of_continuous_diffusion() {
         );
         setup.start = nashlab_protocols::Start::Counts((1..=n).map(|node| node * node).collect());
         setup.weights = unit(setup.start.tasks().unwrap());
-        let (alpha, found) = (
-            Instance::new(setup.clone()).unwrap().alpha(),
-            relaxation(&setup),
-        );
+        let alpha = Instance::new(setup.clone()).unwrap().alpha();
+        let found = relaxation(&setup);
         let rounds = [16.0, 20.0].map(|times| (times * found.time(alpha)) as u64);
         assert!(
             ((1.0 - shrinking(setup, rounds)) / found.rate(alpha) - 1.0).abs() < 2e-3,
@@ -97,7 +95,8 @@ fn second_order_diffusion_is_fastest_at_the_optimal_beta_of_a_torus() {
 #[test]
 fn momentum_overshoots_and_can_make_a_load_negative() {
     let mut setup = setup(graph("path", 2), unit(100), "1", "diffusion-second-order");
-    (setup.alpha, setup.beta) = (Some(decimal("1")), Some(1.9));
+    setup.alpha = Some(decimal("1"));
+    setup.beta = Some(1.9);
     let instance = Instance::new(setup.clone()).unwrap();
     let mut two_nodes = trial(&instance, Goal::Round(9), 0);
     let course = [1, 2, 3].map(|round| {
@@ -109,7 +108,8 @@ fn momentum_overshoots_and_can_make_a_load_negative() {
         ([50.0, 5.0, 50.0], Some(0.0))
     );
     let mut star = crate::cases::setup(graph("star", 9), unit(100), "1", "diffusion-second-order");
-    (star.alpha, star.beta) = (setup.alpha, setup.beta);
+    star.alpha = setup.alpha;
+    star.beta = setup.beta;
     let instance = Instance::new(star).unwrap();
     let mut trial = trial(&instance, Goal::Round(2), 0);
     trial.run_to(2);

@@ -58,8 +58,8 @@ fn every_goal_looks_at_the_same_trajectory() {
             Goal::Potential(1.0),
             Goal::Threshold,
         ] {
-            let (mut early, mut late) =
-                (trial(&instance, goal, 3), trial(&instance, Goal::Nash, 3));
+            let mut early = trial(&instance, goal, 3);
+            let mut late = trial(&instance, Goal::Nash, 3);
             early.run_to(LAST_ROUND);
             late.run_to(early.round());
             assert_eq!(early.digest(), late.digest());

@@ -64,7 +64,8 @@ pub fn unpack(path: &Path) -> Result<Unpacked, Error> {
                 "the entry {name:?} is a link or leaves the archive's folder"
             )));
         }
-        let (size, place) = (entry.size(), folder.path().join(&name));
+        let size = entry.size();
+        let place = folder.path().join(&name);
         left = left.checked_sub(size).ok_or_else(|| {
             refuse(format!(
                 "the entry {name:?} expands past the limit of 64 MiB and 100 times the archive's size"

@@ -46,7 +46,8 @@ pub struct Quantiles {
 
 impl Default for Quantiles {
     fn default() -> Self {
-        let (doubles, singles) = ([0.0; BATCH], [[0.0; GROUP]; GROUPS]);
+        let doubles = [0.0; BATCH];
+        let singles = [[0.0; GROUP]; GROUPS];
         Self {
             counts: doubles,
             yes: doubles,
@@ -92,13 +93,15 @@ impl Quantiles {
     /// Where the mass is not above it, every attempt succeeds.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, row: usize, counts: f64x8<S>, yes: f64x8<S>, masses: f64x8<S>) {
-        let (row, p) = (row % (2 * GROUPS), yes / masses.max(f64::MIN_POSITIVE));
+        let row = row % (2 * GROUPS);
+        let p = yes / masses.max(f64::MIN_POSITIVE);
         let mean = counts * p;
         counts.store_array(&mut self.counts.as_chunks_mut().0[row]);
         yes.store_array(&mut self.yes.as_chunks_mut().0[row]);
         masses.store_array(&mut self.masses.as_chunks_mut().0[row]);
         mean.store_array(&mut self.drawn.as_chunks_mut().0[row]);
-        let ((low, high), (first, second)) = (mean.split(), p.split());
+        let (low, high) = mean.split();
+        let (first, second) = p.split();
         low.narrow(high)
             .store_array(&mut self.means.as_flattened_mut().as_chunks_mut().0[row]);
         first
@@ -136,10 +139,8 @@ impl Quantiles {
         // A bit for each group with a large mean.
         let mut large = 0;
         for group in (0..groups).rev() {
-            let (mean, p) = (
-                f32x16::load_array_ref(simd, &self.means[group]),
-                f32x16::load_array_ref(simd, &self.chances[group]),
-            );
+            let mean = f32x16::load_array_ref(simd, &self.means[group]);
+            let p = f32x16::load_array_ref(simd, &self.chances[group]);
             large =
                 large << 1 | u32::from((mean.simd_gt(LARGEST_WALK) | p.simd_gt(0.5)).any_true());
         }
@@ -167,10 +168,8 @@ impl Quantiles {
     /// A mean of 0 gets its result too. Returns whether other small ones are left for the walk.
     #[inline(always)]
     fn by_series<S: Simd>(&mut self, simd: S, group: usize) -> bool {
-        let (mean, p) = (
-            f32x16::load_array_ref(simd, &self.means[group]),
-            f32x16::load_array_ref(simd, &self.chances[group]),
-        );
+        let mean = f32x16::load_array_ref(simd, &self.means[group]);
+        let p = f32x16::load_array_ref(simd, &self.chances[group]);
         let means = load(simd, &self.drawn, group);
         let wholes = [means[0].floor(), means[1].floor()];
         let fraction = (means[0] - wholes[0]).narrow(means[1] - wholes[1]);
@@ -190,22 +189,21 @@ impl Quantiles {
     /// In a `MIXED` group, the series has dealt with the large means.
     #[inline(always)]
     fn by_walking<S: Simd, const MIXED: bool>(&mut self, simd: S, group: usize) {
-        let (mut mean, mut p) = (
-            f32x16::load_array_ref(simd, &self.means[group]),
-            f32x16::load_array_ref(simd, &self.chances[group]),
-        );
-        let (applies, zero) = (
-            mean.simd_le(LEAST_MEAN as f32) & p.simd_le(0.5),
-            f32x16::splat(simd, 0.0),
-        );
+        let mut mean = f32x16::load_array_ref(simd, &self.means[group]);
+        let mut p = f32x16::load_array_ref(simd, &self.chances[group]);
+        let applies = mean.simd_le(LEAST_MEAN as f32) & p.simd_le(0.5);
+        let zero = f32x16::splat(simd, 0.0);
         if MIXED {
-            (mean, p) = (applies.select(mean, zero), applies.select(p, zero));
+            mean = applies.select(mean, zero);
+            p = applies.select(p, zero);
         }
         let (drawn, is_sure) = rough::walk(mean, p, self.words_of(simd, group));
         let (mut low, mut high) = drawn.widen();
         if MIXED {
-            let (before, (first, second)) = (load(simd, &self.drawn, group), applies.widen());
-            (low, high) = (first.select(low, before[0]), second.select(high, before[1]));
+            let before = load(simd, &self.drawn, group);
+            let (first, second) = applies.widen();
+            low = first.select(low, before[0]);
+            high = second.select(high, before[1]);
         }
         store(&mut self.drawn, group, [low, high]);
         self.doubts[group] |= (!is_sure).to_bitmask() as u16;
@@ -217,7 +215,8 @@ impl Quantiles {
         len: usize,
         rest: &dyn Fn(usize) -> u64,
     ) {
-        let (mut waiting, mut count) = ([(0, Uniform::new(0, 0)); LANES], 0);
+        let mut waiting = [(0, Uniform::new(0, 0)); LANES];
+        let mut count = 0;
         let groups = self
             .doubts
             .iter()
@@ -259,7 +258,8 @@ impl Quantiles {
                 )
             },
         );
-        let (n, p) = (of(&self.counts), of(&self.yes) / of(&self.masses));
+        let n = of(&self.counts);
+        let p = of(&self.yes) / of(&self.masses);
         let t = f64x8::from_fn(
             simd,
             #[inline(always)]
@@ -270,12 +270,11 @@ impl Quantiles {
             #[inline(always)]
             |lane| f64::from(2 * i8::from(draws[lane].1.is_upper) - 1),
         );
-        let (mean, depth) = (n * p, normal::depth(t));
-        let (whole, sigma, w) = (
-            mean.floor(),
-            (mean * (-p + 1.0)).sqrt(),
-            normal::centre(t, depth) * sign,
-        );
+        let mean = n * p;
+        let depth = normal::depth(t);
+        let whole = mean.floor();
+        let sigma = (mean * (-p + 1.0)).sqrt();
+        let w = normal::centre(t, depth) * sign;
         let x = (mean - whole + product_error(n, p)) + normal::offset(p, sigma, w);
         let is_clear = (x - x.round_ties_even())
             .abs()
@@ -298,10 +297,9 @@ impl Quantiles {
 #[inline(always)]
 fn product_error<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> f64x8<S> {
     const SPLITTER: f64 = ((1 << 27) + 1) as f64;
-    let (a_high, b_high) = (
-        a * SPLITTER - (a * SPLITTER - a),
-        b * SPLITTER - (b * SPLITTER - b),
-    );
-    let (a_low, b_low) = (a - a_high, b - b_high);
+    let a_high = a * SPLITTER - (a * SPLITTER - a);
+    let b_high = b * SPLITTER - (b * SPLITTER - b);
+    let a_low = a - a_high;
+    let b_low = b - b_high;
     a_high * b_high - a * b + a_high * b_low + a_low * b_high + a_low * b_low
 }

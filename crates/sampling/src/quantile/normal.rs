@@ -42,9 +42,12 @@ const FAR: [f64; 32] = [
 /// The even and the odd powers are summed side by side.
 #[inline(always)]
 fn polynomial<R: Real>(coefficients: &[f64], x: R) -> R {
-    let (square, mut odd, mut even) = (x * x, x.constant(0.0), x.constant(0.0));
+    let square = x * x;
+    let mut odd = x.constant(0.0);
+    let mut even = x.constant(0.0);
     for pair in coefficients.as_chunks::<2>().0 {
-        (odd, even) = (odd * square + pair[0], even * square + pair[1]);
+        odd = odd * square + pair[0];
+        even = even * square + pair[1];
     }
     odd * x + even
 }
@@ -69,12 +72,10 @@ pub(super) fn tail(t: f64, depth: f64) -> f64 {
 /// whole number. `p ≤ ½`, and `σ² = npq`.
 #[inline(always)]
 pub(super) fn offset<R: Real>(p: R, sigma: R, w: R) -> R {
-    let (skew, pq, w2, inverse) = (
-        p * -2.0 + 1.0,
-        p * (-p + 1.0),
-        w * w,
-        p.constant(1.0) / sigma,
-    );
+    let skew = p * -2.0 + 1.0;
+    let pq = p * (-p + 1.0);
+    let w2 = w * w;
+    let inverse = p.constant(1.0) / sigma;
     let first = (p * 2.0 + 2.0 + skew * w2) * (1.0 / 6.0);
     let second = w * (pq * 14.0 - 2.0 - (pq * 2.0 + 1.0) * w2) * (1.0 / 72.0);
     let third = skew * (pq + 2.0) * ((w2 * 3.0 + 7.0) * w2 - 16.0) * (1.0 / 1620.0);

@@ -44,7 +44,8 @@ const LOG2_COMPLEMENT: [f32; 9] = [
 ];
 
 const INVERSES: [f32; 64] = {
-    let (mut inverses, mut k) = ([0.0; 64], 0);
+    let mut inverses = [0.0; 64];
+    let mut k = 0;
     while k < inverses.len() {
         inverses[k] = 1.0 / (k + 1) as f32;
         k += 1;
@@ -55,13 +56,11 @@ const INVERSES: [f32; 64] = {
 /// The even and the odd powers are summed side by side.
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(coefficients: &[f32; N], x: f32x16<S>) -> f32x16<S> {
-    let (square, mut sums) = (
-        x * x,
-        [
-            f32x16::splat(x.simd, coefficients[0]),
-            f32x16::splat(x.simd, coefficients[1]),
-        ],
-    );
+    let square = x * x;
+    let mut sums = [
+        f32x16::splat(x.simd, coefficients[0]),
+        f32x16::splat(x.simd, coefficients[1]),
+    ];
     for place in 2..N {
         sums[place % 2] = sums[place % 2].mul_add(square, coefficients[place]);
     }
@@ -95,8 +94,11 @@ pub(super) fn series<S: Simd>(
     p: f32x16<S>,
     w: f32x16<S>,
 ) -> (f32x16<S>, mask32x16<S>) {
-    let (q, skew, w2) = (-p + 1.0, p.mul_add(-2.0, 1.0), w * w);
-    let (pq, sigma) = (p * q, (mean * q).sqrt());
+    let q = -p + 1.0;
+    let skew = p.mul_add(-2.0, 1.0);
+    let w2 = w * w;
+    let pq = p * q;
+    let sigma = (mean * q).sqrt();
     let inverse = f32x16::splat(w.simd, 1.0) / sigma;
     let first = skew
         .mul_add(w2, p.mul_add(2.0, 2.0))
@@ -112,10 +114,8 @@ pub(super) fn series<S: Simd>(
     let truncation = (w2 * w2).mul_add(w2.mul_add(0.1, 1.0), 1.0)
         * (inverse * inverse)
         * (inverse * SERIES_ERROR as f32);
-    let (margin, whole) = (
-        w2.mul_add(ROUNDING, ROUNDING).mul_add(sigma, truncation),
-        x.floor(),
-    );
+    let margin = w2.mul_add(ROUNDING, ROUNDING).mul_add(sigma, truncation);
+    let whole = x.floor();
     (whole, ((x - whole - 0.5).abs() + margin).simd_lt(0.5))
 }
 

@@ -52,11 +52,9 @@ pub(super) fn binomial_quantile(n: f64, yes: f64, mass: f64, u: Uniform) -> f64 
 
 fn up_to_a_half(n: f64, p: f64, u: Uniform) -> f64 {
     let law = Law::new(n, p);
-    let (depth, sigma, whole) = (
-        depth(u.distance),
-        (law.mean * (1.0 - p)).sqrt(),
-        law.mean.floor(),
-    );
+    let depth = depth(u.distance);
+    let sigma = (law.mean * (1.0 - p)).sqrt();
+    let whole = law.mean.floor();
     let size = if depth <= CENTRE {
         centre(u.distance, depth)
     } else {
@@ -144,7 +142,8 @@ impl Law {
         } else if k == n {
             return libm::pow(p, n);
         }
-        let (excess, others) = (k - mean - rounded_away, n - k);
+        let excess = k - mean - rounded_away;
+        let others = n - k;
         let stirling =
             stirling_tail(n - 1.0) - stirling_tail(k - 1.0) - stirling_tail(others - 1.0);
         let deviance =
@@ -155,10 +154,12 @@ impl Law {
 
 /// The masses from `k` down to 0 over that at `k`, for these odds against a success.
 fn falling_sum(mut k: f64, n: f64, odds: f64) -> f64 {
-    let (mut term, mut sum) = (1.0, 1.0);
+    let mut term = 1.0;
+    let mut sum = 1.0;
     while term > 1e-19 * sum {
         term *= k * odds / (n - k + 1.0);
-        (sum, k) = (sum + term, k - 1.0);
+        sum = sum + term;
+        k = k - 1.0;
     }
     sum
 }

@@ -12,7 +12,8 @@ use crate::{Key, Stream};
 /// The two numbers that lie this share below and above the step of the distribution function at `k`,
 /// whose two tails are given.
 fn around(lower: f64, upper: f64, share: f64) -> [Uniform; 2] {
-    let (is_upper, tail) = (upper < lower, lower.min(upper));
+    let is_upper = upper < lower;
+    let tail = lower.min(upper);
     [-share, share].map(|share| Uniform {
         distance: tail * (1.0 + if is_upper { -share } else { share }),
         is_upper,
@@ -32,14 +33,17 @@ fn the_sure_routine_steps_where_exact_fractions_do() {
             (29, 32),
             (1023, 1024),
         ] {
-            let (total, no) = (BigInt::from(mass).pow(n), mass - yes);
-            let (mut term, mut sum) = (BigInt::from(no).pow(n), BigInt::ZERO);
+            let total = BigInt::from(mass).pow(n);
+            let no = mass - yes;
+            let mut term = BigInt::from(no).pow(n);
+            let mut sum = BigInt::ZERO;
             for k in 0..n {
                 sum += &term;
                 term = term * (n - k) * yes / ((k + 1) * no);
                 let share =
                     |part: BigInt| BigRational::new_raw(part, total.clone()).to_f64().unwrap();
-                let (lower, upper) = (share(sum.clone()), share(&total - &sum));
+                let lower = share(sum.clone());
+                let upper = share(&total - &sum);
                 if lower.min(upper) > 1e-26 {
                     let found = around(lower, upper, 2e-13)
                         .map(|u| binomial_quantile(n.into(), yes.into(), mass.into(), u));
@@ -62,7 +66,8 @@ fn the_sure_routine_steps_where_exact_fractions_do() {
 fn the_sure_routine_is_right_up_to_2_to_the_53() {
     let most = (1u64 << 53) as f64;
     for (n, p) in [(3e8, 0.5), (1e10, 0.01), (most, 1e-8), (most, 1.234e-6)] {
-        let (law, sigma) = (Law::new(n, p), (n * p * (1.0 - p)).sqrt());
+        let law = Law::new(n, p);
+        let sigma = (n * p * (1.0 - p)).sqrt();
         for w in [-9.0, -4.7, -3.0, -0.4, 0.0, 1.0, 3.6, 6.0] {
             let k = (n * p + w * sigma).floor();
             let tails = if w < 0.0 {
@@ -77,7 +82,8 @@ fn the_sure_routine_is_right_up_to_2_to_the_53() {
             );
         }
     }
-    let (mut mass, mut sum) = (libm::exp(-16.0), 0.0);
+    let mut mass = libm::exp(-16.0);
+    let mut sum = 0.0;
     for k in (0..20).map(f64::from) {
         sum += mass;
         mass *= 16.0 / (k + 1.0);
@@ -110,12 +116,14 @@ fn assert_passes_agree(
     largest_mean: f64,
     number: impl Fn((f64, f64), &mut Stream) -> (u32, u64),
 ) {
-    let (mut stream, mut batch) = (Stream::new(Key::new(13)), Quantiles::default());
+    let mut stream = Stream::new(Key::new(13));
+    let mut batch = Quantiles::default();
     let sets = InstructionSet::available();
     for _ in 0..batches {
         let mean = 1e-3 * libm::pow(largest_mean / 1e-3, stream.uniform().powi(2));
-        let (len, mut rests, mut expected) =
-            (BATCH - stream.below(20) as usize, [0; BATCH], Vec::new());
+        let len = BATCH - stream.below(20) as usize;
+        let mut rests = [0; BATCH];
+        let mut expected = Vec::new();
         for (draw, rest) in rests.iter_mut().enumerate().take(len) {
             let (n, p) = match stream.below(40) {
                 0 => (0.0, 0.3),
@@ -123,7 +131,9 @@ fn assert_passes_agree(
                 2 => (mean.ceil(), 1.0),
                 _ => some_law(mean, &mut stream),
             };
-            (batch.counts[draw], batch.yes[draw], batch.masses[draw]) = (n, p, 1.0);
+            batch.counts[draw] = n;
+            batch.yes[draw] = p;
+            batch.masses[draw] = 1.0;
             (batch.words[draw], *rest) = number((n, p), &mut stream);
             expected.push(binomial_quantile(
                 n,
@@ -133,7 +143,9 @@ fn assert_passes_agree(
             ));
         }
         for set in &sets {
-            let (simd, counts, chances) = (Fallback::new(), batch.counts, batch.yes);
+            let simd = Fallback::new();
+            let counts = batch.counts;
+            let chances = batch.yes;
             for (row, (counts, p)) in counts
                 .as_chunks()
                 .0
@@ -199,23 +211,24 @@ fn the_passes_agree_at_many_steps() {
 /// The margins of the passes, and the shortcut of the sure routine, rest on this bound.
 #[test]
 fn the_series_keeps_within_its_margin() {
-    let (mut stream, mut worst) = (Stream::new(Key::new(2)), 0.0f64);
+    let mut stream = Stream::new(Key::new(2));
+    let mut worst = 0.0f64;
     for _ in 0..100_000 {
         let (n, p) = some_law(
             12.0 * libm::exp2(8.0 * stream.uniform().powi(3)),
             &mut stream,
         );
-        let (law, sigma, target) = (
-            Law::new(n, p),
-            (n * p * (1.0 - p)).sqrt(),
-            10.0 * stream.uniform() - 5.0,
-        );
+        let law = Law::new(n, p);
+        let sigma = (n * p * (1.0 - p)).sqrt();
+        let target = 10.0 * stream.uniform() - 5.0;
         let k = (n * p + target * sigma).floor();
         if p > 0.5 || n * p <= LEAST_MEAN || k < 0.0 || k >= n {
             continue;
         }
-        let (lower, upper) = (law.up_to(k), law.above(k));
-        let (t, depth) = (lower.min(upper), normal::depth(lower.min(upper)));
+        let lower = law.up_to(k);
+        let upper = law.above(k);
+        let t = lower.min(upper);
+        let depth = normal::depth(lower.min(upper));
         let size = if depth <= normal::CENTRE {
             normal::centre(t, depth)
         } else {

@@ -26,7 +26,8 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 macro_rules! xoshiro128 {
     ($s:expr) => {{
         let sum = $s[0] + $s[3];
-        let (word, shifted) = (((sum << 7) | (sum >> 25)) + $s[0], $s[1] << 9);
+        let word = ((sum << 7) | (sum >> 25)) + $s[0];
+        let shifted = $s[1] << 9;
         $s[2] ^= $s[0];
         $s[3] ^= $s[1];
         $s[1] ^= $s[2];
@@ -100,7 +101,8 @@ mod tests {
     #[test]
     fn alone_and_in_lanes_they_are_the_reference_generators() {
         let keys: [Key; LANES] = from_fn(|lane| Key::new(lane as i128));
-        let (mut streams, mut words) = (keys.map(Words::new), [0; 5 * LANES]);
+        let mut streams = keys.map(Words::new);
+        let mut words = [0; 5 * LANES];
         Words::fill(Fallback::new(), &mut streams, &mut words);
         for (lane, key) in keys.into_iter().enumerate() {
             let mut first = Xoshiro128PlusPlus::from_seed(key.bytes().as_chunks().0[0]);
@@ -111,7 +113,8 @@ mod tests {
                     (first.next_u32(), rest.next_u64())
                 );
             }
-            let (mut alone, mut word) = ([streams[lane].clone()], [0]);
+            let mut alone = [streams[lane].clone()];
+            let mut word = [0];
             Words::fill(Fallback::new(), &mut alone, &mut word);
             assert_eq!(
                 (word[0], alone[0].rest(1)),

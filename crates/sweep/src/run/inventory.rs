@@ -126,7 +126,8 @@ impl Inventory {
 
     /// A fresh run counts only what an interrupted fresh run has left.
     pub fn read(experiment: &Definition, folder: &Path, fresh: bool) -> Result<Self, Error> {
-        let (points, stream) = (&experiment.points, experiment.stream.number());
+        let points = &experiment.points;
+        let stream = experiment.stream.number();
         let places: HashMap<&str, usize> = experiment
             .points
             .iter()
@@ -201,7 +202,8 @@ impl Inventory {
             Pending::new(folder, fresh, stream).read(|id, stored, outcome| {
                 offer(id, stored, outcome, places.get(id).copied().as_slice())
             })?;
-        let (name, mut notes) = (folder.display(), Vec::new());
+        let name = folder.display();
+        let mut notes = Vec::new();
         if reusable.damaged || !damaged_journals.is_empty() {
             notes.push(format!(
                 "{name} has damaged or edited records; those trials are simulated again"

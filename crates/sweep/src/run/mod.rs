@@ -50,7 +50,8 @@ pub fn run(
     options: &RunOptions,
     observer: &dyn Observer,
 ) -> Result<RunSummary, Error> {
-    let (began, stream) = (Instant::now(), experiment.stream.number());
+    let began = Instant::now();
+    let stream = experiment.stream.number();
     let folder = Folder::lock(
         out,
         if options.shard.is_some() {
@@ -157,7 +158,8 @@ fn describe_failures(experiment: &Definition, failures: &Failures) -> Option<Str
         .take(10)
         .map(|failure| format!("\n  {failure}"))
         .collect();
-    let (failed, all) = (failures.len(), experiment.points.len());
+    let failed = failures.len();
+    let all = experiment.points.len();
     (failed > 0).then(|| {
         format!(
             "{}: {failed} of {all} points failed:{listed}",
@@ -242,7 +244,8 @@ mod tests {
     #[test]
     fn points_that_fail_keep_their_stored_trials_and_stop_no_other() {
         let folder = tempfile::tempdir().unwrap();
-        let (file, out) = (folder.path().join("e.toml"), folder.path().join("out"));
+        let file = folder.path().join("e.toml");
+        let out = folder.path().join("out");
         let load = |keys: &str| {
             std::fs::write(&file, format!("graph = 'ring'\ntasks = 99\n{keys}")).unwrap();
             Experiment::load(&file).unwrap()

@@ -88,7 +88,8 @@ impl SearchRequest {
                 )));
             }
             let (least, most) = task_ranges.entry(row.n).or_insert((row.tasks, row.tasks));
-            (*least, *most) = (row.tasks.min(*least), row.tasks.max(*most));
+            *least = row.tasks.min(*least);
+            *most = row.tasks.max(*most);
         }
         let mut origins = Origins::new();
         for (point, spelled) in source

@@ -69,7 +69,8 @@ impl Jobs<'_> {
             spare_megabytes,
         }: JobScript,
     ) -> Result<JobId, Refusal> {
-        let (mut script, mut output) = (b"#!/bin/sh\n".to_vec(), OsString::from("--output="));
+        let mut script = b"#!/bin/sh\n".to_vec();
+        let mut output = OsString::from("--output=");
         // Slurm takes `%` and `\` in the path of a log for patterns, so then the shell opens it.
         if log.0.to_string_lossy().contains(['%', '\\']) && !self.user.names_the_log() {
             let file = format!(

@@ -179,7 +179,8 @@ fn submit_both(
 
 /// Asks ever less often, up to every half minute. A Slurm that does not answer is asked again.
 fn wait_for(jobs: &[JobId], observer: &dyn Observer) {
-    let (mut pause, mut has_warned) = (Duration::from_millis(500), false);
+    let mut pause = Duration::from_millis(500);
+    let mut has_warned = false;
     loop {
         match any_queued(jobs) {
             Ok(false) => return,

@@ -27,7 +27,8 @@ impl UserOptions {
     /// # Errors
     /// For an option that would take the array apart.
     pub fn new(options: &[OsString]) -> Result<Self, Error> {
-        let (mut passed_on, mut found) = (Vec::new(), Vec::new());
+        let mut passed_on = Vec::new();
+        let mut found = Vec::new();
         for (place, option) in options.iter().enumerate() {
             let text = option.to_string_lossy();
             let next = || {

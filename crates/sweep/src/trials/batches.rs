@@ -84,10 +84,8 @@ impl<'a> Trajectory<'a> {
 
     /// A batch that costs more than a thread's `share` of all the work would leave other threads idle.
     pub fn batches(&self, share: f64) -> impl Iterator<Item = &[u64]> {
-        let (count, batch_cost) = (
-            self.trials.len(),
-            self.cost.nanoseconds as f64 * LEAST_SIDE_BY_SIDE as f64,
-        );
+        let count = self.trials.len();
+        let batch_cost = self.cost.nanoseconds as f64 * LEAST_SIDE_BY_SIDE as f64;
         let together = match count % LANES {
             _ if side_by_side_bytes(self.point()).is_none() || batch_cost > share => 0,
             rest if rest < LEAST_SIDE_BY_SIDE => count - rest,

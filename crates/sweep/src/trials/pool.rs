@@ -149,15 +149,14 @@ impl Pool<'_> {
         }));
         let pool = thread_pool(threads)?;
 
-        let (shared, (alive, errors)) = (&SharedState::default(), mpsc::channel());
-        let (mut progress, mut result) = (
-            Progress {
-                finished: 0,
-                trials: trials as u64,
-                share: 0.0,
-            },
-            Ok(()),
-        );
+        let shared = &SharedState::default();
+        let (alive, errors) = mpsc::channel();
+        let mut progress = Progress {
+            finished: 0,
+            trials: trials as u64,
+            share: 0.0,
+        };
+        let mut result = Ok(());
         pool.in_place_scope(|scope| {
             for alive in std::iter::repeat_n(alive, threads) {
                 let next = || lock(&queue).next().filter(|_| !shared.must_stop());
@@ -228,7 +227,8 @@ impl SharedState {
         queued: &QueuedBatch,
         checkpoints: Option<&dyn SavedTrials>,
     ) -> Result<(), Error> {
-        let (trajectory, point) = (queued.trajectory, queued.trajectory.point());
+        let trajectory = queued.trajectory;
+        let point = queued.trajectory.point();
         let run = || {
             let instance = queued
                 .instance
@@ -251,10 +251,8 @@ impl SharedState {
     }
 
     fn tell(&self, simulation: &Simulation, what: &str) {
-        let (point, round) = (
-            simulation.first().point.describe(),
-            simulation.trial.round(),
-        );
+        let point = simulation.first().point.describe();
+        let round = simulation.trial.round();
         lock(&self.notes).push(format!(
             "trial {} of {point} {what} round {round}",
             simulation.number
@@ -288,9 +286,12 @@ impl SharedState {
         mut batch: Batch,
         checkpoints: Option<&dyn SavedTrials>,
     ) -> Result<(), Error> {
-        let (mut seen, mut due, mut credited, mut ended) =
-            (self.tick.load(Relaxed), None, 0.0, Vec::new());
-        let (trials, cost) = (batch.simulations.len() as f64, trajectory.cost);
+        let mut seen = self.tick.load(Relaxed);
+        let mut due = None;
+        let mut credited = 0.0;
+        let mut ended = Vec::new();
+        let trials = batch.simulations.len() as f64;
+        let cost = trajectory.cost;
         let mut credit = |batch: &Batch| {
             let left = |simulation: &Simulation| {
                 (1.0 - simulation.trial.round() as f64

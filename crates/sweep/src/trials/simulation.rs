@@ -256,7 +256,8 @@ impl<'a> Simulation<'a> {
 
     /// Counted in the final state, so that a lost task would show.
     fn total_weight(&self) -> f64 {
-        let (weights, nodes) = (&self.instance.setup().weights, 0..self.instance.nodes());
+        let weights = &self.instance.setup().weights;
+        let nodes = 0..self.instance.nodes();
         let exact = |units: u128| {
             float(&BigRational::new_raw(
                 units.into(),
@@ -272,10 +273,8 @@ impl<'a> Simulation<'a> {
             );
         }
         // Divisible load is summed in floats, and only what exceeds their rounding counts as lost.
-        let (counted, (least, most)) = (
-            nodes.map(|node| self.trial.weight(node)).sum::<f64>(),
-            weights.total_range(),
-        );
+        let counted = nodes.map(|node| self.trial.weight(node)).sum::<f64>();
+        let (least, most) = weights.total_range();
         let rounding = f64::EPSILON
             * (self.instance.nodes() as f64 + self.trial.round() as f64 + 16.0)
             * counted;

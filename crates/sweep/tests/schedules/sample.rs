@@ -62,7 +62,8 @@ pub fn assert_mean(values: &[f64], expected: f64, case: &str) {
 
 #[track_caller]
 pub fn assert_same_mean(ours: &[f64], theirs: &[f64], case: &str) {
-    let (ours, theirs) = (estimate(ours), estimate(theirs));
+    let ours = estimate(ours);
+    let theirs = estimate(theirs);
     assert!(
         (ours.0 - theirs.0).abs() <= ERRORS * (ours.1 + theirs.1).sqrt(),
         "{case}: {ours:?} against {theirs:?}"

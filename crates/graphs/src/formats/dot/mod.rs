@@ -145,7 +145,8 @@ impl<'a> Parser<'a> {
         if name.is_some() && self.accept('=')? {
             return self.id().map(drop);
         }
-        let (is_node, edges_before) = (name.is_some(), self.draft.edges.len());
+        let is_node = name.is_some();
+        let edges_before = self.draft.edges.len();
         let mut tails = self.ends(name, depth)?;
         mentioned.extend(&tails);
         while let Token::Edge { directed } = self.current {

@@ -128,7 +128,9 @@ impl<'a> Body<'a> {
                 || first.width() != edge.width()
                 || self.cells.kind(self.ends(first)[1]) != self.cells.kind(self.ends(edge)[1])
         };
-        let (first, last, edge) = (nodes.first()?, nodes.get(1..)?.last()?, edges.first()?);
+        let first = nodes.first()?;
+        let last = nodes.get(1..)?.last()?;
+        let edge = edges.first()?;
         (are_declared && set_apart(first, last, edge)).then_some((edge.line - 1, first))
     }
 
@@ -160,7 +162,8 @@ impl<'a> Body<'a> {
 
     /// Signs that the whole table is of another kind.
     fn other_table(&self, has_header: bool) -> Doubt<'a> {
-        let (cells, first) = (self.cells, *self.rows.first()?);
+        let cells = self.cells;
+        let first = *self.rows.first()?;
         let kind = |row: &WordRow, side: usize| cells.kind(self.ends(row)[side]);
         let further = |row: &'a WordRow| {
             row.words

@@ -83,7 +83,9 @@ pub(super) fn find(cells: &Cells, rows: &[WordRow]) -> Result<Option<Counts>, Gr
     let Some(numbers @ [a, b, ..]) = numbers.as_deref().filter(|numbers| numbers.len() <= 4) else {
         return Ok(None);
     };
-    let (a, b, edges) = (*a, *b, rest.len() as i64);
+    let a = *a;
+    let b = *b;
+    let edges = rest.len() as i64;
     let counts = |rows, nodes: Range<i64>| {
         check_size((nodes.end - nodes.start) as u128, 0).map_err(|error| error.at(first.line))?;
         Ok(Some(Counts { rows, nodes }))

@@ -20,7 +20,8 @@ pub(super) fn find(
     options: &ReadOptions,
     is_marked: bool,
 ) -> Result<([usize; 2], bool), GraphError> {
-    let (rows, header) = (&cells.rows[top.first_edge..], top.header.as_ref());
+    let rows = &cells.rows[top.first_edge..];
+    let header = top.header.as_ref();
     if let Some(columns) = &options.columns {
         return Ok((chosen(columns, header, rows)?, false));
     } else if rows.is_empty() {
@@ -190,7 +191,9 @@ fn chosen(
 
 /// Two other columns that look more like the ends than the first two do.
 fn rival(cells: &Cells, rows: &[WordRow], margin: usize, width: usize) -> Option<[usize; 2]> {
-    let (first, second, third) = (margin, margin + 1, margin + 2);
+    let first = margin;
+    let second = margin + 1;
+    let third = margin + 2;
     if margin == 0 && cells.is_unique(rows, 0) && follow_a_row_number(cells, rows) {
         return Some([second, third]);
     }

@@ -102,7 +102,8 @@ pub(in crate::formats) fn paired_ends(headings: &[String]) -> Option<[usize; 2]>
         pairs.iter().any(differ)
     };
     let are_paired = |&[i, j]: &[usize; 2]| {
-        let (first, second) = (&headings[i], &headings[j]);
+        let first = &headings[i];
+        let second = &headings[j];
         let has_letters = first.contains(char::is_alphabetic);
         differ_by(OPPOSITES, 0, first, second)
             || differ_by(OPPOSITES, 0, second, first)

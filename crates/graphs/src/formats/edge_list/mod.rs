@@ -42,7 +42,8 @@ pub(super) fn read(cells: &Cells, options: &ReadOptions) -> Result<Draft, GraphE
     };
     let edges: Vec<&WordRow> = rows.iter().filter(is_edge).collect();
 
-    let (mut named, mut weighted) = (NamedEdges::new(preamble.bipartite), 0);
+    let mut named = NamedEdges::new(preamble.bipartite);
+    let mut weighted = 0;
     for row in &edges {
         row.check_quotes()?;
         let [from, to] = columns.map(|column| row.get(column));

@@ -25,8 +25,9 @@ impl Preamble {
             let number = |word: &str| word.parse().ok().map(|edges| (edges, line));
             match words[..] {
                 [kind @ ("bip" | "sym" | "asym"), ..] if text.starts_with('%') => {
-                    (found.konect, found.bipartite, found.directed) =
-                        (true, kind == "bip", kind == "asym");
+                    found.konect = true;
+                    found.bipartite = kind == "bip";
+                    found.directed = kind == "asym";
                     found.dynamic = words.get(1) == Some(&"dynamic");
                 }
                 [edges, ..] if found.konect && words.iter().all(|word| is_number(word)) => {

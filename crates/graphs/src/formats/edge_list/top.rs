@@ -66,11 +66,10 @@ impl Evidence<'_> {
 
     /// `node1` or `u` can be a node's name too, but then it comes again.
     fn is_known_header(&self, index: usize) -> bool {
-        let (rows, header) = (
-            &self.cells.rows,
-            Header::of_row(self.cells, &self.cells.rows[index]),
-        );
-        let (row, usual) = (&rows[index], headings::usual_ends(&header.headings));
+        let rows = &self.cells.rows;
+        let header = Header::of_row(self.cells, &self.cells.rows[index]);
+        let row = &rows[index];
+        let usual = headings::usual_ends(&header.headings);
         let paired = || {
             headings::paired_ends(&header.headings)
                 .filter(|&[end, _]| !self.is_like_the_names(row.get(end)))
@@ -96,20 +95,20 @@ impl Evidence<'_> {
                 .text_of(word)
                 .replace(|c: char| c.is_ascii_digit(), "")
         };
-        let (own, mut names) = (
-            letters(word),
-            self.later
-                .iter()
-                .take(1000)
-                .flat_map(|row| [row.get(0), row.get(1)]),
-        );
+        let own = letters(word);
+        let mut names = self
+            .later
+            .iter()
+            .take(1000)
+            .flat_map(|row| [row.get(0), row.get(1)]);
         own.len() < self.cells.text_of(word).len()
             && names.any(|name| name != word && letters(name) == own)
     }
 
     /// A row is none of the edges if it differs in kind from them, and its names appear nowhere else.
     fn is_title(&self, index: usize) -> bool {
-        let (cells, row) = (self.cells, &self.cells.rows[index]);
+        let cells = self.cells;
+        let row = &self.cells.rows[index];
         if row.width() < 2 || row.get(0) == EMPTY && self.later[0].get(0) != EMPTY {
             return true;
         }
@@ -138,11 +137,9 @@ impl Evidence<'_> {
 
     /// Whether row `index`, the first that looks like an edge, is a header after all.
     fn is_unknown_header(&self, index: usize, options: &ReadOptions) -> Result<bool, GraphError> {
-        let (cells, row, rest) = (
-            self.cells,
-            &self.cells.rows[index],
-            &self.cells.rows[index + 1..],
-        );
+        let cells = self.cells;
+        let row = &self.cells.rows[index];
+        let rest = &self.cells.rows[index + 1..];
         let ask = |what: &str, setting: Suggestion| {
             let problem = format!("{} may be a {what} or an edge", cells.show(row));
             Err(GraphError::new(problem, "")

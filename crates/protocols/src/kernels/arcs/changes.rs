@@ -72,11 +72,9 @@ impl<'a> Changes<'a> {
                 mask | u64::from(movers.counts[lane] > 0.0) << lane
             });
             for lane in ones(taken) {
-                let (from, to, count) = (
-                    self.layout.source(movers.block as usize, lane),
-                    targets.node(lane),
-                    movers.counts[lane],
-                );
+                let from = self.layout.source(movers.block as usize, lane);
+                let to = targets.node(lane);
+                let count = movers.counts[lane];
                 if state.has_piles() {
                     (0..count as u64).for_each(|_| {
                         self.transit

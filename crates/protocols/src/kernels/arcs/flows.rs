@@ -99,7 +99,8 @@ impl Flows {
     ) {
         std::mem::swap(&mut self.live, &mut self.were_live);
         self.live.clear();
-        let (arcs, outs) = (&mut self.arcs[..], &mut self.out[..]);
+        let arcs = &mut self.arcs[..];
+        let outs = &mut self.out[..];
         let mut unseen = if blocks.len() == layout.blocks {
             &[]
         } else {
@@ -183,11 +184,10 @@ impl Source<'_> {
             state,
             ..
         } = *self;
-        let (totals, scales) = (state.totals(), &layout.scales[..]);
-        let (unit, own_threshold) = (
-            instance.setup.weights.denominator() as f64,
-            instance.traits.own_threshold,
-        );
+        let totals = state.totals();
+        let scales = &layout.scales[..];
+        let unit = instance.setup.weights.denominator() as f64;
+        let own_threshold = instance.traits.own_threshold;
         let ignores_speeds = instance
             .linear()
             .is_some_and(|linear| linear.ignores_speeds);

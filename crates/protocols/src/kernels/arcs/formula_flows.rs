@@ -42,7 +42,8 @@ impl<'a> FormulaFlows<'a> {
     /// Writes the rows of a block and returns their sum.
     #[inline(always)]
     pub fn of_block<S: Simd>(&mut self, simd: S, block: usize, arcs: &mut [Lanes]) -> f64x8<S> {
-        let (layout, zero) = (self.layout, f64x8::splat(simd, 0.0));
+        let layout = self.layout;
+        let zero = f64x8::splat(simd, 0.0);
         let units = self.instance.setup.weights.denominator() as f64;
         let unit = 1.0 / units;
         let own = layout.sources(simd, block, self.totals);

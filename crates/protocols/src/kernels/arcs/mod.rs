@@ -87,16 +87,16 @@ impl<'a> PerArc<'a> {
     /// Lists the senders, and gives up as soon as they make the round busy.
     fn find_senders(&mut self, state: &State) -> Pace {
         self.senders.clear();
-        let (totals, mut expected) = (state.totals(), 0.0);
+        let totals = state.totals();
+        let mut expected = 0.0;
         for layer in 0..state.layer_count() {
-            let (flows, counts) = (
-                &self.flows[layer.min(self.flows.len() - 1)],
-                state.layer(layer),
-            );
+            let flows = &self.flows[layer.min(self.flows.len() - 1)];
+            let counts = state.layer(layer);
             for &block in &flows.live {
                 for (node, &out) in (block as usize * LANES..).zip(&flows.out[block as usize]) {
                     if out > 0.0 && counts[node] > 0.0 {
-                        let (count, chance) = (counts[node], out / totals[node]);
+                        let count = counts[node];
+                        let chance = out / totals[node];
                         expected += count * chance;
                         if expected >= QUIET_MOVERS {
                             return Pace::Busy;

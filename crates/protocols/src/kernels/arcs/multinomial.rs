@@ -134,10 +134,8 @@ impl Multinomial {
             batch: WaitingDraws { yes, no, .. },
             ..
         } = self;
-        let (counts, totals) = (
-            state.layer(layer).as_chunks().0,
-            state.totals().as_chunks().0,
-        );
+        let counts = state.layer(layer).as_chunks().0;
+        let totals = state.totals().as_chunks().0;
         dispatch!(sampler.instructions().level(), simd => {
             for (((&block, tasks), yes), no) in blocks.iter().zip(&mut *leavers).zip(&mut *yes).zip(&mut *no) {
                 let out = f64x8::load_array_ref(simd, &flows.out[block as usize]);
@@ -255,13 +253,16 @@ impl<S: Simd> Assignment<'_, S> {
             before,
             len,
         } = self.steps;
-        let (first, room) = (*len, *len + rows.len());
+        let first = *len;
+        let room = *len + rows.len();
         if numbers.len() < room {
             numbers.resize(room, 0);
             before.resize(room, [0.0; LANES]);
         }
-        let (numbers, before) = (&mut numbers[..room], &mut before[..room]);
-        let (mut end, mut sum) = (first, f64x8::splat(self.simd, 0.0));
+        let numbers = &mut numbers[..room];
+        let before = &mut before[..room];
+        let mut end = first;
+        let mut sum = f64x8::splat(self.simd, 0.0);
         for (flows, row) in self.arcs[rows.clone()].iter().zip(rows) {
             let flows = f64x8::load_array_ref(self.simd, flows);
             numbers[end] = row as u32;
@@ -287,10 +288,8 @@ impl<S: Simd> Assignment<'_, S> {
     #[inline(always)]
     fn go_on(&mut self, stream: &mut LaneStream) {
         for index in 0..std::mem::take(&mut self.batch.len) {
-            let (group, drawn) = (
-                self.batch.groups[index],
-                self.load(&self.batch.drawn[index]),
-            );
+            let group = self.batch.groups[index];
+            let drawn = self.load(&self.batch.drawn[index]);
             self.delivery
                 .send(drawn, group.block, self.steps.rows[group.last as usize]);
             self.assign_rows(
@@ -309,10 +308,8 @@ impl<S: Simd> Assignment<'_, S> {
     fn assign_rows(&mut self, mut group: Unassigned, mut tasks: f64x8<S>, stream: &mut LaneStream) {
         while group.last > group.first {
             let row = self.steps.rows[group.last as usize];
-            let (yes, no) = (
-                self.load(&self.arcs[row as usize]),
-                self.load(&self.steps.before[group.last as usize]),
-            );
+            let yes = self.load(&self.arcs[row as usize]);
+            let no = self.load(&self.steps.before[group.last as usize]);
             if yes.min(no).min(tasks).simd_gt(0.0).all_false() {
                 // No lane has a choice to make.
                 let taken = yes.simd_gt(0.0).select(tasks, f64x8::splat(self.simd, 0.0));
@@ -327,7 +324,8 @@ impl<S: Simd> Assignment<'_, S> {
             {
                 return self.assign_singly(group, tasks, yes + no, stream);
             } else {
-                let (at, batch) = (self.batch.len, &mut *self.batch);
+                let at = self.batch.len;
+                let batch = &mut *self.batch;
                 if at == batch.groups.len() {
                     batch.make_room(2 * at);
                 }
@@ -366,10 +364,11 @@ impl<S: Simd> Assignment<'_, S> {
                 .store_array(mark);
             task += 1.0;
         }
-        let (one, zero) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 0.0));
+        let one = f64x8::splat(simd, 1.0);
+        let zero = f64x8::splat(simd, 0.0);
         for step in (group.first as usize + 1..group.last as usize + 1).rev() {
-            let (before, mut earlier) =
-                (f64x8::load_array_ref(simd, &self.steps.before[step]), zero);
+            let before = f64x8::load_array_ref(simd, &self.steps.before[step]);
+            let mut earlier = zero;
             for mark in &*marks {
                 earlier += f64x8::load_array_ref(simd, mark)
                     .simd_lt(before)

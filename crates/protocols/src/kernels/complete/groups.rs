@@ -166,7 +166,8 @@ impl Groups {
         mut arrive: impl FnMut(Range<usize>, f64, &mut Stream),
     ) {
         for level in &self.levels {
-            let (mut flat, mut ramp) = (0.0, 0.0);
+            let mut flat = 0.0;
+            let mut ramp = 0.0;
             for index in level.clone().rev() {
                 let group = &self.all[index];
                 flat += pools[index][0];
@@ -201,10 +202,8 @@ fn idle_gap_and_scale(instance: &Instance, levels: [usize; 2], threshold: u64) -
             compiled.scales.as_ref().map_or(0.0, |scales| scales[kind]),
         );
     };
-    let (n, speeds) = (
-        instance.nodes(),
-        levels.map(|level| instance.setup.speeds.levels()[level]),
-    );
+    let n = instance.nodes();
+    let speeds = levels.map(|level| instance.setup.speeds.levels()[level]);
     (
         i128::from(threshold) * i128::from(speeds[0]),
         linear.scale(instance.alpha, n - 1, n, speeds),

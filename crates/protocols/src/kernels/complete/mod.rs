@@ -125,10 +125,8 @@ impl<'a> Complete<'a> {
     /// No node of the group has more tasks of this weight. In stream 2 it is `None` if that is so far
     /// above a sample that looking at every node costs less than the draws that would be thinned.
     fn bound(&self, group: &Group, task: u64, counts: &[f64]) -> Option<f64> {
-        let (bound, sample) = (
-            float(group.standing.weight / i128::from(task)),
-            counts[self.ranking.node(group.ranks.start)],
-        );
+        let bound = float(group.standing.weight / i128::from(task));
+        let sample = counts[self.ranking.node(group.ranks.start)];
         let is_loose = bound > (sample + 1.0) * (4 + group.ranks.len() / 64) as f64;
         (self.instance.setup.stream == StreamVersion::One || !is_loose).then_some(bound)
     }
@@ -168,8 +166,8 @@ impl<'a> Complete<'a> {
             for (at, departure) in chunk.iter().enumerate() {
                 let chance = self.senders[departure.sender].chance;
                 drawn.as_flattened_mut()[at] = departure.count;
-                (yes.as_flattened_mut()[at], no.as_flattened_mut()[at]) =
-                    (chance, (1.0 - chance).max(0.0));
+                yes.as_flattened_mut()[at] = chance;
+                no.as_flattened_mut()[at] = (1.0 - chance).max(0.0);
             }
             let rows = chunk.len().div_ceil(LANES);
             self.sampler.binomials(
@@ -187,10 +185,8 @@ impl<'a> Complete<'a> {
 
         let stream = &mut random.single;
         for (index, sender) in senders().filter(|(_, sender)| is_sparse(sender)) {
-            let (mut ranks, bound) = (
-                self.groups.all[sender.group].ranks.clone(),
-                hazard(sender.most, sender.chance),
-            );
+            let mut ranks = self.groups.all[sender.group].ranks.clone();
+            let bound = hazard(sender.most, sender.chance);
             while let Some(rank) = next_event
                 .among(ranks.len(), bound, stream)
                 .and_then(|skipped| ranks.nth(skipped))

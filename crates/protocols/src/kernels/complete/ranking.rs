@@ -103,7 +103,8 @@ impl Ranking {
         let mut rank = self.ranks[node as usize] as usize;
         self.entries[rank].0 = new;
         while *budget > 0 {
-            let (below, above) = (&self.entries[..rank], &self.entries[rank + 1..]);
+            let below = &self.entries[..rank];
+            let above = &self.entries[rank + 1..];
             let other = match (below.last(), above.first()) {
                 (Some(last), _) if last.0 > new => below.partition_point(|entry| entry.0 < last.0),
                 (_, Some(first)) if first.0 < new => {

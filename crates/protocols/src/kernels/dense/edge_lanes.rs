@@ -121,7 +121,8 @@ impl<const L: usize> EdgeLanes<L> {
                 port.arrived[0] += arriving;
             }
         } else {
-            let (simd, port) = (leaving.simd, &mut ports[self.port(0, end)]);
+            let simd = leaving.simd;
+            let port = &mut ports[self.port(0, end)];
             (f64x8::from_slice(simd, &port.left) - leaving).store_slice(&mut port.left);
             (f64x8::from_slice(simd, &port.arrived) + arriving).store_slice(&mut port.arrived);
         }

@@ -36,10 +36,8 @@ impl LinearFlows<'_> {
         row: EdgeLanes<L>,
         ports: &[Port<L>],
     ) -> f64x8<S> {
-        let (zero, speeds) = (
-            f64x8::splat(simd, 0.0),
-            if UNIFORM { &[] } else { self.speeds },
-        );
+        let zero = f64x8::splat(simd, 0.0);
+        let speeds = if UNIFORM { &[] } else { self.speeds };
         let scale = if UNIFORM {
             f64x8::splat(simd, self.scales[0])
         } else {
@@ -93,7 +91,8 @@ impl<const L: usize> Sources<'_, L> {
         gap: f64x8<S>,
         value: impl Fn(usize) -> f64,
     ) -> f64x8<S> {
-        let (simd, kinds) = (gap.simd, &self.matchings.kinds);
+        let simd = gap.simd;
+        let kinds = &self.matchings.kinds;
         if kinds.is_empty() {
             return f64x8::splat(simd, value(0));
         }
@@ -120,7 +119,8 @@ impl<const L: usize> Sources<'_, L> {
         flows: &mut [Lanes],
     ) {
         const ROWS: usize = SLICE / LANES;
-        let (compiled, zero) = (self.instance.compiled(), f64x8::splat(simd, 0.0));
+        let compiled = self.instance.compiled();
+        let zero = f64x8::splat(simd, 0.0);
         let units = self.instance.setup.weights.denominator() as f64;
         let varying_parts = if self.matchings.kinds.is_empty() {
             0
@@ -143,10 +143,8 @@ impl<const L: usize> Sources<'_, L> {
                         )
                     },
                 );
-                let (source, inputs) = (
-                    gap.simd_gt(0.0).select(totals[0], totals[1]),
-                    registers.inputs(),
-                );
+                let source = gap.simd_gt(0.0).select(totals[0], totals[1]);
+                let inputs = registers.inputs();
                 let mut set = identity(
                     #[inline(always)]
                     |input: usize, value: f64x8<S>| {

@@ -45,10 +45,8 @@ struct Thresholds {
 impl Thresholds {
     #[inline]
     fn are_met(&self, instance: &Instance, moved: f64, flowing: impl FnOnce(f64) -> bool) -> bool {
-        let (edges, classes) = (
-            instance.setup.graph.edges() as f64,
-            instance.setup.weights.as_classes().map_or(1, <[_]>::len),
-        );
+        let edges = instance.setup.graph.edges() as f64;
+        let classes = instance.setup.weights.as_classes().map_or(1, <[_]>::len);
         if instance.setup.method == Method::Dense {
             moved > 0.0
         } else {

@@ -86,7 +86,8 @@ impl<'a, const L: usize> Round<'a, L> {
         let classes = self.instance.setup.weights.as_classes().unwrap_or_default();
         for ((counts, &(task, _)), layer) in layers.zip(classes).zip(0..) {
             let threshold = self.instance.threshold(task) as f64;
-            let (before, level) = (tally.flowing, self.instance.setup.instructions.level());
+            let before = tally.flowing;
+            let level = self.instance.setup.instructions.level();
             dispatch!(level, _ => self.begin(counts, totals.unwrap_or(counts), streams.single));
             self.cross_edges(threshold, &mut streams, &mut tally);
             dispatch!(level, _ => self.end(counts, &mut tally));
@@ -113,10 +114,8 @@ impl<'a, const L: usize> Round<'a, L> {
             };
         }
         for hub in &self.matchings.hubs {
-            let (mut whole, degree) = (
-                self.ports[hub.node],
-                self.instance.setup.graph.degree(hub.node) as f64,
-            );
+            let mut whole = self.ports[hub.node];
+            let degree = self.instance.setup.graph.degree(hub.node) as f64;
             let mut later_edges = degree;
             for &(port, edges) in &hub.ports {
                 later_edges -= edges;
@@ -135,11 +134,9 @@ impl<'a, const L: usize> Round<'a, L> {
     }
 
     fn cross_edges(&mut self, threshold: f64, streams: &mut Streams<L>, tally: &mut Tally<L>) {
-        let (instance, matchings, instructions) = (
-            self.instance,
-            self.matchings,
-            self.instance.setup.instructions,
-        );
+        let instance = self.instance;
+        let matchings = self.matchings;
+        let instructions = self.instance.setup.instructions;
         let ignores_speeds = instance
             .linear()
             .is_some_and(|linear| linear.ignores_speeds);
@@ -160,10 +157,8 @@ impl<'a, const L: usize> Round<'a, L> {
         for matching in &matchings.matchings {
             for first in matching.clone().step_by(BATCH / L) {
                 let edges = first..matching.end.min(first + BATCH / L);
-                let (draws, flows) = (
-                    edges.len() * L,
-                    &mut flows[..(edges.len() * L).div_ceil(LANES)],
-                );
+                let draws = edges.len() * L;
+                let flows = &mut flows[..(edges.len() * L).div_ceil(LANES)];
                 if let Some(registers) = registers {
                     let sources = Sources {
                         instance,
@@ -196,8 +191,8 @@ impl<'a, const L: usize> Round<'a, L> {
     fn end(&mut self, counts: &mut [[f64; L]], tally: &mut Tally<L>) {
         for hub in &self.matchings.hubs {
             for &(port, _) in &hub.ports[1..] {
-                let (Port { left, arrived, .. }, own) =
-                    (self.ports[port], &mut self.ports[hub.node]);
+                let Port { left, arrived, .. } = self.ports[port];
+                let own = &mut self.ports[hub.node];
                 own.left = from_fn(|trial| own.left[trial] + left[trial]);
                 own.arrived = from_fn(|trial| own.arrived[trial] + arrived[trial]);
             }
@@ -205,7 +200,8 @@ impl<'a, const L: usize> Round<'a, L> {
         let ports = &mut self.ports[..self.instance.nodes()];
         for trial in (0..L).filter(|&trial| tally.incidents[trial].undefined.is_some()) {
             for (count, port) in counts.iter().zip(&mut *ports) {
-                (port.left[trial], port.arrived[trial]) = (count[trial], 0.0);
+                port.left[trial] = count[trial];
+                port.arrived[trial] = 0.0;
             }
         }
         let mut moved = tally.moved;
@@ -235,17 +231,16 @@ impl<const L: usize> EdgeRun<'_, L> {
         flowing: &mut [i64; LANES],
         flow_of: impl Fn(EdgeLanes<L>, &[Port<L>], &Lanes) -> f64x8<S>,
     ) {
-        let (edges, first, ports, quantiles) = (
-            self.edges,
-            self.first,
-            &mut *self.ports,
-            &mut *self.quantiles,
-        );
+        let edges = self.edges;
+        let first = self.first;
+        let ports = &mut *self.ports;
+        let quantiles = &mut *self.quantiles;
         let mut count = i64x8::load_array_ref(simd, flowing);
         for (number, stored) in self.flows.iter_mut().enumerate() {
             let row = EdgeLanes::<L>::new(edges, first + number * EdgeLanes::<L>::EDGES);
             let flow = flow_of(row, ports, stored);
-            let (forward, size) = (flow.simd_gt(0.0), flow.abs());
+            let forward = flow.simd_gt(0.0);
+            let size = flow.abs();
             let left = forward.select(
                 row.load(simd, ports, 0, |port| &port.left),
                 row.load(simd, ports, 1, |port| &port.left),
@@ -265,12 +260,10 @@ impl<const L: usize> EdgeRun<'_, L> {
 
     #[inline(always)]
     fn deliver<S: Simd>(&mut self, simd: S) {
-        let (edges, first, ports, zero) = (
-            self.edges,
-            self.first,
-            &mut *self.ports,
-            f64x8::splat(simd, 0.0),
-        );
+        let edges = self.edges;
+        let first = self.first;
+        let ports = &mut *self.ports;
+        let zero = f64x8::splat(simd, 0.0);
         for (number, (drawn, flow)) in self
             .quantiles
             .drawn
@@ -280,10 +273,8 @@ impl<const L: usize> EdgeRun<'_, L> {
             .zip(&*self.flows)
             .enumerate()
         {
-            let (row, drawn) = (
-                EdgeLanes::<L>::new(edges, first + number * EdgeLanes::<L>::EDGES),
-                f64x8::load_array_ref(simd, drawn),
-            );
+            let row = EdgeLanes::<L>::new(edges, first + number * EdgeLanes::<L>::EDGES);
+            let drawn = f64x8::load_array_ref(simd, drawn);
             let forward = f64x8::load_array_ref(simd, flow)
                 .simd_gt(0.0)
                 .select(drawn, zero);

@@ -149,7 +149,8 @@ impl<'a> DenseLanes<'a> {
     /// Makes at most so many rounds, and stops once any trial has met a goal or its limit, or needs
     /// another kernel.
     pub fn run(&mut self, trials: &mut [DenseTrial], rounds: u64) {
-        let (instance, tasks) = (self.instance, &mut self.tasks);
+        let instance = self.instance;
+        let tasks = &mut self.tasks;
         for (layer, counts) in tasks.layers.iter_mut().enumerate() {
             let sources = Vec::from_iter(trials.iter().map(|trial| trial.state.layer(layer)));
             for (node, counts) in counts.iter_mut().enumerate() {
@@ -208,7 +209,8 @@ impl<'a> DenseLanes<'a> {
         }
         for (lane, ((trial, words), single)) in trials.iter_mut().zip(words).zip(single).enumerate()
         {
-            (trial.random.words, trial.random.single) = (words, single);
+            trial.random.words = words;
+            trial.random.single = single;
             for (layer, counts) in tasks.layers.iter().enumerate() {
                 trial
                     .state

@@ -165,7 +165,8 @@ impl<'a> OnSubgraphs<'a> {
 
 #[inline(always)]
 fn loaded(subgraphs: &Subgraphs, state: &State, [i, j]: Pair) -> LoadedArc {
-    let (i, j) = (i as usize, j as usize);
+    let i = i as usize;
+    let j = j as usize;
     LoadedArc {
         ends: (i, j),
         weights: [state.weight(i), state.weight(j)],
