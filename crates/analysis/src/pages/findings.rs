@@ -49,7 +49,7 @@ fn sentence(subject: Markup, tally: &Tally) -> Markup {
 fn prediction(studies: &[(&str, &Study)]) -> Option<Markup> {
     let points = distinct(studies)
         .into_iter()
-        .filter(|(_, _, point)| point.summary.all_reached());
+        .filter(|(_, _, point)| point.summary.all_reached() && point.row.until != "nash");
     let ratios: Vec<f64> = points
         .filter_map(|(_, _, point)| {
             Some(

@@ -132,8 +132,11 @@ impl Draft<'_> {
     }
 }
 
-/// For `selfish` and a goal on Ψ₀. If the start is drawn, it is the mean over the trials.
+/// For `selfish`, to `nash` or a goal on Ψ₀. If the start is drawn, it is the mean over the trials.
 fn predicted(point: &Point, instance: &Instance) -> Option<f64> {
+    if point.goal == Goal::Nash {
+        return instance.predicted_to_nash(point.tau?, point.row.lambda2);
+    }
     let applies =
         point.row.protocol == "selfish" && matches!(point.goal, Goal::Potential(_) | Goal::Psi0(_));
     (applies && point.failure.is_none()).then_some(())?;

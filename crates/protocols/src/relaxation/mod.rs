@@ -7,6 +7,7 @@
 mod conductance;
 mod predicted;
 mod time;
+mod to_nash;
 mod twins;
 mod worst_node;
 
