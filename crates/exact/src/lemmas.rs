@@ -57,6 +57,8 @@ pub struct Lemmas<'a> {
     /// `g²/(8·Δ·s_max³)`.
     least_drop: f64,
     capacity: f64,
+    /// `4ψ_c`.
+    critical_level: f64,
 }
 
 /// Sums over the arcs of a state.
@@ -92,6 +94,9 @@ impl<'a> Lemmas<'a> {
         "psi0-below",
         "psi1-above",
         "psi1-below",
+        "drop-factor",
+        "drop-expected-flow",
+        "approx-nash",
     ];
 
     /// For an instance whose graph has this λ₂.
@@ -108,6 +113,7 @@ impl<'a> Lemmas<'a> {
             nash_alpha: *instance.exact_alpha() == usual_alpha / setup.speeds.granularity(),
             gamma: 8.0 * instance.alpha() * degree * s_max / lambda2,
             least_drop: g * g / (8.0 * degree * s_max.powi(3)),
+            critical_level: 64.0 * instance.nodes() as f64 * degree * s_max / lambda2,
             capacity: float(&setup.speeds.sum()),
         }
     }
@@ -162,7 +168,30 @@ impl<'a> Lemmas<'a> {
             ),
             Check::new("psi1-below", ceiling, psi1, harmonic),
         ]);
+        checks.extend(
+            (psi0 <= self.critical_level)
+                .then(|| self.approx_nash(state))
+                .flatten(),
+        );
         checks
+    }
+
+    /// For a state with `Ψ₀ ≤ 4ψ_c`: the arc that comes nearest to breaking the ε-Nash condition, for the
+    /// least ε that the total weight allows. `None` if that is not below 1.
+    fn approx_nash(&self, state: &State) -> Option<Check> {
+        let setup = self.instance.setup();
+        let nodes = 0..self.instance.nodes();
+        let weight = |node| state.weight(node) as f64 / setup.weights.denominator() as f64;
+        let delta = nodes.clone().map(weight).sum::<f64>()
+            / (8.0 * (nodes.len() as f64).powi(2) * self.capacity * float(&setup.speeds.max()));
+        (delta > 1.0).then_some(())?;
+        let of_arc = |(i, j)| {
+            let allowed =
+                2.0 / (1.0 + delta) * weight(i) / setup.speeds.of(i) + 1.0 / setup.speeds.of(j);
+            Check::new("approx-nash", allowed, self.load_gap(state, i, j), 0.0)
+        };
+        let arcs = nodes.flat_map(|i| setup.graph.neighbours(i).map(move |j| (i, j)));
+        arcs.map(of_arc).min_by(|a, b| a.slack.total_cmp(&b.slack))
     }
 
     /// `Σ eᵢ/sᵢ`, from load differences to node 0, which are exact.
@@ -274,6 +303,14 @@ impl<'a> Lemmas<'a> {
             (
                 moving && unit && self.nash_alpha,
                 Check::new("drop-psi1", drop_phi1, self.least_drop, terms),
+            ),
+            (
+                self.damped && psi0 >= self.gamma * loss,
+                Check::new("drop-factor", drop, psi0 / self.gamma, terms),
+            ),
+            (
+                moving,
+                Check::new("drop-expected-flow", drop + variance, sums.lambda, terms),
             ),
         ];
         checks

@@ -19,6 +19,11 @@ fn build(shape: &Shape) -> Graph {
 
 /// The second eigenvalue of `S^(−½) L S^(−½)`, which is that of `L S⁻¹`.
 fn dense_lambda2(graph: &Graph, speed: impl Fn(usize) -> f64) -> f64 {
+    dense_spectrum(graph, speed)[1]
+}
+
+/// All its eigenvalues, ascending.
+fn dense_spectrum(graph: &Graph, speed: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut laplacian = DMatrix::<f64>::zeros(graph.nodes(), graph.nodes());
     for i in 0..graph.nodes() {
         laplacian[(i, i)] = graph.degree(i) as f64 / speed(i);
@@ -28,7 +33,7 @@ fn dense_lambda2(graph: &Graph, speed: impl Fn(usize) -> f64) -> f64 {
     }
     let mut values: Vec<f64> = laplacian.symmetric_eigenvalues().iter().copied().collect();
     values.sort_by(f64::total_cmp);
-    values[1]
+    values
 }
 
 fn assert_close(ours: f64, theirs: f64, what: &dyn std::fmt::Debug) {
@@ -200,6 +205,32 @@ fn connected_graph() -> impl Strategy<Value = Graph> {
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
+    #[test]
+    fn lambda2_obeys_cheegers_inequalities(graph in connected_graph().prop_filter("every cut is tried", |graph| graph.nodes() <= 12)) {
+        let n = graph.nodes();
+        let of_cut = |side: u32| graph.edge_list().filter(|(i, j)| (side >> i ^ side >> j) & 1 == 1).count() as f64 / f64::from(side.count_ones());
+        let isoperimetric = (1..1u32 << n).filter(|side| 2 * side.count_ones() as usize <= n).map(of_cut).fold(f64::INFINITY, f64::min);
+        let value = lambda2(&graph).unwrap();
+        prop_assert!(isoperimetric.powi(2) / (2.0 * graph.degree_range().1 as f64) <= value + 1e-9);
+        prop_assert!(value <= 2.0 * isoperimetric + 1e-9);
+    }
+
+    /// Places count from 0 here, and the speeds descend.
+    #[test]
+    fn the_spectrum_with_speeds_interlaces_the_plain_one(graph in connected_graph(), speeds in prop::collection::vec(1.0..9.0, 20)) {
+        let n = graph.nodes();
+        let plain = dense_spectrum(&graph, |_| 1.0);
+        let generalised = dense_spectrum(&graph, |node| speeds[node]);
+        let mut descending = speeds[..n].to_vec();
+        descending.sort_by(|a, b| b.total_cmp(a));
+        for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
+            let quotient = plain[i] / descending[j];
+            prop_assert!(i + j >= n || generalised[i + j] >= quotient - 1e-9);
+            prop_assert!(i + j + 1 < n || generalised[i + j + 1 - n] <= quotient + 1e-9);
+        }
+    }
+
+    /// Mohar's bound on the diameter, Fiedler's by the least degree, and λ₂/s_max ≤ μ₂ ≤ λ₂.
     #[test]
     fn lambda2_obeys_the_appendix(graph in connected_graph()) {
 let value = lambda2(&graph).unwrap();

@@ -1,5 +1,6 @@
 //! What an [`Instance`] offers from modules that build on it.
 
+use nashlab_formula::number::whole;
 use num_rational::BigRational;
 
 use crate::goal::Goal;
@@ -13,6 +14,19 @@ impl Instance {
     /// Ψ₀, exactly. O(n).
     pub fn psi0(&self, state: &State) -> BigRational {
         exact_psi0(self, state)
+    }
+
+    /// Ψ₁, exactly. O(n).
+    pub fn psi1(&self, state: &State) -> BigRational {
+        let speeds = &self.setup.speeds;
+        let n = whole(self.nodes());
+        let weight = |node| whole(state.weight(node)) / whole(self.setup.weights.denominator());
+        let total: BigRational = (0..self.nodes()).map(weight).sum();
+        // Σ (eᵢ + ½)²/sᵢ = Ψ₀ + Σ (Wᵢ + ¼)/sᵢ − n·W/S.
+        let loads: BigRational = (0..self.nodes())
+            .map(|node| (weight(node) + whole(4).recip()) / speeds.exactly(node))
+            .sum();
+        self.psi0(state) + loads - (&n * total + &n * &n / whole(4)) / speeds.sum()
     }
 
     /// The largest load less the smallest, exactly. O(n).

@@ -92,6 +92,12 @@ impl FileKey for Start {
             })
         },
         Variable {
+            of_trial: Some(Instance::psi1),
+            ..Variable::new("start_psi1", |draft| {
+                in_round_0("start_psi1", Instance::psi1, draft)
+            })
+        },
+        Variable {
             of_trial: Some(Instance::discrepancy),
             ..Variable::new("start_discrepancy", |draft| {
                 in_round_0("start_discrepancy", Instance::discrepancy, draft)

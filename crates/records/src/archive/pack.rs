@@ -19,7 +19,7 @@ use crate::names::{DERIVED, MANIFEST, TEMPORARY, is_enclosed};
 use crate::results::Inspection;
 
 /// The outputs of `nashlab audit` and `nashlab exact`, if they lie beside an overview.
-const CHECKS: [&str; 2] = ["audit.csv", "exact.csv"];
+const CHECKS: [&str; 3] = ["audit.csv", "exact.csv", "exact-tails.csv"];
 
 /// Archives `folders`, and the report files of `overview` if there is one. Returns the number of files.
 ///
