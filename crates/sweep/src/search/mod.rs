@@ -39,9 +39,10 @@ const DEFAULT_WORK: f64 = 1e11;
 const SHARE_OF_A_MEASUREMENT: f64 = 0.02;
 /// However small the effort is, a measurement may take this work.
 const LEAST_WORK_LIMIT: f64 = 1e8;
-/// The share of the effort that the fresh trials of the worst candidate take, within these numbers of trials.
+/// The share of the effort that the fresh trials of the worst candidate take. They are at least so many, and at most so many times the effort.
 const SHARE_OF_FRESH_TRIALS: f64 = 0.15;
-const FRESH_TRIALS: (u64, u64) = (32, 2000);
+const LEAST_FRESH_TRIALS: u64 = 32;
+const MOST_FRESH_TRIALS: f64 = 2000.0;
 
 /// Searches, and brings the result folder `out` up to date with the worst instance. It writes no report.
 ///
@@ -142,8 +143,8 @@ fn experiment_of_the_worst(
         );
         keys.set(
             "trials",
-            (affordable as u64)
-                .clamp(FRESH_TRIALS.0, FRESH_TRIALS.1)
+            (affordable.min(MOST_FRESH_TRIALS * record.effort.min(50.0)) as u64)
+                .max(LEAST_FRESH_TRIALS)
                 .to_string(),
         );
         // Its trials may never end, and unfinished ones can still violate the bound.
