@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Area, Drawn, LINE, MARGIN, PAGE_WIDTH, WIDTH, page, style, width_of, wrap};
 use super::chart::{Chart, Datum, Panel, Style};
 use super::legend::Legend;
-use super::scale::Scale;
+use super::scale::{Scale, Spacing};
 use super::style::{colour, line, marker};
 use nashlab_statistics::interval::Estimate;
 
@@ -20,11 +20,21 @@ struct Plot<'a> {
 }
 
 pub(super) fn chart(chart: &Chart, with_heading: bool) -> Drawn<String> {
-    let plots: Vec<Plot> = chart
-        .panels
-        .iter()
-        .map(|panel| Plot::new(chart, panel))
-        .collect();
+    let with =
+        |spacings| Vec::from_iter(chart.panels.iter().map(|panel| Plot::new(panel, spacings)));
+    // A linear axis beside a logarithmic one would be misread.
+    let on_their_own = with([chart.x.spacing, chart.y.spacing]);
+    let shared = |spacing, is_log: fn(&Plot) -> bool| {
+        if on_their_own.iter().any(is_log) {
+            Spacing::WideLog
+        } else {
+            spacing
+        }
+    };
+    let plots = with([
+        shared(chart.x.spacing, |plot| plot.x.is_log()),
+        shared(chart.y.spacing, |plot| plot.y.is_log()),
+    ]);
     let width = if chart.is_wide { PAGE_WIDTH } else { WIDTH };
     let columns = match plots.len() {
         _ if !chart.is_wide => 1,
@@ -75,12 +85,9 @@ pub(super) fn chart(chart: &Chart, with_heading: bool) -> Drawn<String> {
 }
 
 impl<'a> Plot<'a> {
-    fn new(chart: &Chart, panel: &'a Panel) -> Self {
+    fn new(panel: &'a Panel, [x_spacing, y_spacing]: [Spacing; 2]) -> Self {
         let data = || panel.curves.iter().flat_map(|curve| &curve.data);
-        let x = Scale::new(
-            &Vec::from_iter(data().map(|datum| datum.x)),
-            chart.x.spacing,
-        );
+        let x = Scale::new(&Vec::from_iter(data().map(|datum| datum.x)), x_spacing);
         // An interval that reaches almost to 0 would take up a log axis.
         let ends = |y: Estimate| {
             [
@@ -92,7 +99,7 @@ impl<'a> Plot<'a> {
         let shown = data().filter(|datum| x.has_place_for(datum.x));
         let y = Scale::new(
             &Vec::from_iter(shown.flat_map(|datum| ends(datum.y)).flatten()),
-            chart.y.spacing,
+            y_spacing,
         );
         Self { panel, x, y }
     }
@@ -170,16 +177,24 @@ impl<'a> Plot<'a> {
             let places: Vec<_> = places.map(|(x, y)| (x - left, y - top)).collect();
             line(area, curve.style, places.clone())?;
             if let Style::Markers(index) | Style::JoinedMarkers(index) = curve.style {
-                let bar = |&&Datum { x, y, .. }: &&Datum| {
-                    let low = self.y.clamped(y.low?);
-                    let high = self.y.clamped(y.high.unwrap_or(y.value));
-                    let [bottom, top] = [low, high].map(|end| plot.backend_coord(&(x, end)).1);
-                    let stroke = colour(index).stroke_width(3);
-                    (bottom - top > 12)
-                        .then(|| ErrorBar::new_vertical(x, low, y.value, high, stroke, 14))
-                };
-                let bars: Vec<_> = data.iter().filter_map(bar).collect();
-                plot.draw_series(bars)?;
+                // plotters' own error bars have a circle at the centre, which would hide the marker's shape.
+                for &&Datum { x, y, .. } in &data {
+                    let Some(low) = y.low else { continue };
+                    let ends = [low, y.high.unwrap_or(y.value)]
+                        .map(|end| plot.backend_coord(&(x, self.y.clamped(end))));
+                    let [(x, bottom), (_, end)] = ends.map(|(x, y)| (x - left, y - top));
+                    if bottom - end > 12 {
+                        let path = [
+                            (x - 7, bottom),
+                            (x + 7, bottom),
+                            (x, bottom),
+                            (x, end),
+                            (x - 7, end),
+                            (x + 7, end),
+                        ];
+                        area.draw(&PathElement::new(path, colour(index).stroke_width(3)))?;
+                    }
+                }
             }
             for (place, datum) in places.into_iter().zip(data) {
                 marker(area, curve.style, place, datum.unfinished)?;

@@ -25,8 +25,13 @@ pub(super) struct Legend {
 impl Legend {
     /// The entries stand side by side where they fit. Curves with the same label share one.
     pub fn new<'a>(curves: impl Iterator<Item = &'a Curve>, notes: &[String], width: i32) -> Self {
+        let all = Vec::from_iter(curves.filter(|curve| !curve.label.is_empty()));
+        let has_one_style = |curve: &Curve| {
+            all.iter()
+                .all(|other| other.label != curve.label || other.style == curve.style)
+        };
         let mut shown: Vec<&Curve> = Vec::new();
-        for curve in curves.filter(|curve| !curve.label.is_empty()) {
+        for &curve in &all {
             shown.extend(
                 shown
                     .iter()
@@ -56,7 +61,7 @@ impl Legend {
             }
             entries.push(Entry {
                 style: Some(match curve.style {
-                    Style::DashesFor(dashes, _) => Style::Dashes(dashes),
+                    Style::DashesFor(dashes, _) if !has_one_style(curve) => Style::Dashes(dashes),
                     style => style,
                 }),
                 lines: wrap(&curve.label, room - SAMPLE),

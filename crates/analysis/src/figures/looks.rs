@@ -31,15 +31,6 @@ const PROTOCOLS: [&str; 11] = [
     "none",
 ];
 
-/// The look of a family. All other graphs share one.
-pub(super) fn of_family(name: &str) -> (usize, &'static str) {
-    FAMILIES
-        .into_iter()
-        .enumerate()
-        .find(|known| known.1 == name)
-        .unwrap_or((FAMILIES.len(), "from a file"))
-}
-
 /// The look of one value of a key, or `None` if the key's values have no fixed ones.
 pub(super) fn fixed(study: &Study, key: &str, value: &str) -> Option<usize> {
     let known: &[&str] = match key {

@@ -116,10 +116,8 @@ impl AxisFormula {
                 ends[0] > Some(estimate.value) || ends[1].is_some_and(|high| high < estimate.value);
             [estimate.low, estimate.high] = if falls { [ends[1], ends[0]] } else { ends };
         }
-        let is_unfinished = moment.round.is_none()
-            && estimates
-                .iter()
-                .any(|known| !moment.point.summary.is_final(known.1));
+        let is_unfinished =
+            moment.round.is_none() && !estimates.is_empty() && !moment.point.summary.all_reached();
         Some((estimate, is_unfinished))
     }
 }

@@ -3,9 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::chart::{Chart, Curve, Datum, Dimension, Heading, Panel, Style};
-use super::looks;
 use crate::study::Study;
 use crate::tables::verdicts::distinct;
+use nashlab_statistics::Estimate;
+use nashlab_statistics::judgement::Verdict;
+
+/// Two looks: red triangles and blue circles.
+const VIOLATED: usize = 4;
+const NOT_VIOLATED: usize = 0;
 
 /// The bounds that get a panel, each with its title.
 const PANELS: [(&str, &str); 2] = [
@@ -19,58 +24,57 @@ const PANELS: [(&str, &str); 2] = [
 pub(super) fn against_bounds(studies: &[(&str, &Study)]) -> Option<Chart> {
     let points = distinct(studies);
     let panel = |(bound, title): (&str, &str)| {
-        let mut by_family: BTreeMap<_, Vec<Datum>> = BTreeMap::new();
+        let mut violated = Vec::new();
+        // Of points that would lie on top of each other, one is kept.
+        let mut others: BTreeMap<[i32; 2], Datum> = BTreeMap::new();
         for (_, _, point) in points.iter().filter(|(_, _, point)| !point.ends_at_once()) {
-            if let Some(x) = point
+            let comparison = point
                 .comparisons
                 .iter()
-                .find(|comparison| comparison.bound == bound)
-                .and_then(|comparison| comparison.value)
-            {
-                let family = point.row.graph.split('(').next().unwrap_or_default();
-                let datum = Datum {
-                    x,
-                    y: point.summary.rounds,
-                    unfinished: !point.summary.all_reached(),
-                };
-                by_family
-                    .entry(looks::of_family(family))
-                    .or_default()
-                    .push(datum);
+                .find(|comparison| comparison.bound == bound);
+            let Some((comparison, value)) =
+                comparison.and_then(|comparison| Some((comparison, comparison.value?)))
+            else {
+                continue;
+            };
+            let datum = Datum {
+                x: point.row.tasks as f64 / point.row.n as f64,
+                y: Estimate::exact(point.summary.rounds.value / value.max(1.0)),
+                unfinished: !point.summary.all_reached(),
+            };
+            if comparison.judgement.verdict == Verdict::Violated {
+                violated.push(datum);
+            } else {
+                let cell = [2.0 * libm::log10(datum.x), 4.0 * libm::log10(datum.y.value)]
+                    .map(|place| place.floor() as i32);
+                let kept = others.entry(cell).or_insert(datum);
+                if datum.y.value > kept.y.value {
+                    *kept = datum;
+                }
             }
         }
-        let values = || {
-            by_family
-                .values()
-                .flatten()
-                .map(|datum| datum.x)
-                .filter(|&x| x > 0.0)
-        };
-        let least = values().reduce(f64::min)?;
-        let most = values().reduce(f64::max)?;
-        let line = |label: &str, dashes, share: f64| {
-            // It begins at one round, so that the axes stay with the data.
-            let data = [least.max(1.0 / share).min(most), most]
-                .map(|x| Datum::exact(x, share * x))
-                .into();
-            Curve {
-                label: label.to_owned(),
-                style: Style::Dashes(dashes),
-                data,
-            }
-        };
-        let lines = [
-            line("the bound", 0, 1.0),
-            line("1/100 of the bound", 5, 0.01),
+        let loads = || violated.iter().chain(others.values()).map(|datum| datum.x);
+        let line =
+            [loads().reduce(f64::min)?, loads().reduce(f64::max)?].map(|x| Datum::exact(x, 1.0));
+        let curves = [
+            ("violated", Style::Markers(VIOLATED), violated),
+            (
+                "not violated",
+                Style::Markers(NOT_VIOLATED),
+                others.into_values().collect(),
+            ),
+            ("the bound", Style::Dashes(0), line.into()),
         ];
-        let measured = by_family.into_iter().map(|((look, name), data)| Curve {
-            label: name.to_owned(),
-            style: Style::Markers(look),
-            data,
-        });
+        let with_data = curves.into_iter().filter(|curve| !curve.2.is_empty());
         Some(Panel {
             title: title.to_owned(),
-            curves: measured.chain(lines).collect(),
+            curves: with_data
+                .map(|(label, style, data)| Curve {
+                    label: label.to_owned(),
+                    style,
+                    data,
+                })
+                .collect(),
         })
     };
     let panels: Vec<Panel> = PANELS.into_iter().filter_map(panel).collect();
@@ -80,10 +84,10 @@ pub(super) fn against_bounds(studies: &[(&str, &Study)]) -> Option<Chart> {
             "Measured rounds against the paper's bounds, at every point to which they apply",
             &[],
         ),
-        x: Dimension::log("the bound as printed, in rounds"),
-        y: Dimension::log("mean rounds"),
+        x: Dimension::log("tasks a node, m/n"),
+        y: Dimension::log("mean rounds / bound"),
         is_wide: true,
         panels,
-        notes: Vec::new(),
+        notes: vec!["A bound of less than one round counts as one. Of points that would overlap and violate nothing, the highest is shown.".to_owned()],
     })
 }

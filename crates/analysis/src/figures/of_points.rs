@@ -237,7 +237,14 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
         }
     };
     let mut curves: Vec<Curve> = points.iter().enumerate().map(curve).collect();
+    let mut notes = Vec::new();
     if let [point] = points {
+        let longest = point
+            .outcomes
+            .iter()
+            .map(|outcome| outcome.rounds)
+            .max()
+            .unwrap_or(0);
         let blocks = (libm::log2(point.summary.trials as f64) / 2.0)
             .ceil()
             .max(2.0) as i32;
@@ -252,6 +259,15 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
             };
             let which = block.adjective;
             let block = block.share_of_bound * value;
+            // A claim so far away would squeeze the trials against the axis.
+            if block > 5.0 * longest as f64 {
+                notes.push(format!(
+                    "The claim of {} starts far to the right, in round {}.",
+                    bound.name,
+                    crate::text::number(block)
+                ));
+                continue;
+            }
             let data = (1..=blocks)
                 .map(|k| Datum::exact(f64::from(k) * block, libm::exp2(f64::from(-2 * k))))
                 .collect();
@@ -263,10 +279,11 @@ fn tail(study: &Study, points: &[&Measured]) -> Chart {
         }
     }
     let heading = Heading::new("tail", "Tail of the stopping round", &shared);
-    Chart::new(
+    let chart = Chart::new(
         heading,
         Dimension::log("round"),
         Dimension::log("share not at the goal"),
         curves,
-    )
+    );
+    Chart { notes, ..chart }
 }

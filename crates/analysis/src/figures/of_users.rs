@@ -235,7 +235,7 @@ fn curves(
                     .labels
                     .get(&bound.name)
                     .cloned()
-                    .unwrap_or_else(|| format!("{kind} {}", bound.name)),
+                    .unwrap_or_else(|| format!("{kind} “{}”", bound.name)),
                 style,
                 data: stretch.bound(bound, y),
             });
@@ -243,18 +243,16 @@ fn curves(
         }
     }
     for ((place, _), mut parts) in bounds.into_iter().zip(of_bounds) {
+        let bounds_one_curve = parts.iter().all(|part| part.style == parts[0].style);
         if let Some(data) = common_line(&parts) {
-            parts = vec![Curve {
-                label: parts.swap_remove(0).label,
-                style: Style::Dashes(place),
-                data,
-            }];
+            let first = parts.swap_remove(0);
+            parts = vec![Curve { data, ..first }];
         }
         let places =
             |part: &Curve| Vec::from_iter(part.data.iter().map(|datum| (datum.x, datum.y.value)));
         parts.dedup_by(|part, before| places(part) == places(before));
-        // A bound takes the colours of the curves only if it belongs to several.
-        if parts.iter().all(|part| part.style == parts[0].style) {
+        // A bound takes the colour of what it bounds, unless one line stands for several curves.
+        if looks.len() == 1 || parts.len() == 1 && !bounds_one_curve {
             parts
                 .iter_mut()
                 .for_each(|part| part.style = Style::Dashes(place));

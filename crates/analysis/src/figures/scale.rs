@@ -18,6 +18,8 @@ pub(super) enum Spacing {
     Log,
     /// Unless the data span little, or none is positive.
     MostlyLog,
+    /// Unless no value is positive. The axis is widened if the data span little.
+    WideLog,
 }
 
 #[derive(Clone)]
@@ -81,6 +83,10 @@ impl Scale {
             Some((low, high)) if spacing != Spacing::Linear && high >= least_ratio * low => {
                 (true, (libm::log10(low), libm::log10(high)))
             }
+            Some((low, high)) if spacing == Spacing::WideLog => {
+                let middle = libm::log10(low).midpoint(libm::log10(high));
+                (true, (middle - 0.25, middle + 0.25))
+            }
             _ => (false, range(|_| true).unwrap_or((0.0, 1.0))),
         };
         let margin = if high - low > (1e-9 * high.abs()).max(1.0 / LARGEST) {
@@ -102,6 +108,10 @@ impl Scale {
         ticks.retain(|tick| (0.0..=1.0).contains(&scale.share(tick.0)));
         scale.ticks = ticks;
         scale
+    }
+
+    pub fn is_log(&self) -> bool {
+        self.log
     }
 
     /// From 0 at the lower end to 1 at the upper.

@@ -88,7 +88,7 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
         }
     };
     html! {
-        div.scroll { table {
+        div.scroll { table.verdicts {
             thead { tr {
                 th { "verdict" } th { "claim" } th.number { "points: holds" } th.number { "undecided" } th.number { "violated" }
                 th.number { "mean / bound" } @if evidence.is_some() { th { "evidence" } }
@@ -96,8 +96,8 @@ pub(super) fn verdicts(tallies: &[Tally], evidence: Option<&dyn Fn(&str) -> Mark
             tbody { @for tally in tallies { tr {
                 td { (content(&Cell::Verdict(tally.verdict()))) }
                 td.prose { (prose(&tally.statement)) " " span.quiet { "(" (tally.name) ")" } }
-                @for count in [tally.holds, tally.undecided, tally.violated] { td.number { (count) } }
-                td.number { (tally.ratios.map(ratios).unwrap_or_default()) }
+                @for (label, count) in [("holds", tally.holds), ("undecided", tally.undecided), ("violated", tally.violated)] { td.number data-label=(label) { (count) } }
+                td.number data-label="mean / bound" { (tally.ratios.map(ratios).unwrap_or_default()) }
                 @if let Some(link) = evidence { td.prose { @for name in &tally.evidence { (link(name)) " " } } }
             } } }
         } }
