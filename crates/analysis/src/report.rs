@@ -28,7 +28,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// Its `report.html`.
+    /// The path of the report's `report.html`.
     pub fn page(&self) -> PathBuf {
         self.folder.join(PAGE)
     }
@@ -95,7 +95,7 @@ pub fn report(folder: &Path) -> Result<Report, Error> {
     write_report(folder, false)
 }
 
-/// The same for a folder that gets an [`overview`] above it, to which its page then links.
+/// Like [`report`], for a folder that gets an [`overview`] above it, to which its page then links.
 ///
 /// # Errors
 /// As for [`report`].

@@ -14,7 +14,7 @@ pub(crate) struct Setting {
     pub key: String,
     /// As written, or as a formula where that says more.
     pub value: String,
-    /// Such as `m = 8·n³`.
+    /// The key with its value as people are told it, such as `m = 8·n³`.
     pub told: String,
     /// Whether a reader may take it for granted.
     pub is_default: bool,

@@ -18,7 +18,7 @@ use crate::trend::Trend;
 pub(crate) struct Study {
     pub outline: Arc<Outline>,
     pub keys: Keys,
-    /// Those on the mean come first.
+    /// The paper's bounds and the experiment's own. Bounds on the mean come first.
     pub bounds: Vec<Bound>,
     pub points: Vec<Measured>,
     pub trends: Vec<Trend>,

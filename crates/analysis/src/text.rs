@@ -45,7 +45,7 @@ pub(crate) fn superscript(digits: &str) -> String {
     digits.chars().map(raise).collect()
 }
 
-/// Such as `12.3` or `1.23·10⁶`.
+/// A number for people to read, such as `12.3` or `1.23·10⁶`.
 pub(crate) fn number(value: f64) -> String {
     match digits_and_power(value) {
         (digits, None) => digits.replace('-', "−"),

@@ -52,7 +52,7 @@ pub(crate) struct ShapeFit {
     pub of_a_logarithm: f64,
     /// The largest size over the smallest.
     span: f64,
-    /// The same as `left_over`, over the upper half of the sizes.
+    /// The exponent that is left over on the upper half of the sizes.
     late_left_over: f64,
 }
 

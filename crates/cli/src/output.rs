@@ -35,7 +35,7 @@ pub fn table(headings: &[impl ToString], rows: impl Iterator<Item = Vec<String>>
     table.trim_fmt() + "\n"
 }
 
-/// Such as `1 trial` or `5 trials`.
+/// A number with its noun, such as `1 trial` or `5 trials`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

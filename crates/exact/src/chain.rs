@@ -21,7 +21,7 @@ pub struct Law {
     pub p_reached: f64,
     /// The mean of the last round.
     pub mean: f64,
-    /// Its standard deviation.
+    /// The standard deviation of the last round.
     pub sd: f64,
     /// The ways to place the tasks.
     pub states: usize,
@@ -34,7 +34,7 @@ struct Transient {
     psi0: f64,
     /// The other states that can follow.
     onward: Vec<(usize, f64)>,
-    /// Their sum, which unlike `1 − P(stay)` loses no digit.
+    /// The probability of leaving the state. As a sum it loses no digit, unlike `1 − P(stay)`.
     escape: f64,
 }
 

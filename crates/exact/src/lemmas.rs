@@ -13,13 +13,13 @@ pub const TOLERANCE: f64 = 1e-9;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Check {
-    /// Its name in [`Lemmas::NAMES`].
+    /// The lemma's name in [`Lemmas::NAMES`].
     pub lemma: &'static str,
     /// The side that should be larger.
     pub larger: f64,
-    /// The other side.
+    /// The side of the inequality that should be the smaller.
     pub smaller: f64,
-    /// Their difference over the size of the terms in them.
+    /// The difference of the two sides, over the size of the terms in them.
     pub slack: f64,
 }
 

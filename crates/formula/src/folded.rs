@@ -12,7 +12,7 @@ use crate::value::Value;
 /// passes their values to [`Self::outer`].
 #[derive(Clone, Debug)]
 pub struct FoldedFormula {
-    /// It has a name for each part: see [`Self::part_named`].
+    /// The formula outside the folds, with a name for each part: see [`Self::part_named`].
     pub outer: Formula,
     /// The folds, in the order of the text.
     pub parts: Vec<Part>,

@@ -50,7 +50,7 @@ impl Fraction {
         None
     }
 
-    /// The same number, for arithmetic without a limit.
+    /// This fraction as a value for arithmetic without a limit.
     pub fn value(self) -> Value {
         Value::exact(BigRational::new(self.0.into(), self.1.into()))
     }

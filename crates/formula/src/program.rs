@@ -16,7 +16,7 @@ const SMALL_POWER: usize = 8;
 /// [`Self::lifted`]. Each step fills the next.
 #[derive(Clone, Debug)]
 pub struct Program {
-    /// Its names are the inputs.
+    /// The formula without its lifted parts. Its names are the program's inputs.
     term: Term,
     varying: usize,
     lifted: Vec<Formula>,
@@ -32,7 +32,7 @@ impl Formula {
         self.compile_with(varying, false)
     }
 
-    /// The same for [`Program::run_bounded`].
+    /// Compiles the formula for [`Program::run_bounded`], which also bounds the rounding errors.
     pub fn compile_bounded(&self, varying: &[&str]) -> Program {
         self.compile_with(varying, true)
     }

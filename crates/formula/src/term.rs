@@ -84,7 +84,7 @@ pub enum Fold {
     Sum,
     Mean,
     Median,
-    /// It takes the share as its second argument.
+    /// A quantile, which takes the share as its second argument.
     Quantile,
 }
 

@@ -133,7 +133,7 @@ impl<'a> Table<'a> {
         self.separator
     }
 
-    /// The same text split at white space.
+    /// The table that the same text gives when it is split at white space.
     pub fn by_blanks(self) -> Self {
         Self {
             separator: None,

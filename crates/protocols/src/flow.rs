@@ -197,7 +197,7 @@ impl Instance {
         )
     }
 
-    /// Those that exceed the threshold, node by node.
+    /// The arcs whose gap exceeds the threshold, node by node.
     pub(crate) fn open_arcs(&self, state: &State) -> Vec<(usize, usize)> {
         let mut arcs = Vec::new();
         for i in 0..self.nodes() {

@@ -283,7 +283,7 @@ impl Instance {
         &self.setup
     }
 
-    /// Those of the rule.
+    /// The traits of the rule.
     pub fn traits(&self) -> Traits {
         self.traits
     }

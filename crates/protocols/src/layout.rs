@@ -22,9 +22,9 @@ pub(crate) type Lanes = [f64; LANES];
 const HUB_DEGREE: usize = 32;
 /// In [`Layout::targets`], marks an index into [`Layout::scattered`].
 const SCATTERED: u32 = 1 << 31;
-/// There it marks the node of lane 0, from which the rest of [`Targets::Swapped`] follows.
+/// In [`Layout::targets`], marks the node of lane 0, from which the rest of [`Targets::Swapped`] follows.
 const SWAPPED: u32 = 1 << 30;
-/// And this the node of [`Targets::One`].
+/// In [`Layout::targets`], marks the node of [`Targets::One`].
 const ONE: u32 = 1 << 29;
 
 /// The nodes at which the arcs of a row end.

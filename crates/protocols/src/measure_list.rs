@@ -253,7 +253,7 @@ impl StateMeasure {
         &ALL
     }
 
-    /// Its column.
+    /// The name of the measure, and of its column.
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -31,7 +31,7 @@ pub struct Measures {
 }
 
 impl Measures {
-    /// Those of `state`. O(n).
+    /// The potentials of `state`. O(n).
     pub fn of(instance: &Instance, state: &State) -> Self {
         let balance = Balance::new(instance, state);
         Self {

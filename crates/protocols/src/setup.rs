@@ -34,10 +34,10 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StreamVersion {
-    /// That of release 1.
+    /// The stream of release 1.
     #[default]
     One = 1,
-    /// The same with dense rounds, which are faster, and two more kinds of idle rounds skipped.
+    /// Stream 1 with dense rounds, which are faster, and two more kinds of idle rounds skipped.
     Two = 2,
 }
 

@@ -15,7 +15,7 @@ pub enum Start {
     Node(usize),
     /// Each on a uniform node.
     Random,
-    /// So many on each node; weighted tasks are dealt at random.
+    /// A given number of tasks on each node. Weighted tasks are dealt at random.
     Counts(Arc<[u64]>),
 }
 

@@ -22,9 +22,9 @@ use crate::state::State;
 pub enum Status {
     /// The goal holds.
     Reached,
-    /// It does not, and nothing can move any more.
+    /// The goal does not hold, and nothing can move any more.
     Stalled,
-    /// Neither had happened by the last round allowed.
+    /// By the last round allowed, the trial had neither reached its goal nor stalled.
     Censored,
 }
 
@@ -36,7 +36,7 @@ pub struct Trial<'a> {
     instance: &'a Instance,
     process: Box<dyn Process + 'a>,
     clock: Clock,
-    /// Each with whether it holds.
+    /// The goals, each with whether it holds.
     goals: Vec<(Watch, bool)>,
     /// The first round that is a goal.
     horizon: u64,
@@ -163,7 +163,7 @@ impl<'a> Trial<'a> {
         self.advance_by(last_round, 1)
     }
 
-    /// The same, but a kernel whose rounds are very short may make up to `rounds` of them. It never
+    /// Like [`Self::advance`], but a kernel whose rounds are very short may make up to `rounds` of them. It never
     /// passes a round in which the trial ends.
     pub fn advance_by(&mut self, last_round: u64, rounds: u64) -> Option<Status> {
         if self.has_made_a_faulty_round {

@@ -33,7 +33,7 @@ pub struct Contents<'a> {
     pub inputs: &'a BTreeMap<String, Vec<u8>>,
     /// The trials.
     pub results: &'a Results,
-    /// Their stream version.
+    /// The version of the stream from which the trials come.
     pub stream_version: u64,
     /// Who made them.
     pub provenance: Provenance,
@@ -55,7 +55,7 @@ pub struct Committed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Change {
-    /// It had none.
+    /// The folder had no `runs.csv`.
     New,
     /// The same bytes, or but for the columns that its older format lacked.
     Same,

@@ -14,7 +14,7 @@ use crate::rows::has_runs;
 /// Who else may hold a folder at the same time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// Nobody.
+    /// No other process may hold the folder meanwhile.
     Alone,
     /// Other shards. Each only adds files of its own.
     Shared,

@@ -22,7 +22,7 @@ const FRESH: &str = "fresh-";
 struct Record<Point, Definitions, Outcome> {
     stream: u64,
     point: Point,
-    /// As in [`Facts::definitions`](crate::Facts::definitions).
+    /// What each further value of the trial means: see [`Facts::definitions`](crate::Facts::definitions).
     #[serde(default)]
     definitions: Definitions,
     outcome: Outcome,

@@ -11,7 +11,7 @@ pub enum Status {
     /// The goal held.
     #[default]
     Reached,
-    /// It did not, and nothing could move any more.
+    /// The trial did not reach its goal, and nothing could move any more.
     Stalled,
     /// Neither had happened by `max_rounds`.
     Censored,
@@ -68,9 +68,9 @@ pub struct Outcome {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trace {
-    /// Its rows of `traces.csv`.
+    /// The trial's rows of `traces.csv`.
     pub marks: Vec<Mark>,
-    /// Its rows of `snapshots.csv`.
+    /// The trial's rows of `snapshots.csv`.
     pub snapshots: Vec<Snapshot>,
 }
 

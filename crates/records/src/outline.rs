@@ -52,7 +52,7 @@ pub struct Outline {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct KeyLabel {
-    /// Its column.
+    /// The name of the key, and of its column.
     pub name: String,
     /// What stands before a value, such as `m = `.
     pub prefix: String,
@@ -66,9 +66,9 @@ pub struct KeyLabel {
 pub struct Axis {
     /// For [`PointRow::number`], and the `against` of `fits.csv`.
     pub name: String,
-    /// Such as `m`.
+    /// The short name in headings, such as `m`.
     pub symbol: String,
-    /// Such as `tasks m`.
+    /// The label of a figure's axis, such as `tasks m`.
     pub label: String,
 }
 

@@ -20,19 +20,19 @@ pub struct PointRow {
     pub kernel: String,
     /// The round at which a trial is censored.
     pub max_rounds: u64,
-    /// Such as `ring` or `file(net.csv)`.
+    /// The label of the graph, such as `ring` or `file(net.csv)`.
     pub graph: String,
     /// The number of nodes.
     pub n: u64,
     /// m.
     pub tasks: u64,
-    /// Such as `equal` or `cycle(1 2)`.
+    /// The label of the speeds, such as `equal` or `cycle(1 2)`.
     pub speeds: String,
-    /// Such as `unit` or `uniform(0.1 1)`.
+    /// The label of the weights, such as `unit` or `uniform(0.1 1)`.
     pub weights: String,
-    /// Such as `one-node`.
+    /// The label of the start, such as `one-node`.
     pub start: String,
-    /// Such as `selfish`.
+    /// The name of the protocol, such as `selfish`.
     pub protocol: String,
     /// α.
     pub alpha: f64,

@@ -11,10 +11,10 @@ pub struct Quantity(usize);
 impl Quantity {
     /// The round in which the trial ended.
     pub const ROUNDS: Self = Self(Measure::Rounds as usize);
-    /// Its migrations.
+    /// The migrations of a trial.
     pub const MOVES: Self = Self(Measure::Moves as usize);
 
-    /// Its place in the list.
+    /// The place of the quantity among those of its experiment.
     pub fn place(self) -> usize {
         self.0
     }
@@ -32,7 +32,7 @@ impl Quantity {
         }
     }
 
-    /// Its value in one round of a trace. An average has none there.
+    /// The value in one round of a trace. An average has none there.
     pub fn of_mark(self, mark: &Mark) -> Option<f64> {
         match Measure::ALL.get(self.0) {
             None => *mark.further.get(self.further_place()?)?,

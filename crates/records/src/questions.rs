@@ -38,7 +38,7 @@ impl Measure {
         Self::MaxLoadDifference,
     ];
 
-    /// Its column in `runs.csv`, and its name in formulas.
+    /// The measure's column in `runs.csv`, and its name in formulas.
     pub fn name(self) -> &'static str {
         match self {
             Self::Rounds => "rounds",
@@ -70,7 +70,7 @@ pub enum Relation {
     #[default]
     AtMost,
     AtLeast,
-    /// It grows like the formula, times some constant.
+    /// The mean grows like the formula, times some constant.
     Shape,
 }
 
@@ -150,7 +150,7 @@ pub struct UserFigure {
 pub struct Reference {
     /// The key's column.
     pub key: String,
-    /// Their ids.
+    /// The ids of the points to which the figure's values are relative.
     pub points: Vec<String>,
 }
 

@@ -21,7 +21,7 @@ const NAMED_FAULTS: usize = 5;
 
 /// The columns of one experiment's tables.
 struct Layout<'a> {
-    /// Those that describe a point.
+    /// The columns that describe a point.
     of_points: Vec<&'a str>,
     /// The further measures, and after them the averages, which a trace lacks.
     further: Vec<&'a str>,

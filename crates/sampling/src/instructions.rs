@@ -35,7 +35,7 @@ impl InstructionSet {
         Self::available().pop().expect("scalar code runs anywhere")
     }
 
-    /// Such as `avx2`.
+    /// The name of the instruction set, such as `avx2`.
     pub fn name(self) -> &'static str {
         self.name
     }

@@ -20,7 +20,7 @@ pub struct Bound {
     pub of: Quantity,
     pub relation: Relation,
     pub formula: Formula,
-    /// With it the bound is on a single trial.
+    /// The probability with which a single trial keeps to the bound. Without it, the bound is on the mean.
     pub probability: Option<Formula>,
     /// The ids of the only points that it is about.
     points: Option<HashSet<String>>,

@@ -28,7 +28,7 @@ pub struct Claim {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Numbers {
-    /// Or the bound's value, if it is on another measure.
+    /// The round that the claim is about, or the bound's value if it is on another measure.
     pub round: f64,
     pub claimed: f64,
     pub measured: Estimate,

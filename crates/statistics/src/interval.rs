@@ -30,7 +30,7 @@ impl Estimate {
         }
     }
 
-    /// The same after an increasing change of scale.
+    /// The estimate after an increasing change of scale.
     #[doc(hidden)]
     pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
         Self {

@@ -17,7 +17,7 @@ pub struct Observed {
     pub summary: Summary,
     /// The mean of Ψ₀ in each round that all trials have in their traces.
     pub decay: Vec<(f64, Estimate)>,
-    /// Of its experiment.
+    /// The outline of the point's experiment.
     outline: Arc<Outline>,
     /// By the place of the quantity.
     samples: Vec<OnceLock<Sample>>,

@@ -9,23 +9,23 @@ use crate::interval::{average, quantile, standard_deviation};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// How many there are.
+    /// The number of trials.
     pub trials: usize,
-    /// Those that reached the goal.
+    /// The trials that reached the goal.
     pub reached: usize,
-    /// Those in which nothing could move any more.
+    /// The trials in which nothing could move any more.
     pub stalled: usize,
-    /// Those that ran into `max_rounds`.
+    /// The trials that ran into `max_rounds`.
     pub censored: usize,
     /// The mean of the round in which they ended. With censored trials it is a lower bound, and has no upper end.
     pub rounds: Estimate,
     /// The standard deviation of that round.
     pub sd: Option<f64>,
-    /// Its median.
+    /// The median of the last round.
     pub median: f64,
-    /// Its upper quartile.
+    /// The upper quartile of the last round.
     pub q75: f64,
-    /// Its mean over the trials that reached the goal.
+    /// The mean of the last round over the trials that reached the goal.
     pub mean_reached: Option<f64>,
     /// The mean of the migrations.
     pub moves: Estimate,
@@ -125,7 +125,7 @@ impl Summary {
         self.reached == self.trials
     }
 
-    /// Such as `3 stalled and 1 censored`.
+    /// The unfinished trials in words, such as `3 stalled and 1 censored`.
     #[doc(hidden)]
     pub fn shortfall(&self) -> String {
         let counts = [(self.stalled, "stalled"), (self.censored, "censored")];

@@ -23,13 +23,13 @@ pub struct Finding<'a> {
     pub row: &'a PointRow,
     /// The states to which the lemma applied.
     pub states: u64,
-    /// Those on which it failed.
+    /// The states on which the lemma failed.
     pub violations: u64,
     /// The evaluation with the smallest slack.
     pub tightest: Check,
-    /// Its trial.
+    /// The trial in which the slack was least.
     pub trial: u64,
-    /// Its round.
+    /// The round in which the slack was least.
     pub round: u64,
     /// The weight on each node in that state, if the lemma failed.
     pub counterexample: Vec<f64>,

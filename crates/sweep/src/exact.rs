@@ -20,7 +20,7 @@ pub fn exact_laws(Experiment(experiment): &Experiment) -> Result<Solved<'_, Law>
     solve_each(experiment, |_, instance, goal| solve(instance, goal))
 }
 
-/// The same from each point's worst start, which is given as the tasks on each node.
+/// The law from each point's worst start, which is given as the tasks on each node.
 ///
 /// # Errors
 /// If no point can be solved.

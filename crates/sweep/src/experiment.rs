@@ -23,7 +23,7 @@ impl Experiment {
         self.0.points.iter().map(|point| &point.row)
     }
 
-    /// Its keys, columns and series.
+    /// The experiment's keys, columns and series.
     pub fn outline(&self) -> &Outline {
         &self.0.outline
     }

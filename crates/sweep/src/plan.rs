@@ -26,11 +26,11 @@ const REPORT_BYTES: f64 = 27e3;
 /// A point with what is left to do.
 #[non_exhaustive]
 pub struct PlannedPoint<'a> {
-    /// Its columns.
+    /// The point's cells in the result tables.
     pub row: &'a PointRow,
     /// The trials wanted.
     pub trials: u64,
-    /// Those that the folder has.
+    /// The trials that the folder already has.
     pub done: u64,
     /// The estimated CPU time of the rest.
     pub seconds: f64,

@@ -224,7 +224,7 @@ pub(crate) fn sbatch(options: &[OsString], script: &[u8]) -> Result<(JobId, Stri
     }
 }
 
-/// Such as `1-3,7`, from ascending numbers.
+/// Ascending numbers as Slurm's list of array indices, such as `1-3,7`.
 pub(crate) fn array_indices(numbers: &[u32]) -> String {
     let run = |run: &[u32]| match run {
         [first, .., last] => format!("{first}-{last}"),

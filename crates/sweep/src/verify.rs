@@ -23,7 +23,7 @@ const SAMPLE_PER_POINT: usize = 3;
 pub struct Verification {
     /// The trials that it holds.
     pub stored: u64,
-    /// Those that were simulated again.
+    /// The trials that were simulated again.
     pub replayed: u64,
     /// Each names a file, or a point and a trial.
     pub faults: Vec<String>,
@@ -307,7 +307,7 @@ fn jobs(points: &[Point], rows_of: &[&[Outcome]], all: bool) -> Vec<Job> {
 /// A node at the end of a trial.
 #[non_exhaustive]
 pub struct NodeLoad {
-    /// Its name in the graph's file, or its number.
+    /// The node's name in the graph's file, or its number.
     pub name: String,
     /// `sᵢ`.
     pub speed: f64,

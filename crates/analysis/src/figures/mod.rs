@@ -179,7 +179,7 @@ fn drawn(pictures: &[Picture]) -> Result<Vec<Figure>, Error> {
 }
 
 impl Figure {
-    /// Its four files, by their paths in the result folder.
+    /// The figure's four files, by their paths in the result folder.
     pub fn files(&self) -> Result<[(String, Vec<u8>); 4], Error> {
         let (png, pdf) = export::png_and_pdf(&self.svg, &self.bare_svg).map_err(|error| {
             Error::Failed(format!("cannot convert the figure {}: {error}", self.name))

@@ -13,7 +13,7 @@ use crate::tables::verdicts::Tally;
 
 /// An experiment on the page.
 pub(crate) struct Member<'a> {
-    /// Its folder.
+    /// The name of the experiment's result folder.
     pub name: &'a str,
     pub study: &'a Study,
     pub figures: &'a [Figure],
@@ -26,7 +26,7 @@ pub(crate) struct Overview<'a> {
     pub against_bounds: Option<&'a Figure>,
     pub table_1: &'a Table,
     pub lemmas: Option<&'a Table>,
-    /// Those beside the page.
+    /// The names of the files that lie beside the page.
     pub files: &'a [&'a str],
 }
 

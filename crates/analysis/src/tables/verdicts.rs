@@ -39,7 +39,7 @@ pub(crate) enum Source {
 
 /// One point on one claim.
 struct PointVerdict<'a> {
-    /// Its place in the table, its name and its statement.
+    /// The claim's place in the table, its name and its statement.
     claim: ((bool, u64), &'a str, &'a str),
     judgement: Judgement,
     ratio: Option<f64>,

@@ -11,7 +11,7 @@ pub(crate) enum Feeds {
     Moves,
     /// The key only looks at a trajectory, and counts in the point's id.
     IdOnly,
-    /// It does not even that.
+    /// The key changes neither a trajectory nor the point's id.
     None,
 }
 

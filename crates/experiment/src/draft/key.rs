@@ -31,7 +31,7 @@ pub(crate) trait FileKey: 'static {
     /// Works a value out. It may ask `draft` for any other key, and for formulas.
     fn resolve(spec: &Self::Spec, draft: &Draft) -> Result<Setting<Self::Value>, Problem>;
 
-    /// The same if the file has no value, and the key no default.
+    /// Works the value out if the file has none, and the key no default.
     fn resolve_absent(_: &Draft) -> Result<Setting<Self::Value>, Problem> {
         refuse(
             &(0..0),

@@ -9,7 +9,7 @@ use crate::input::problem::{Problem, refuse};
 use crate::spec::Number;
 
 impl Draft<'_> {
-    /// Its value for the formula `asking`.
+    /// The value of the parameter at `place`. A mistake is shown at the formula `asking`.
     pub fn parameter(&self, place: usize, asking: &Number) -> Result<Value, Problem> {
         let parameter = &self.parameters[place];
         let Some(number) = parameter.number else {

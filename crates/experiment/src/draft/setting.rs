@@ -68,7 +68,7 @@ impl<V> Setting<V> {
         }
     }
 
-    /// The same for several numbers, which show as `name(a b)`.
+    /// If any of `numbers` has variables, a series holds their formulas fixed. They show as `name(a b)`.
     pub fn or_as_formulas<'a>(
         self,
         name: &str,

@@ -22,7 +22,7 @@ pub(crate) struct Entry {
     pub line: usize,
     pub name: Option<String>,
     pub value: BigRational,
-    /// Its row is called a total or the like, but its value is none.
+    /// Whether the row is called a total or the like, although its value is not the others' sum.
     pub is_doubtful: bool,
 }
 

@@ -34,7 +34,7 @@ enum Method {
 /// What a compressed file holds.
 pub(super) struct Unpacked {
     pub bytes: Vec<u8>,
-    /// Its name in a zip file.
+    /// The name of the entry, if the bytes came from a zip file.
     pub member: Option<String>,
 }
 

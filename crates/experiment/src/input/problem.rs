@@ -92,7 +92,7 @@ impl From<Complaint> for Error {
 }
 
 impl Complaint {
-    /// The same about a file that the experiment names.
+    /// Puts the name of an input file, and perhaps a line, before the complaint.
     pub fn in_file(self, file: &str, line: Option<usize>) -> Self {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         Self {

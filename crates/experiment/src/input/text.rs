@@ -19,7 +19,7 @@ pub(crate) const MAX_INPUT: u64 = 2048 * MIB;
 #[derive(Debug)]
 pub(crate) struct Decoded {
     pub text: String,
-    /// Its name in the zip file that held it.
+    /// The name of the entry, if the text came from a zip file.
     pub member: Option<String>,
 }
 

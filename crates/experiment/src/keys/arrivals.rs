@@ -19,7 +19,7 @@ pub(crate) struct Arrivals;
 
 #[derive(Clone)]
 pub(crate) struct ArrivalsSpec {
-    /// Its key is `count` or `rate`.
+    /// How many tasks arrive. The number's key is `count` or `rate`.
     amount: Number,
     at: At,
 }

@@ -22,7 +22,7 @@ const FILE: &[&str] = &["file", "format", "component", "columns", "header", "ski
 pub(crate) struct Graph;
 
 pub(crate) enum GraphSpec {
-    /// With its option, such as the degree, unless that is left out.
+    /// A family with its option, such as the degree, unless that is left out.
     Family(Family, Option<Number>),
     Sides(Family, Vec<Number>),
     File(Arc<NetworkFile>),

@@ -24,7 +24,7 @@ pub(crate) fn format_named(name: &str) -> Result<Format, Complaint> {
     choose("format", name, Format::NAMES.iter().copied())
 }
 
-/// Such as `3 components, with 120, 4 and 1 nodes`.
+/// The components in words, such as `3 components, with 120, 4 and 1 nodes`.
 pub(crate) fn describe_components(sizes: &[usize]) -> String {
     let listed: Vec<String> = sizes.iter().take(8).map(usize::to_string).collect();
     format!(

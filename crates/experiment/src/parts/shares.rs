@@ -19,7 +19,7 @@ pub(crate) fn changed(
     merged.into_iter().unzip()
 }
 
-/// Such as `1:9 4:1`.
+/// Each value with its share, such as `1:9 4:1`.
 pub(crate) fn with_shares(values: &[BigRational], shares: &[u64]) -> Vec<String> {
     values
         .iter()

@@ -13,7 +13,7 @@ pub(crate) enum SpeedsLaw {
     Cycle(Vec<BigRational>),
     /// Different speeds, ascending, and their shares in lowest terms.
     Choose(Vec<BigRational>, Vec<u64>),
-    /// Its text, and what it gives on the graph at hand.
+    /// The text of a formula, and what it gives on the graph at hand.
     Formula(String, ByNode),
     File {
         written: String,

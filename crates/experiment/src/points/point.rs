@@ -17,7 +17,7 @@ use crate::spec::{TrialCount, digest};
 
 /// A point of an experiment. It is small: its graph exists only while an instance holds it.
 pub struct Point {
-    /// Its columns.
+    /// The point's cells in the result tables.
     pub row: PointRow,
     /// How many trials it is to have, unless fewer are precise enough.
     pub trials: u64,
@@ -33,13 +33,13 @@ pub struct Point {
     pub weights: Weights,
     /// Where they start.
     pub placement: Start,
-    /// Those of its rule.
+    /// The traits of the point's rule.
     pub traits: Traits,
     /// Whether its rounds are synchronous, and no task arrives or leaves.
     pub has_papers_rounds: bool,
     /// Whether tasks arrive or leave.
     pub is_open: bool,
-    /// That of its kernel.
+    /// What a round of the point's kernel costs.
     pub round_cost: RoundCost,
     /// As in [`Facts::definitions`](nashlab_records::Facts::definitions).
     pub definitions: Vec<String>,
@@ -51,7 +51,7 @@ pub struct Point {
     /// Why it could not be prepared. That is no mistake of the user's, and the other points still run.
     pub failure: Option<String>,
     pub(super) machines: Arc<Machines>,
-    /// Its experiment's.
+    /// The version of the experiment's random stream.
     pub stream: StreamVersion,
     /// In the order of [`KEYS`].
     pub(super) values: Vec<AnyValue>,

@@ -52,7 +52,7 @@ pub(crate) struct Block {
 /// An experiment file, checked but not yet crossed.
 #[derive(Default)]
 pub(crate) struct Spec {
-    /// So far only with the experiment's words about itself.
+    /// The outline, which at this stage has only the title, the authors and the names of the measures.
     pub outline: Outline,
     pub seed: i128,
     pub stream: StreamVersion,

@@ -31,7 +31,7 @@ pub(crate) struct Context<'a> {
 pub(crate) struct Number {
     pub formula: Formula,
     pub span: Span,
-    /// As in [`Node`].
+    /// The name of the key or field whose value it is.
     pub key: &'static str,
     pub owner: &'static str,
 }
@@ -275,7 +275,7 @@ impl<'a> Node<'a> {
         self.formula_with(&[])
     }
 
-    /// The same with further names.
+    /// A formula that may use these `names` besides the point's variables.
     pub fn formula_with(self, names: &[&str]) -> Result<Number, Problem> {
         Ok(self.placed(self.parsed(&[&self.context.names, names].concat())?))
     }

@@ -29,7 +29,7 @@ pub(crate) struct Expression {
     formula: Formula,
     pub program: Program,
     pub uses_weights: bool,
-    /// As in [`Kinds::degrees`].
+    /// The degrees of the two ends, if the formula is prepared for a subgraph.
     pub(super) degrees: Option<[usize; 2]>,
     /// The lifted parts, kind after kind. One that has no value is NaN.
     floats: Vec<f64>,

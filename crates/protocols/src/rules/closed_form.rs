@@ -9,11 +9,11 @@ pub struct Private;
 #[derive(Clone, Debug)]
 pub enum ClosedForm {
     Unknown,
-    /// It suits the vector kernel and that of the complete graph.
+    /// A multiple of the gap, which suits the vector kernel and that of the complete graph.
     Linear(Linear),
-    /// That of `selfish`, to be rounded in exact arithmetic.
+    /// The flow of `selfish`, to be rounded in exact arithmetic.
     Diffusion,
-    /// That of `selfish`, with a share of the last round's.
+    /// The flow of `selfish`, with a share of the last round's.
     SecondOrder,
     /// The flow and the threshold.
     Formula(Box<[Formula; 2]>),

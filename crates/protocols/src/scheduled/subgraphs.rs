@@ -33,7 +33,7 @@ impl<'a> Subgraphs<'a> {
         }
     }
 
-    /// Those of the two ends of an arc of the subgraph.
+    /// The degrees that the two ends of an arc have in the subgraph.
     #[inline(always)]
     pub fn degrees(&self, i: usize, j: usize) -> [usize; 2] {
         match self.instance.setup.schedule {

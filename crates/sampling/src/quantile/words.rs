@@ -16,7 +16,7 @@ use crate::lanes::LANES;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Words {
     state: [u32; 4],
-    /// That of SplitMix64 before the next number.
+    /// The state of SplitMix64 before the next number.
     counter: u64,
 }
 

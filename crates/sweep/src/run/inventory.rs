@@ -28,7 +28,7 @@ pub(crate) struct Inventory {
 
 enum Fit {
     Usable,
-    /// It will be simulated again, further or with a trace.
+    /// The trial will be simulated again, further or with a trace.
     Superseded,
     Dropped,
 }

@@ -25,7 +25,7 @@ pub(super) struct Origin {
 pub(super) enum Placing {
     /// A value of the key `start` that follows the graph, the speeds or chance.
     Word(&'static str),
-    /// So many on each node.
+    /// The number of tasks on each node.
     Counts(Vec<u64>),
 }
 

@@ -30,9 +30,9 @@ pub(super) struct Trajectory<'a> {
     pub name: String,
     points: &'a [Point],
     jobs: Vec<&'a Job>,
-    /// Those of any job, ascending.
+    /// The numbers of the trials that any job wants, ascending.
     pub trials: Vec<u64>,
-    /// That of the dearest point.
+    /// The cost of a trial of the dearest point.
     pub cost: Cost,
 }
 
@@ -64,7 +64,7 @@ impl<'a> Trajectory<'a> {
         all
     }
 
-    /// Any of its points. They have the same instance.
+    /// Any of the trajectory's points. They have the same instance.
     pub fn point(&self) -> &'a Point {
         &self.points[self.jobs[0].point]
     }

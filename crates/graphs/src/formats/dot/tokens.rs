@@ -20,7 +20,7 @@ const KEYWORDS: [&str; 6] = ["strict", "graph", "digraph", "subgraph", "node", "
 
 pub(super) struct Tokens<'a> {
     rest: &'a str,
-    /// Of the last token.
+    /// The line of the last token.
     pub line: usize,
 }
 

@@ -46,7 +46,7 @@ impl Ids {
         [1..n.saturating_add(1), 0..n].into_iter().find(covers)
     }
 
-    /// The same, if the last of them is used.
+    /// The numbers of `n` nodes from 1 or from 0, if they cover these and the last one is used.
     fn fill(&self, n: i64) -> Option<Range<i64>> {
         self.within(n).filter(|_| self.most >= n - 1)
     }

@@ -307,7 +307,7 @@ impl Top {
         Ok(top)
     }
 
-    /// Such as `header on line 3` and `columns From and To`.
+    /// How the top was read, such as `header on line 3` and `columns From and To`.
     pub fn describe(&self, columns: [usize; 2]) -> Vec<String> {
         let name = |column: usize| {
             let written = self

@@ -7,7 +7,7 @@ use nashlab_sampling::LANES;
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 pub(super) struct Port<const L: usize> {
-    /// Its node's weight at the start of the round.
+    /// The weight on the node at the start of the round.
     pub total: [f64; L],
     /// The tasks that have not left yet, and the weight less the flows of the edges so far.
     pub left: [f64; L],

@@ -38,7 +38,7 @@ pub(crate) struct DenseLanes<'a> {
     tasks: Tasks,
 }
 
-/// As in a [`State`], with a lane for each trial.
+/// The counts and weights of a [`State`], with a lane for each trial.
 struct Tasks {
     classes: Vec<u64>,
     layers: Vec<Vec<Lanes>>,
