@@ -1,8 +1,13 @@
 //! From stored trials to summaries, verdicts, fits, figures and a report. It never simulates.
 //!
-//! ```no_run
-//! let report = nashlab_analysis::report("results/nash".as_ref())?;
-//! println!("open {}", report.page().display());
+//! A *study* is all the numbers of one experiment: the summary and the verdicts of each point, and a
+//! *trend* with its fits for each series. Tables, figures and pages only show a study. [`report`](report()) writes
+//! them into a result folder, and [`overview`] adds one page over several folders.
+//!
+//! ```
+//! let triangle = nashlab_records::NetworkSketch::new(3, [(0, 1), (1, 2), (0, 2)]).expect("it is small");
+//! let svg = nashlab_analysis::draw_network("A triangle", &triangle)?;
+//! assert_eq!(svg.matches("<polyline").count(), 3);
 //! # Ok::<(), nashlab_records::Error>(())
 //! ```
 

@@ -1,6 +1,10 @@
 //! Answers that need no random number: the Markov chain of small instances, the moments of one
 //! round, and the paper's one-round lemmas.
 //!
+//! A *state* says how many tasks of each weight lie on each node, and a round takes it to the next with
+//! known probabilities. [`solve`] lists all states, and finds the [`Law`] of the round in which a trial ends.
+//! [`Moments`] and [`Lemmas`] look at a single state, and so work at any size.
+//!
 //! ```
 //! use nashlab_graphs::Family;
 //! use nashlab_protocols::{Goal, Instance, Setup, Weights};

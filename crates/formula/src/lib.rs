@@ -1,6 +1,10 @@
 //! Exact numbers, and formulas such as `8*n^3`. A formula is parsed once, and then evaluated exactly
 //! or over slices of floats. What a name means is the caller's business.
 //!
+//! A [`Value`] is a fraction that knows whether a step on its way was irrational. For speed, a [`Formula`] is
+//! compiled to a [`Program`] over floats, which says where rounding leaves a doubt, so that the caller can
+//! decide those cases exactly. A [`FoldedFormula`] has parts such as `max(load)` that range over many items.
+//!
 //! ```
 //! use nashlab_formula::{Formula, Value};
 //!

@@ -1,5 +1,7 @@
 //! Simple undirected graphs: the families, parsers for network files, λ₂ and the diameter.
 //!
+//! A [`Family`] with a size is a [`Shape`], which knows its edges and often its λ₂ before any [`Graph`] is
+//! built. A [`Network`] is a graph from a file, with the names of its nodes and with how it was read.
 //! The parsers take text. Opening and decoding files is the caller's job.
 //!
 //! ```

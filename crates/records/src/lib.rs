@@ -1,13 +1,21 @@
 //! The result folder: its rows, its manifest, atomic writes and archives. `docs/results.md`
 //! describes the format.
 //!
-//! ```no_run
-//! let results = nashlab_records::Results::open("results/nash".as_ref())?;
-//! for (point, trials) in &results.points {
-//!     let longest = trials.iter().map(|trial| trial.rounds).max();
-//!     println!("{} with n = {}: {longest:?}", point.graph, point.n);
-//! }
-//! # Ok::<(), nashlab_records::Error>(())
+//! An experiment has *points*, each a [`PointRow`], and each point has *trials*, each an [`Outcome`].
+//! A [`Quantity`] is a number that every trial has, and is found by the name of its column. The
+//! [`Outline`] holds what a report needs besides: the keys, the series, the bounds and the figures.
+//! [`Results::open`] reads all of that from a folder, after checking its checksums.
+//!
+//! ```
+//! use nashlab_records::{Outcome, Outline, Results};
+//!
+//! let mut trial = Outcome::default();
+//! trial.rounds = 12;
+//! let rounds = Outline::default().quantity("rounds").expect("every experiment has it");
+//! assert_eq!(rounds.of(&trial), Some(12.0));
+//!
+//! let refusal = Results::open("no/such/folder".as_ref()).unwrap_err();
+//! assert!(refusal.to_string().contains("no/such/folder"));
 //! ```
 
 pub mod archive;

@@ -1,5 +1,10 @@
 //! From an experiment file to stored trials, on this machine's threads or through Slurm.
 //!
+//! [`run`](run()) brings a result folder up to date with an [`Experiment`], and simulates only the trials that
+//! it lacks. A [`Shard`] is a share of those trials for one process. [`simulate`] gives the same trials
+//! without a folder, [`verify`](verify()) replays stored ones, and [`search`](search()) looks for the instance that is worst
+//! for a bound. An [`Observer`] follows any of these, and can stop it.
+//!
 //! ```
 //! use nashlab_sweep::{Experiment, RunOptions, Silent};
 //!
