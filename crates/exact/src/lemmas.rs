@@ -81,7 +81,7 @@ fn float(value: &BigRational) -> f64 {
 }
 
 impl<'a> Lemmas<'a> {
-    /// In the order of `docs/model.md`, which states them.
+    /// `docs/model.md` states them.
     pub const NAMES: &'static [&'static str] = &[
         "drop-phi0",
         "drop-phi1",

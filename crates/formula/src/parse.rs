@@ -213,7 +213,7 @@ impl<'a> Parser<'a> {
                 return misused("needs a comparison first");
             };
             *comparison = COMPARISONS[written].1;
-            self.next = self.next + 1;
+            self.next += 1;
             operands.push(self.operators(0, depth + 1)?);
         }
         while self.skip(',') {

@@ -40,7 +40,7 @@ pub(crate) fn connected(
     let mut work = 0;
     while tries < TRIES.0 && work < TRIES.1 {
         let edges = draw()?;
-        tries = tries + 1;
+        tries += 1;
         work = work + 10 * n as usize + edges.len();
         match isolated_nodes(n, &edges) {
             0 => {}

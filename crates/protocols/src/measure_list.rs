@@ -133,7 +133,7 @@ pub(crate) struct Folding {
 /// What a name outside the folds of a measure stands for.
 #[derive(Debug)]
 pub(crate) enum Operand {
-    Folded(Folding),
+    Folded(Box<Folding>),
     OfTheState(Input),
 }
 
@@ -208,12 +208,12 @@ impl StateMeasure {
             let Some(part) = formula.part_named(name).map(|place| &formula.parts[place]) else {
                 return Ok(Operand::OfTheState(input(name)));
             };
-            Ok(Operand::Folded(Folding {
+            Ok(Operand::Folded(Box::new(Folding {
                 fold: part.fold,
                 is_over_arcs: is_over_arcs(part)?,
                 item: Evaluable::new(&part.of),
                 inputs: part.of.names().iter().map(input).collect(),
-            }))
+            })))
         };
         Ok(Self {
             name: name.to_owned(),
@@ -265,7 +265,7 @@ impl StateMeasure {
 
     pub(crate) fn foldings(&self) -> impl Iterator<Item = &Folding> {
         self.operands.iter().filter_map(|operand| match operand {
-            Operand::Folded(folding) => Some(folding),
+            Operand::Folded(folding) => Some(&**folding),
             Operand::OfTheState(_) => None,
         })
     }

@@ -117,8 +117,8 @@ pub(crate) fn hypergeometric(
         if below[0] + below[1] <= wanted {
             drawn += below[0];
             wanted -= below[0] + below[1];
-            marked = marked - below[0];
-            others = others - below[1];
+            marked -= below[0];
+            others -= below[1];
         } else {
             [marked, others] = below;
         }

@@ -57,7 +57,7 @@ impl Legend {
         for (curve, width) in shown.iter().zip(widths) {
             if x > 0 && x + width > room {
                 x = 0;
-                y = y + LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32);
+                y += LINE * entries.last().map_or(1, |entry| entry.lines.len() as i32);
             }
             entries.push(Entry {
                 style: Some(match curve.style {

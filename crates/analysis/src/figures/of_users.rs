@@ -181,13 +181,16 @@ fn label(figure: &UserFigure, settings: &[Option<Setting>], keys: &[&str]) -> St
     Vec::from_iter(said.map(|(_, pair)| told(pair))).join(", ")
 }
 
+/// Values of the keys that tell the curves apart, with the look of their curve.
+type Look = (Vec<Option<Setting>>, usize);
+
 /// `looks` has every combination of the values of `by` in the whole figure.
 fn curves(
     study: &Study,
     figure: &UserFigure,
     y: &AxisFormula,
     members: &[Marker],
-    (by, looks): (&[&str], &[(Vec<Option<Setting>>, usize)]),
+    (by, looks): (&[&str], &[Look]),
 ) -> Vec<Curve> {
     let named = |name: &String| {
         study

@@ -65,12 +65,14 @@ impl<'a> ScheduledFlow<'a> {
         self.amounts.clear();
         for (i, j) in arcs() {
             let degrees = self.subgraphs.degrees(i, j);
-            let carried = is_above(i, j)
-                .then(|| {
+            let carried = if is_above(i, j) {
+                {
                     self.flows
                         .divisible((i, j), degrees, now.ends(instance, i, j))
-                })
-                .unwrap_or_default();
+                }
+            } else {
+                Default::default()
+            };
             self.flows.was_cut |= carried.was_cut;
             if carried.chance.is_nan() {
                 self.flows.note_undefined(

@@ -114,7 +114,7 @@ impl<'a> Arriving<'a> {
                 nodes.map(|node| (node, 1.0)),
                 stream,
             ),
-            Target::BestOf(choices) => self.to_the_best(count, choices as f64, stream, compare),
+            Target::BestOf(choices) => self.place_by_rank(count, choices as f64, stream, compare),
             Target::Edge => {
                 let graph = &self.instance.setup.graph;
                 // A node gets both directions of an edge to a heavier node, and one of an edge to an equal.
@@ -153,7 +153,7 @@ impl<'a> Arriving<'a> {
     }
 
     /// Goes up through the loads. A task passes a load if all its choices lie among the heavier nodes.
-    fn to_the_best(
+    fn place_by_rank(
         &mut self,
         mut count: f64,
         choices: f64,

@@ -158,8 +158,8 @@ fn falling_sum(mut k: f64, n: f64, odds: f64) -> f64 {
     let mut sum = 1.0;
     while term > 1e-19 * sum {
         term *= k * odds / (n - k + 1.0);
-        sum = sum + term;
-        k = k - 1.0;
+        sum += term;
+        k -= 1.0;
     }
     sum
 }

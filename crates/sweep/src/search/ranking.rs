@@ -145,11 +145,11 @@ impl Ranking {
                 candidate, found, ..
             } = tried;
             let if_judged = |value: f64| {
-                found
-                    .passed_over
-                    .is_none()
-                    .then(|| rounded(value))
-                    .unwrap_or_default()
+                if found.passed_over.is_none() {
+                    rounded(value)
+                } else {
+                    String::new()
+                }
             };
             let cut_short = found
                 .cut_short_at
@@ -164,9 +164,11 @@ impl Ranking {
                 candidate.nodes().to_string(),
                 candidate.graph.edges().to_string(),
                 candidate.graph.degree_range().1.to_string(),
-                (found.lambda2 > 0.0)
-                    .then(|| rounded(found.lambda2))
-                    .unwrap_or_default(),
+                if found.lambda2 > 0.0 {
+                    rounded(found.lambda2)
+                } else {
+                    String::new()
+                },
                 candidate.tasks.to_string(),
                 found.trials.to_string(),
                 found.is_exact.to_string(),
