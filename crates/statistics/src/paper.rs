@@ -31,7 +31,7 @@ pub const BOUNDS: &[PaperBound] = &[
     PaperBound {
         name: "approx-printed",
         subject: "The paper's bound for approximate equilibria (Theorems 1.1 and 1.3)",
-        statement: "Theorems 1.1 and 1.3 as printed: at most 2T rounds on average, T = 2γ·ln(m/n)",
+        statement: "Theorems 1.1 and 1.3 with the printed T, for the rule that their proofs analyse: at most 2T rounds on average, T = 2γ·ln(m/n)",
         at_most: "32*alpha*max_degree*s_max/lambda2 * ln(m/n)",
         hypotheses: &[selfish, approximate_goal, usual_alpha, |point| {
             (point.row.tasks < point.row.n).then_some("there are fewer tasks than nodes")

@@ -42,7 +42,15 @@ pub(super) fn pictures(study: &Study) -> impl Iterator<Item = Picture> + '_ {
     let alone: Vec<&Measured> = alone
         .map(|(_, point)| point)
         .filter(|point| {
-            point.decay.len() < 2 && !point.facts.has_horizon && study.outline.figures.is_empty()
+            let is_drawn = study
+                .outline
+                .search
+                .as_ref()
+                .is_some_and(|search| search.sketch.is_some());
+            point.decay.len() < 2
+                && !point.facts.has_horizon
+                && study.outline.figures.is_empty()
+                && !is_drawn
         })
         .collect();
     let groups: Vec<Vec<&Measured>> = alone.chunks(MAX_CURVES).map(<[_]>::to_vec).collect();
