@@ -2,6 +2,7 @@
 
 target := env("CARGO_TARGET_DIR", "target")
 nashlab := quote(target / "release/nashlab")
+search := nashlab + " search --fresh --no-report --effort 0.2"
 source := quote(target / "nashlab-source.tar.gz")
 
 [private]
@@ -9,12 +10,27 @@ default:
     @{{ quote(just_executable()) }} --list --unsorted
 
 # Simulate every experiment afresh, say whether each runs.csv equals the committed one, and redraw everything
-reproduce: build && figures
+reproduce: build && searches figures
     {{ nashlab }} run --fresh --no-report experiments/*.toml
     {{ nashlab }} audit --all experiments/lemmas.toml > {{ quote(target / "audit.csv") }}
     cp {{ quote(target / "audit.csv") }} results/audit.csv
     {{ nashlab }} exact --worst-start experiments/small.toml > {{ quote(target / "exact.csv") }}
     cp {{ quote(target / "exact.csv") }} results/exact.csv
+
+{{ nashlab }} exact --beyond block experiments/tails-exactly.toml > {{ quote(target / "exact-tails.csv") }}
+    cp {{ quote(target / "exact-tails.csv") }} results/exact-tails.csv
+
+# Try to break each general sentence of the findings, and the paper's three theorems
+searches: build
+    {{ search }} experiments/searches/first-phase.toml --bound diffusion-above --vary graph,speeds,tasks --out results/search-diffusion-above
+    {{ search }} experiments/searches/first-phase.toml --bound diffusion-below --vary graph,speeds,tasks --out results/search-diffusion-below
+    {{ search }} experiments/searches/first-phase.toml --bound tau-above --vary graph,speeds,start,tasks --out results/search-tau-above
+    {{ search }} experiments/searches/last-moves.toml --bound nash-above --vary graph,tasks --out results/search-nash-above
+    {{ search }} experiments/searches/last-moves.toml --bound nash-below --vary graph,tasks --out results/search-nash-below
+    {{ search }} experiments/searches/theorem-1-1.toml --bound approx-printed --vary graph,speeds,start,tasks --out results/search-theorem-1-1
+    {{ search }} experiments/searches/theorem-1-2.toml --bound nash-printed --vary graph,speeds,start,tasks --out results/search-theorem-1-2
+    {{ search }} experiments/searches/theorem-1-2.toml --bound supermartingale --vary graph,speeds,start,tasks --out results/search-supermartingale
+    {{ search }} experiments/searches/theorem-1-3.toml --bound approx-printed --vary start,tasks --out results/search-theorem-1-3
 
 # Redraw the figures, tables and reports from the stored trials, and update the numbers in the docs
 figures: build
