@@ -163,7 +163,7 @@ fn every_command_has_an_example_and_completions() {
         .filter(|line| !line.starts_with("   "))
         .filter_map(|line| line.split_whitespace().next())
         .collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 14);
     for command in commands.into_iter().filter(|&command| command != "help") {
         assert_has(&lab.ok(&format!("{command} --help")).stdout, &["Example"]);
         assert_has(&completions, &[command]);

@@ -313,3 +313,14 @@ fn of_two_submissions_at_once_one_submits_and_a_plain_run_leaves_its_jobs_alone(
     wait_for_empty_queue();
     assert_eq!(lab.runs(), runs_of(SMALL));
 }
+
+#[test]
+#[ignore = "needs Slurm: `just test-slurm`"]
+fn trials_by_precision_are_those_of_a_local_run() {
+    let experiment =
+        "graph = 'complete'\nn = [4, 6, 8]\ntasks = 48\ntrials = { within = 0.1, most = 500 }";
+    let lab = Lab::new();
+    lab.run(experiment, "--slurm --wait --shards 4");
+    assert_has(&lab.read("out/slurm.log"), &["0 trials simulated"]);
+    assert_eq!(lab.runs(), runs_of(experiment));
+}
