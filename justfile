@@ -16,8 +16,7 @@ reproduce: build && searches figures
     cp {{ quote(target / "audit.csv") }} results/audit.csv
     {{ nashlab }} exact --worst-start experiments/small.toml > {{ quote(target / "exact.csv") }}
     cp {{ quote(target / "exact.csv") }} results/exact.csv
-
-{{ nashlab }} exact --beyond block experiments/tails-exactly.toml > {{ quote(target / "exact-tails.csv") }}
+    {{ nashlab }} exact --beyond block experiments/tails-exactly.toml > {{ quote(target / "exact-tails.csv") }}
     cp {{ quote(target / "exact-tails.csv") }} results/exact-tails.csv
 
 # Try to break each general sentence of the findings, and the paper's three theorems
