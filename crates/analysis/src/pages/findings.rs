@@ -38,7 +38,10 @@ fn sentence(subject: Markup, tally: &Tally) -> Markup {
             Verdict::Holds => { strong { "holds" } @if points == 1 { " at its one point" } @else { " at all " (points) " points" } }
             _ => { strong { "is undecided" } " at " (tally.undecided) " of " (points) " points, and violated at none" }
         }
-        @if let Some((least, most)) = tally.ratios { ". The means are " (number(least)) " to " (number(most)) " times the bound" }
+        @if let Some((least, most)) = tally.ratios {
+            @if points == 1 { ". The mean is " } @else { ". The means are " (number(least)) " to " }
+            (number(most)) " times the bound"
+        }
         @if tally.verdict() == Verdict::Violated || tally.source == Source::Own {
             @for (place, name) in tally.evidence.iter().enumerate() { @if place == 0 { ". See " } @else { ", " } (link(name)) }
         }
