@@ -1,6 +1,6 @@
 //! What a search has done and found, in words.
 
-use nashlab_records::text::inert;
+use nashlab_records::text::{counted, inert};
 use nashlab_records::{Relation, SearchRecord};
 use nashlab_statistics::judgement::Verdict;
 
@@ -50,10 +50,10 @@ fn finding(study: &Study, search: &SearchRecord) -> Option<String> {
         .map(|ratio| format!(", a ratio of {}", number(ratio)));
     let row = &point.row;
     let evidence = format!(
-        "The worst instance found has {} nodes, {} edges and {} tasks. In {} fresh trials, the mean of `{quantity}` is {}{}{}, where the bound says {side} {}{}.",
+        "The worst instance found has {} nodes, {} and {}. In {} fresh trials, the mean of `{quantity}` is {}{}{}, where the bound says {side} {}{}.",
         row.n,
-        row.edges,
-        row.tasks,
+        counted(row.edges, "edge"),
+        counted(row.tasks, "task"),
         point.summary.trials,
         if is_finished { "" } else { "at least " },
         number(mean.value),

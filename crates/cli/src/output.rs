@@ -34,9 +34,3 @@ pub fn table(headings: &[impl ToString], rows: impl Iterator<Item = Vec<String>>
         .add_rows(rows);
     table.trim_fmt() + "\n"
 }
-
-/// A number with its noun, such as `1 trial` or `5 trials`.
-pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
-    let number = number.try_into().unwrap_or(u64::MAX);
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

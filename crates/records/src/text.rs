@@ -26,3 +26,10 @@ pub fn as_url(path: &str) -> String {
     };
     path.bytes().map(encode).collect()
 }
+
+/// A number with its noun, such as `1 trial` or `5 trials`.
+#[doc(hidden)]
+pub fn counted(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

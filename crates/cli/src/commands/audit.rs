@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use nashlab_records::Error;
+use nashlab_records::text::counted;
 use nashlab_sweep::{Finding, audit};
 
 use super::arguments::{Threads, load};
-use crate::output::{count, print_csv};
+use crate::output::print_csv;
 use crate::terminal::Terminal;
 
 const COLUMNS: &str = "lemma,states,violations,min_slack,larger,smaller,trial,round,counterexample";
@@ -92,7 +93,7 @@ impl Arguments {
         }
         terminal.note(&format!(
             "no counterexample in {}",
-            count(
+            counted(
                 findings.iter().map(|finding| finding.states).sum::<u64>(),
                 "evaluation"
             )

@@ -2,10 +2,11 @@ use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanDuration};
 use nashlab_records::Error;
+use nashlab_records::text::counted;
 use nashlab_sweep::{PlannedPoint, plan};
 
 use super::arguments::{Experiments, Loaded, Threads};
-use crate::output::{count, print, table};
+use crate::output::{print, table};
 use crate::terminal::Terminal;
 
 /// The columns that are always shown. The other keys are where the points differ in them.
@@ -69,12 +70,12 @@ impl Arguments {
                 "{}\n{}: {} and {}, {} done in {}\nRoughly {} on {}, and {} of memory\n",
                 table(&headings, plan.points.iter().map(row)),
                 file.display(),
-                count(plan.points.len(), "point"),
-                count(total(|point| point.trials), "trial"),
+                counted(plan.points.len(), "point"),
+                counted(total(|point| point.trials), "trial"),
                 total(|point| point.done),
                 out.display(),
                 time(plan.seconds),
-                count(plan.threads, "thread"),
+                counted(plan.threads, "thread"),
                 HumanBytes(plan.bytes as u64),
             ))?;
             plan.warnings

@@ -2,12 +2,13 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use nashlab_records::text::counted;
 use nashlab_records::{Change, Error, Results};
 use nashlab_sweep::RunOptions;
 use nashlab_sweep::{Shard, SlurmOptions, Submission, submit};
 
 use super::arguments::{Experiments, Loaded, Threads};
-use crate::output::{count, table};
+use crate::output::table;
 use crate::terminal::Terminal;
 
 /// The table at the end of a run shows at most this many points.
@@ -124,7 +125,7 @@ impl Arguments {
             Some(Change::Different) if options.fresh => DIFFERS,
             Some(_) => "",
         };
-        let simulated = count(summary.simulated, "trial");
+        let simulated = counted(summary.simulated, "trial");
         let seconds = began.elapsed().as_secs_f64();
         terminal.tell(&format!(
             "{name}: {simulated} simulated and {} reused in {seconds:.1} s{outcome}\n",

@@ -2,11 +2,12 @@ use std::path::{Path, PathBuf};
 
 use nashlab_records::Error;
 use nashlab_records::archive::unpack;
+use nashlab_records::text::counted;
 use nashlab_records::{Results, result_folders};
 use nashlab_sweep::{Verification, verify};
 
 use super::arguments::Threads;
-use crate::output::count;
+
 use crate::terminal::Terminal;
 
 const SHOWN_FAULTS: usize = 20;
@@ -55,7 +56,7 @@ impl Arguments {
             "get a sound copy, or simulate the experiment again with `nashlab run --fresh`";
         Err(Error::Failed(format!(
             "the check found {}:{listed}{more}\n{remedy}",
-            count(faults.len(), "fault")
+            counted(faults.len(), "fault")
         )))
     }
 
@@ -96,7 +97,7 @@ impl Arguments {
             if faults.is_empty() {
                 terminal.tell(&format!(
                     "{name}: checksums match, and {replayed} of {} replay bit for bit\n",
-                    count(stored, "trial")
+                    counted(stored, "trial")
                 ))?;
             }
             all.extend(

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use nashlab_formula::number::{on_grid, show, whole};
+use nashlab_records::text::counted;
 use num_rational::BigRational;
 use num_traits::Signed;
 
@@ -153,11 +154,10 @@ impl<'a> ValuesFile<'a> {
             return self.file.refuse(problem, "choose another `column`");
         };
         if let Some(Entry { line, .. }) = left_out.first() {
-            let rows = left_out.len();
-            let plural = if rows == 1 { "" } else { "s" };
+            let rows = counted(left_out.len(), "row");
             files.note(
                 written,
-                &format!("left out {rows} row{plural} of 0 or less, from line {line} on"),
+                &format!("left out {rows} of 0 or less, from line {line} on"),
             );
         }
         self.entries
