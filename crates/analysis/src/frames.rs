@@ -2,14 +2,15 @@
 //!
 //! Groups and joins keep the order of the rows, and each sum runs over one column on one thread,
 //! so polars' threads decide nothing.
+//!
+//! Polars' own CSV support and joins are left out, since they would add a tenth to the build.
 
-use polars::prelude::{
-    Column, CsvWriter, DataFrame, DataFrameJoinOps, Float64Chunked, JoinArgs, JoinType,
-    MaintainOrderJoin, SerWriter,
-};
+use std::collections::HashMap;
+
+use nashlab_statistics::interval::Estimate;
+use polars::prelude::{Column, DataFrame, DataType, Float64Chunked, IdxCa, StringChunked};
 
 use crate::text::stored;
-use nashlab_statistics::interval::Estimate;
 
 /// Builds a frame with a row for each of some items, column by column.
 pub(crate) struct Columns<'a, T> {
@@ -88,14 +89,31 @@ pub(crate) fn groups(frame: &DataFrame, key: &str) -> Vec<DataFrame> {
         .expect("the frame has the key")
 }
 
-/// Each row of `left`, with each row of `right` that has the same `key`.
+/// Each row of `right`, behind the one row of `left` that has the same text as its `key`.
 pub(crate) fn joined(left: &DataFrame, right: &DataFrame, key: &str) -> DataFrame {
-    let in_order = JoinArgs {
-        maintain_order: MaintainOrderJoin::LeftRight,
-        ..JoinArgs::new(JoinType::Inner)
-    };
-    left.join(right, [key], [key], in_order, None)
-        .expect("both frames have the key")
+    let row_of: HashMap<_, _> = text_column(left, key).iter().zip(0..).collect();
+    let rows = text_column(right, key).iter().map(|value| row_of[&value]);
+    let mut joined = left
+        .take(&IdxCa::from_vec(key.into(), rows.collect()))
+        .expect("the rows are those of the frame");
+    for column in right.columns().iter().filter(|column| column.name() != key) {
+        let mut name = column.name().to_string();
+        // A user's parameter can have the name of a column of the report.
+        while joined.column(&name).is_ok() {
+            name += "_right";
+        }
+        joined
+            .with_column(column.clone().with_name(name.into()))
+            .expect("the column has the frame's height");
+    }
+    joined
+}
+
+fn text_column<'a>(frame: &'a DataFrame, name: &str) -> &'a StringChunked {
+    frame
+        .column(name)
+        .and_then(Column::str)
+        .expect("the frame has this text")
 }
 
 pub(crate) fn floats<'a>(frame: &'a DataFrame, name: &str) -> &'a Float64Chunked {
@@ -107,11 +125,7 @@ pub(crate) fn floats<'a>(frame: &'a DataFrame, name: &str) -> &'a Float64Chunked
 
 /// The rows in which a column of text has this value.
 pub(crate) fn rows_with(frame: &DataFrame, name: &str, value: &str) -> DataFrame {
-    let column = frame
-        .column(name)
-        .and_then(Column::str)
-        .expect("the frame has this text");
-    let matching = polars::prelude::ChunkCompareEq::equal(column, value);
+    let matching = polars::prelude::ChunkCompareEq::equal(text_column(frame, name), value);
     frame
         .filter_seq(&matching)
         .expect("the mask has the frame's height")
@@ -119,17 +133,26 @@ pub(crate) fn rows_with(frame: &DataFrame, name: &str, value: &str) -> DataFrame
 
 /// A column as text, without its missing values.
 pub(crate) fn texts(frame: &DataFrame, name: &str) -> Vec<String> {
-    let column = frame
-        .column(name)
-        .and_then(Column::str)
-        .expect("the frame has this text");
-    column.iter().flatten().map(str::to_owned).collect()
+    let values = text_column(frame, name).iter().flatten();
+    values.map(str::to_owned).collect()
 }
 
 /// `missing` stands for a missing value.
-pub(crate) fn csv(mut frame: DataFrame, missing: &str) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut writer = CsvWriter::new(&mut bytes).with_null_value(missing.into());
-    writer.finish(&mut frame).expect("memory takes the rows");
-    bytes
+pub(crate) fn csv(frame: DataFrame, missing: &str) -> Vec<u8> {
+    let as_text = |column: &Column| column.cast(&DataType::String).expect("a count has digits");
+    let columns: Vec<Column> = frame.columns().iter().map(as_text).collect();
+    let mut cells: Vec<_> = columns
+        .iter()
+        .map(|column| column.str().expect("it was cast to text").iter())
+        .collect();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let names = columns.iter().map(|column| column.name().as_str());
+    writer.write_record(names).expect("memory takes the names");
+    for _ in 0..frame.height() {
+        let row = cells
+            .iter_mut()
+            .map(|cells| cells.next().flatten().unwrap_or(missing));
+        writer.write_record(row).expect("memory takes the row");
+    }
+    writer.into_inner().expect("memory takes the rows")
 }

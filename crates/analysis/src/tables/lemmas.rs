@@ -1,31 +1,37 @@
 //! The output of `nashlab audit`, summed up by lemma.
 
-use std::io::Cursor;
 use std::path::Path;
 
-use polars::prelude::{ChunkAgg, CsvReadOptions, DataFrame, DataType, SerReader};
+use nashlab_statistics::judgement::Verdict;
+use polars::prelude::{ChunkAgg, DataFrame};
 
 use super::table::{Cell, Table};
-use crate::frames::{groups, texts};
-use nashlab_statistics::judgement::Verdict;
+use crate::frames::{Columns, floats, groups, texts};
+
+/// The columns that are summed up, or `None` if the file is missing or is not an audit.
+fn read(audit: &Path) -> Option<DataFrame> {
+    let mut reader = csv::Reader::from_path(audit).ok()?;
+    let names = reader.headers().ok()?.clone();
+    let place = |name: &str| names.iter().position(|other| other == name);
+    let records: Vec<_> = reader.records().collect::<Result<_, _>>().ok()?;
+    let lemma = place("lemma")?;
+    let mut columns = Columns::of(&records).text("lemma", |record| &record[lemma]);
+    for name in ["states", "violations", "min_slack"] {
+        let place = place(name)?;
+        let is_readable = |cell: &str| cell.is_empty() || cell.parse::<f64>().is_ok();
+        if !records.iter().all(|record| is_readable(&record[place])) {
+            return None;
+        }
+        columns = columns.float(name, |record| record[place].parse().ok());
+    }
+    Some(columns.frame())
+}
 
 /// `None` if there is no such file.
 pub(crate) fn table(audit: &Path) -> Option<Table> {
-    let bytes = Cursor::new(std::fs::read(audit).ok()?);
-    let as_text = CsvReadOptions::default().with_infer_schema_length(Some(0));
-    let frame = as_text.into_reader_with_file_handle(bytes).finish().ok()?;
-    frame.column("lemma").ok()?;
+    let frame = read(audit)?;
     let row = |rows: &DataFrame| {
-        let numbers = |name| {
-            rows.column(name)
-                .ok()?
-                .strict_cast(&DataType::Float64)
-                .ok()?
-                .f64()
-                .ok()
-                .cloned()
-        };
-        let violations = numbers("violations")?.sum()? as u64;
+        let violations = floats(rows, "violations").sum()? as u64;
         Some(vec![
             Cell::Verdict(if violations > 0 {
                 Verdict::Violated
@@ -33,9 +39,9 @@ pub(crate) fn table(audit: &Path) -> Option<Table> {
                 Verdict::Holds
             }),
             Cell::Text(texts(rows, "lemma").pop()?),
-            Cell::Count(numbers("states")?.sum()? as u64),
+            Cell::Count(floats(rows, "states").sum()? as u64),
             Cell::Count(violations),
-            Cell::Number(numbers("min_slack")?.min()?),
+            Cell::Number(floats(rows, "min_slack").min()?),
         ])
     };
     let rows = groups(&frame, "lemma")
