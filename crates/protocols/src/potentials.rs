@@ -2,9 +2,9 @@
 //!
 //! `Φ₀ − W²/S` would cancel to nothing when m is large.
 
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
-use nashlab_sampling::LANES;
+use nashlab_sampling::{LANES, dispatch};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;

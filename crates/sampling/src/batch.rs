@@ -1,7 +1,8 @@
 //! Many binomials at once, each with parameters of its own.
 
-use fearless_simd::{dispatch, f64x8, prelude::*, u64x8};
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
+use crate::dispatch;
 use crate::instructions::InstructionSet;
 use crate::inversion::{self, MEAN_LIMIT, TINY, ln_complement, ln_complement_of_tiny};
 use crate::lanes::{LANES, LaneStream};

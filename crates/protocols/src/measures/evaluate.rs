@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use fearless_simd::dispatch;
 use nashlab_formula::{Fold, Fraction, Registers, Value};
+use nashlab_sampling::dispatch;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 

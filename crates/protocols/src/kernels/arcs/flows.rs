@@ -2,9 +2,9 @@
 
 use std::array;
 
-use fearless_simd::{dispatch, f64x8, i64x8, prelude::*};
+use fearless_simd::{f64x8, i64x8, prelude::*};
 use nashlab_formula::Registers;
-use nashlab_sampling::LANES;
+use nashlab_sampling::{LANES, dispatch};
 
 use super::formula_flows::FormulaFlows;
 use crate::incidents::Incidents;

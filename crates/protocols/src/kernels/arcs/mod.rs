@@ -7,8 +7,7 @@ mod flows;
 mod formula_flows;
 mod multinomial;
 
-use fearless_simd::dispatch;
-use nashlab_sampling::LANES;
+use nashlab_sampling::{LANES, dispatch};
 
 use super::hazard::{NextEvent, QUIET_MOVERS, hazard};
 use super::kernel::{Budget, Kernel, Made, Pace, Random};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
-use nashlab_sampling::{InstructionSet, LANES, LaneStream, Sampler, Stream};
+use fearless_simd::{f64x8, prelude::*};
+use nashlab_sampling::{InstructionSet, LANES, LaneStream, Sampler, Stream, dispatch};
 
 use super::flows::Flows;
 use crate::kernels::kernel::Random;

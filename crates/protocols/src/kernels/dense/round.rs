@@ -6,9 +6,9 @@
 use std::array::from_fn;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8, i64x8};
+use fearless_simd::{f64x8, i64x8};
 use nashlab_formula::Registers;
-use nashlab_sampling::{BATCH, LANES, Quantiles, Stream, Words};
+use nashlab_sampling::{BATCH, LANES, Quantiles, Stream, Words, dispatch};
 
 use super::edge_lanes::{EdgeLanes, Port};
 use super::flows::{LinearFlows, SLICE, Sources};
