@@ -15,6 +15,11 @@ impl Key {
     /// A key that is independent of this one and of its other children.
     #[must_use]
     pub fn with(self, label: impl AsRef<[u8]>) -> Self {
+        self.with_bytes(label.as_ref())
+    }
+
+    /// Not generic, so that the hashing is compiled in this crate, which is always optimised.
+    fn with_bytes(self, label: &[u8]) -> Self {
         let hash = Sha256::new().chain_update(self.0).chain_update(label);
         Self(hash.finalize().into())
     }
