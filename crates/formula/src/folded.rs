@@ -114,7 +114,7 @@ impl FoldedFormula {
         };
         let is_positive = |term: &Term| matches!(term, Term::Number(value) if value.float() > 0.0);
         match term {
-            Term::Name(name) if let Some(place) = part(*name) => self.parts[place].fold == rising,
+            Term::Name(name) => part(*name).is_none_or(|place| self.parts[place].fold == rising),
             Term::Apply(operation, terms) if term.has_name(&|name| part(name).is_some()) => {
                 match operation {
                     Operation::Add | Operation::Max | Operation::Min => {
@@ -132,7 +132,7 @@ impl FoldedFormula {
                     _ => false,
                 }
             }
-            Term::Name(_) | Term::Number(_) | Term::Apply(..) => true,
+            Term::Number(_) | Term::Apply(..) => true,
         }
     }
 }

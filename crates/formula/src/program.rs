@@ -66,8 +66,12 @@ impl Formula {
         input_of: &[Option<usize>],
         new_input: &mut impl FnMut(Formula) -> usize,
     ) -> Term {
+        if let Term::Name(name) = term
+            && let Some(input) = input_of[*name]
+        {
+            return Term::Name(input);
+        }
         match term {
-            Term::Name(name) if let Some(input) = input_of[*name] => Term::Name(input),
             Term::Apply(operation, operands) if term.has_name(&|name| input_of[name].is_some()) => {
                 Term::Apply(
                     *operation,

@@ -104,9 +104,14 @@ pub(super) fn citation(members: &Members) -> Option<String> {
         None => format!("  - name: {}\n", quoted(name)),
     };
     let authors: String = authors(members).iter().map(author).collect();
-    let (license, terms) = match licenses(members)[..] {
-        [] => (String::new(), String::new()),
-        [only] if let Some(ids) = spdx_choices(only) => {
+    let licenses = licenses(members);
+    let choices = match licenses[..] {
+        [only] => spdx_choices(only),
+        _ => None,
+    };
+    let (license, terms) = match choices {
+        None if licenses.is_empty() => (String::new(), String::new()),
+        Some(ids) => {
             let ids = if let [id] = ids[..] {
                 Value::from(id)
             } else {
@@ -114,7 +119,7 @@ pub(super) fn citation(members: &Members) -> Option<String> {
             };
             (format!("license: {ids}\n"), String::new())
         }
-        ref others => (String::new(), format!(" Licence: {}", others.join("; "))),
+        None => (String::new(), format!(" Licence: {}", licenses.join("; "))),
     };
     let message = quoted(&format!("Please cite these data as follows.{terms}"));
     (!authors.is_empty()).then(|| {
