@@ -185,9 +185,10 @@ fn audit_reports_every_lemma_that_applies() {
             .filter(|row| row["protocol"] == protocol && row["violations"] == "0")
             .count()
     };
+    // Of the 14 lemmas, `approx-nash` needs more tasks, and eight others are about `selfish` alone.
     assert_eq!(
         (count("selfish"), count("selfish-printed")),
-        (2 * 11, 2 * 5)
+        (2 * 13, 2 * 5)
     );
 }
 
