@@ -33,5 +33,5 @@ pub use key::Key;
 pub use lanes::{LANES, LaneStream};
 pub use poisson::Poisson;
 #[doc(hidden)]
-pub use quantile::{BATCH, Quantiles, Words};
+pub use quantile::{BATCH, NarrowQuantiles, Quantiles, Words};
 pub use stream::Stream;

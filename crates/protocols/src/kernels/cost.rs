@@ -139,6 +139,7 @@ pub(crate) fn round_cost(instance: &Instance) -> RoundCost {
         shared_bytes: 8.0 * n + shared + has_dense_rounds * shared_by_arc * arcs,
         trial_bytes: 16.0 * layers * n + 32.0 * single_tasks + own + has_dense_rounds * 32.0 * n,
         dense_nanoseconds: is_dense_in(StreamVersion::Two).then_some(30.0 + 3.0 * arcs * layers),
-        side_by_side_bytes: is_dense_in(setup.stream).then_some((320.0 + 64.0 * layers) * n),
+        side_by_side_bytes: is_dense_in(setup.stream)
+            .then_some((460.0 + 64.0 * layers) * n + 8.0 * arcs),
     }
 }

@@ -124,10 +124,33 @@ fn stream_2_has_the_same_bits_on_every_instruction_set() {
     }
 }
 
+/// Side by side, these have their rounds on 32-bit state, or are just past one of its limits.
+fn around_32_bits() -> Vec<Setup> {
+    let cases = [
+        ("mesh", 36, 1 << 12, "4"),
+        ("mesh", 36, 1 << 33, "4"),
+        ("ring", 9, 9 << 30, "4"),
+        ("ring", 9, (9 << 30) - 300_000, "1"),
+        ("ring", 9, 1 << 28, "1.01"),
+        ("torus", 25, 1 << 29, "2.5"),
+        ("torus", 25, 1 << 20, "3.14159"),
+        ("hypercube", 32, 1 << 24, "1"),
+        ("star", 33, 1 << 30, "4"),
+        ("star", 34, 1 << 30, "4"),
+    ];
+    let setup = |(family, n, tasks, alpha)| {
+        let tasks = Weights::unit(tasks).unwrap();
+        let mut setup = setup(graph(family, n), tasks, "1", "selfish");
+        setup.alpha = Some(decimal(alpha));
+        in_stream_2(setup)
+    };
+    cases.map(setup).into()
+}
+
 #[test]
 fn a_trial_is_the_same_beside_any_others() {
     let mut dense_steps = 0;
-    for setup in stream_2_assortment() {
+    for setup in stream_2_assortment().into_iter().chain(around_32_bits()) {
         for (instructions, count) in InstructionSet::available().into_iter().zip([3, 8, 11, 5]) {
             let mut setup = setup.clone();
             setup.instructions = instructions;

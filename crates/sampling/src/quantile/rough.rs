@@ -86,13 +86,15 @@ pub(super) fn normal<S: Simd>(words: u32x16<S>) -> f32x16<S> {
     (negative.bitcast::<u32x16<S>>() ^ (words & (1 << 31))).bitcast()
 }
 
-/// As [`offset`](super::normal::offset): the quantile less the whole part of the mean, and where it is sure.
+/// As [`offset`](super::normal::offset): the quantile less the whole part of the mean, and where it
+/// is sure. The mean, the fraction and `p` can be off by the share `input_error`.
 #[inline(always)]
 pub(super) fn series<S: Simd>(
     mean: f32x16<S>,
     fraction: f32x16<S>,
     p: f32x16<S>,
     w: f32x16<S>,
+    input_error: f32,
 ) -> (f32x16<S>, mask32x16<S>) {
     let q = -p + 1.0;
     let skew = p.mul_add(-2.0, 1.0);
@@ -114,19 +116,26 @@ pub(super) fn series<S: Simd>(
     let truncation = (w2 * w2).mul_add(w2.mul_add(0.1, 1.0), 1.0)
         * (inverse * inverse)
         * (inverse * SERIES_ERROR as f32);
-    let margin = w2.mul_add(ROUNDING, ROUNDING).mul_add(sigma, truncation);
+    let rounding = ROUNDING + input_error;
+    let mut margin = w2.mul_add(rounding, rounding).mul_add(sigma, truncation);
+    if input_error > 0.0 {
+        margin = fraction.abs().mul_add(2.0 * input_error, margin);
+    }
     let whole = x.floor();
     (whole, ((x - whole - 0.5).abs() + margin).simd_lt(0.5))
 }
 
-/// Walks up the distribution function from 0. Returns the quantile, and where it is sure.
+/// Walks up the distribution function from 0. Returns the quantile, and where it is sure. The mean
+/// and `p` can be off by the share `input_error`, which moves a step by less than four times that.
 #[inline(always)]
 pub(super) fn walk<S: Simd>(
     mean: f32x16<S>,
     p: f32x16<S>,
     words: u32x16<S>,
+    input_error: f32,
 ) -> (f32x16<S>, mask32x16<S>) {
     let simd = mean.simd;
+    let margin = WALK_MARGIN + 4.0 * input_error;
     let power = -mean * polynomial(&LOG2_COMPLEMENT, p - 0.25);
     let exponent = power.round_ties_even();
     let mantissa: i32x16<S> = polynomial(&EXP2, power - exponent).bitcast();
@@ -137,11 +146,11 @@ pub(super) fn walk<S: Simd>(
     // With the margin added, u is too near a step just if what is left of it is small and positive.
     // As unsigned words, negative floats are larger than all positive ones.
     let u = (words >> 1).bitcast::<i32x16<S>>().to_float::<f32x16<S>>();
-    let mut left = u.mul_add(2.0 * WORD, WALK_MARGIN) - mass;
+    let mut left = u.mul_add(2.0 * WORD, margin) - mass;
     let (mut nearest, mut passed): (u32x16<S>, _) = (left.bitcast(), u32x16::splat(simd, 0));
     let mut steps = 0.0;
     for pair in INVERSES.as_chunks::<2>().0 {
-        if left.simd_gt(2.0 * WALK_MARGIN).all_false() {
+        if left.simd_gt(2.0 * margin).all_false() {
             break;
         }
         for &inverse in pair {
@@ -152,7 +161,7 @@ pub(super) fn walk<S: Simd>(
         }
         steps += 2.0;
     }
-    let is_sure = nearest.bitcast::<f32x16<S>>().simd_gt(2.0 * WALK_MARGIN)
+    let is_sure = nearest.bitcast::<f32x16<S>>().simd_gt(2.0 * margin)
         | nearest.bitcast::<i32x16<S>>().simd_lt(0);
     (
         -passed.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() + steps,

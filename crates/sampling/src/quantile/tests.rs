@@ -1,13 +1,14 @@
 //! The sure routine against exact fractions, and the passes against the sure routine.
 
-use fearless_simd::Fallback;
+use fearless_simd::{Fallback, f32x8, f64x8, i32x8, prelude::*};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::sure::Law;
-use super::*;
-use crate::{Key, Stream};
+use super::normal::{self, LEAST_MEAN};
+use super::sure::{Law, Uniform, binomial_quantile};
+use super::{BATCH, NarrowQuantiles, Quantiles};
+use crate::{InstructionSet, Key, LANES, Stream};
 
 /// The two numbers that lie this share below and above the step of the distribution function at `k`,
 /// whose two tails are given.
@@ -123,6 +124,8 @@ fn assert_passes_agree(
         let mean = 1e-3 * libm::pow(largest_mean / 1e-3, stream.uniform().powi(2));
         let len = BATCH - stream.below(20) as usize;
         let mut rests = [0; BATCH];
+        let mut counts = [0.0; BATCH];
+        let mut chances = [0.0; BATCH];
         let mut expected = Vec::new();
         for (draw, rest) in rests.iter_mut().enumerate().take(len) {
             let (n, p) = match stream.below(40) {
@@ -131,21 +134,18 @@ fn assert_passes_agree(
                 2 => (mean.ceil(), 1.0),
                 _ => some_law(mean, &mut stream),
             };
-            batch.counts[draw] = n;
-            batch.yes[draw] = p;
-            batch.masses[draw] = 1.0;
-            (batch.words[draw], *rest) = number((n, p), &mut stream);
+            counts[draw] = n;
+            chances[draw] = p;
+            (batch.passes.words[draw], *rest) = number((n, p), &mut stream);
             expected.push(binomial_quantile(
                 n,
                 p,
                 1.0,
-                Uniform::new(batch.words[draw], *rest),
+                Uniform::new(batch.passes.words[draw], *rest),
             ));
         }
         for set in &sets {
             let simd = Fallback::new();
-            let counts = batch.counts;
-            let chances = batch.yes;
             for (row, (counts, p)) in counts
                 .as_chunks()
                 .0
@@ -162,7 +162,7 @@ fn assert_passes_agree(
             }
             batch.draw_with(*set, len, &|draw| rests[draw]);
             if let Some(draw) = (0..len).find(|&draw| batch.drawn[draw] != expected[draw]) {
-                let law = (batch.counts[draw], batch.yes[draw], batch.words[draw]);
+                let law = (counts[draw], chances[draw], batch.passes.words[draw]);
                 panic!(
                     "{}: {} for {} with {law:?}",
                     set.name(),
@@ -194,6 +194,61 @@ fn near_a_step((n, p): (f64, f64), stream: &mut Stream) -> (u32, u64) {
 fn the_passes_agree_with_the_sure_routine_on_every_instruction_set() {
     assert_passes_agree(4000, 1e15, any_number);
     assert_passes_agree(2000, 1e6, near_a_step);
+}
+
+/// A count, a gap and a mass in parts, as a node has them during a round. The flow is `scale` parts
+/// for each task of the gap.
+fn some_narrow_law(parts: i64, scale: i64, largest: f64, stream: &mut Stream) -> [i64; 3] {
+    let total = libm::pow(largest, 0.5 + 0.5 * stream.uniform()) as i64;
+    let gap = (total as f64 * libm::pow(total as f64, -stream.uniform().powi(2))) as i64;
+    let room = total * (parts - 2 * scale) / 2;
+    let mass = total * parts - stream.below(room as u64 + 1) as i64;
+    let surplus = (8.0 * stream.uniform() - 4.0) * (total as f64).sqrt();
+    [(mass / parts + surplus as i64).clamp(0, total), gap, mass]
+}
+
+/// Near steps, where a margin that is too small would show.
+fn assert_narrow_draws_agree(batches: usize) {
+    let mut stream = Stream::new(Key::new(23));
+    let simd = Fallback::new();
+    for _ in 0..batches {
+        let parts = 2 + stream.below(NarrowQuantiles::MAX_PARTS as u64 - 1) as i64;
+        let scale = 1 + (stream.uniform().powi(4) * (parts / 2) as f64) as i64;
+        let largest = libm::pow(NarrowQuantiles::COUNT_LIMIT.into(), stream.uniform());
+        let laws = [(); BATCH].map(|()| some_narrow_law(parts, scale, largest, &mut stream));
+        let exact = laws.map(|[count, gap, mass]| {
+            [count * parts, gap * scale, mass].map(|value| value as f64 / parts as f64)
+        });
+        let numbers = exact.map(|[count, yes, mass]| near_a_step((count, yes / mass), &mut stream));
+        let mut batch = NarrowQuantiles::new(parts as i32);
+        batch.passes.words = numbers.map(|(word, _)| word);
+        let expected = Vec::from_iter(exact.iter().zip(numbers).map(|(law, (word, rest))| {
+            binomial_quantile(law[0], law[1], law[2], Uniform::new(word, rest)) as i32
+        }));
+        for set in InstructionSet::available() {
+            for (row, laws) in laws.as_chunks::<LANES>().0.iter().enumerate() {
+                let [counts, gaps, masses] =
+                    [0, 1, 2].map(|place| i32x8::from_fn(simd, |lane| laws[lane][place] as i32));
+                let yes = gaps.to_float::<f32x8<_>>() * (scale as f64 / parts as f64) as f32;
+                batch.set(row, counts, yes, [gaps * scale as i32, masses]);
+            }
+            batch.draw_with(set, BATCH, &|draw| numbers[draw].1, &|draw| exact[draw]);
+            for (draw, drawn) in batch.drawn().as_flattened().iter().enumerate() {
+                assert_eq!(*drawn, expected[draw], "{}: {:?}", set.name(), exact[draw]);
+            }
+        }
+    }
+}
+
+#[test]
+fn draws_from_rough_laws_are_those_of_the_exact_laws() {
+    assert_narrow_draws_agree(1500);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn draws_from_rough_laws_agree_at_many_steps() {
+    assert_narrow_draws_agree(100_000);
 }
 
 #[test]

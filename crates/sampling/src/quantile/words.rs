@@ -8,6 +8,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use serde::{Deserialize, Serialize};
 
+use crate::dispatch;
+use crate::instructions::InstructionSet;
 use crate::key::Key;
 use crate::lanes::LANES;
 
@@ -39,6 +41,19 @@ macro_rules! xoshiro128 {
 }
 
 impl Words {
+    /// Fills the first `len` of `words`, from one stream or from [`LANES`] streams in turn. Returns
+    /// what gives the further bits of the uniform number that starts with each word.
+    #[inline]
+    pub(super) fn take<'a>(
+        instructions: InstructionSet,
+        streams: &'a mut [Words],
+        words: &mut [u32],
+        len: usize,
+    ) -> impl Fn(usize) -> u64 + use<'a> {
+        dispatch!(instructions.level(), simd => Words::fill(simd, streams, &mut words[..len]));
+        let shift = streams.len().ilog2();
+        move |draw| streams[draw & (streams.len() - 1)].rest((len >> shift) - (draw >> shift))
+    }
     /// The stream that `key` names.
     pub fn new(key: Key) -> Self {
         let bytes = key.bytes();
@@ -50,7 +65,7 @@ impl Words {
 
     /// Fills `words` with the next ones of one stream, or of [`LANES`] streams in turn.
     #[inline(always)]
-    pub(super) fn fill<S: Simd>(simd: S, streams: &mut [Self], words: &mut [u32]) {
+    fn fill<S: Simd>(simd: S, streams: &mut [Self], words: &mut [u32]) {
         if streams.len() == 1 {
             let mut state = streams[0].state.map(std::num::Wrapping);
             words
@@ -85,7 +100,7 @@ impl Words {
 
     /// The rest of the number that was drawn so many before the next.
     #[inline(always)]
-    pub(super) fn rest(&self, back: usize) -> u64 {
+    fn rest(&self, back: usize) -> u64 {
         let counter = self.counter.wrapping_sub(GOLDEN.wrapping_mul(back as u64));
         SplitMix64::from_seed(counter.to_le_bytes()).next_u64()
     }

@@ -4,6 +4,7 @@
 
 mod edge_lanes;
 mod flows;
+mod narrow;
 mod round;
 mod side_by_side;
 

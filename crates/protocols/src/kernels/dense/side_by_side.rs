@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 use nashlab_sampling::{LANES, Stream};
 
 use super::END;
+use super::narrow::NarrowRound;
 use super::round::{Round, Streams};
 use crate::goal::Watch;
 use crate::instance::Instance;
@@ -34,7 +35,10 @@ pub(crate) struct DenseTrial<'t> {
 
 pub(crate) struct DenseLanes<'a> {
     instance: &'a Instance,
-    round: Round<'a, LANES>,
+    /// Makes the rounds that it can.
+    narrow: Option<NarrowRound<'a>>,
+    /// Made by the first round that needs doubles.
+    wide: Option<Round<'a, LANES>>,
     tasks: Tasks,
 }
 
@@ -141,7 +145,8 @@ impl<'a> DenseLanes<'a> {
         };
         Self {
             instance,
-            round: Round::new(instance, instance.matchings()),
+            narrow: NarrowRound::new(instance),
+            wide: None,
             tasks,
         }
     }
@@ -168,6 +173,9 @@ impl<'a> DenseLanes<'a> {
             .iter()
             .map(|trial| trial.random.single.clone())
             .collect();
+        if let Some(narrow) = &mut self.narrow {
+            narrow.unload();
+        }
         for _ in 0..rounds {
             for (lane, trial) in trials.iter_mut().enumerate() {
                 if let Some(averages) = trial.averages {
@@ -177,15 +185,19 @@ impl<'a> DenseLanes<'a> {
                     );
                 }
             }
-            let totals = Some(&tasks.totals[..]).filter(|totals| !totals.is_empty());
-            let tally = self.round.make(
-                tasks.layers.iter_mut().map(|layer| &mut layer[..]),
-                totals,
-                Streams {
-                    words: &mut words,
-                    single: &mut single,
-                },
-            );
+            let narrow = self.narrow.as_mut();
+            let tally = narrow.and_then(|narrow| narrow.make(&mut tasks.layers[0], &mut words));
+            let tally = tally.unwrap_or_else(|| {
+                let new = || Round::new(instance, instance.matchings());
+                self.wide.get_or_insert_with(new).make(
+                    tasks.layers.iter_mut().map(|layer| &mut layer[..]),
+                    Some(&tasks.totals[..]).filter(|totals| !totals.is_empty()),
+                    Streams {
+                        words: &mut words,
+                        single: &mut single,
+                    },
+                )
+            });
             tasks.settle();
             let mut must_stop = false;
             for (lane, trial) in trials.iter_mut().enumerate() {
