@@ -114,8 +114,12 @@ pub(crate) fn read(
             "the separator in {} may mark decimals or thousands",
             quoted(value)
         );
-        return complain(problem, "write decimal points and no thousands separators")
-            .map_err(at(*line));
+        let remedy = format!(
+            "write {} or {}0, and its like in the same way",
+            value.replace(['.', ','], ""),
+            value.replace(',', ".")
+        );
+        return complain(problem, remedy).map_err(at(*line));
     }
     let entry = |(line, fields): &Line| {
         let value = match cell(fields, columns.value) {
@@ -234,15 +238,22 @@ fn without_summaries<'a>(rows: &'a [Line], columns: &Columns) -> (Vec<&'a Line>,
 }
 
 /// A value such as `1,500` if nothing shows that commas are decimal, or `1.500` if something does.
+/// Semicolons hint at that too, if all points could mark thousands and some value is in the hundreds.
 fn doubtful_separator(
     values: &[(usize, String)],
     separator: Option<char>,
 ) -> Option<&(usize, String)> {
     let with_comma = || values.iter().filter(|(_, value)| value.contains(','));
-    if with_comma().any(|(_, value)| separator == Some(';') || !may_be_thousands(value)) {
-        values
-            .iter()
-            .find(|(_, value)| value.contains('.') && may_be_thousands(&value.replace('.', ",")))
+    let with_point = || values.iter().filter(|(_, value)| value.contains('.'));
+    let is_grouped = |(_, value): &&(usize, String)| may_be_thousands(&value.replace('.', ","));
+    let has_semicolons = separator == Some(';');
+    let has_hundreds = values
+        .iter()
+        .any(|(_, value)| matches!(value.parse(), Ok(100..1000)));
+    if with_comma().any(|(_, value)| has_semicolons || !may_be_thousands(value))
+        || (has_semicolons && has_hundreds && with_point().all(|value| is_grouped(&value)))
+    {
+        with_point().find(is_grouped)
     } else {
         with_comma().next()
     }
@@ -489,6 +500,11 @@ mod tests {
     }
 
     #[test]
+    fn three_decimals_among_small_values_are_no_thousands() {
+        assert_eq!(entries("a;1\nb;1.125").unwrap(), "a=1 b=1.125");
+    }
+
+    #[test]
     fn doubt_and_typing_errors_are_named() {
         let cases = [
             ("1,5\n2,5\n3,5", "decimal comma"),
@@ -502,6 +518,7 @@ mod tests {
             ("clock,remark\n1,old\n2,new", "2 columns"),
             ("0.5 0.25\n1 0.75", "2 columns"),
             ("a;1,5\nb;1.200", "thousands"),
+            ("a;800\nb;1.200", "thousands"),
             ("speed\n", "no speed"),
         ];
         cases.iter().for_each(|(text, cause)| {
