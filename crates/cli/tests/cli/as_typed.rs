@@ -53,6 +53,7 @@ fn a_comma_that_can_be_a_decimal_one_is_read_so_with_a_warning() {
 fn hints_fit_the_mistake() {
     let refusal = |keys: &str| Lab::new().refusal(&format!("{RING}n = 4\n{keys}"));
     assert!(!refusal("failure = 1").contains("did you mean"));
+    assert!(!Lab::new().refusal("graph = 'ring.'").contains("file ="));
     assert_has(&refusal("taks = 1"), &["did you mean `tasks`?"]);
     assert_has(&refusal("tasks = \"n \\log n\""), &["n*ln(n)"]);
     assert_has(&refusal("tasks = 'n \\log n'"), &["n*ln(n)"]);

@@ -101,7 +101,7 @@ impl FileKey for Graph {
 
     fn read(node: Node, files: &mut Files) -> Result<Vec<GraphSpec>, Problem> {
         if let Some(name) = node.as_text() {
-            if name.contains(['.', '/']) {
+            if name.trim_end_matches('.').contains(['.', '/']) {
                 return node.refuse(
                     "a file cannot be named this way",
                     format!("write graph = {{ file = {name:?} }}"),
