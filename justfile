@@ -49,6 +49,15 @@ archive file="nashlab-results.zip": build
 build:
     cargo build --release --locked --workspace
 
+# Package the crates into target/package. Cargo leaves the workspace's profile out, so the program's manifest gets a copy
+package:
+    #!/bin/sh
+    set -eu
+    copy=$(mktemp -d) && trap 'rm -rf "$copy"' EXIT
+    git archive HEAD -- . ':!results' | tar -x -C "$copy"
+    sed -n '/^\[profile.release\]/,$p' Cargo.toml >> "$copy/crates/cli/Cargo.toml"
+    cargo package --manifest-path "$copy/Cargo.toml" --target-dir {{ quote(target) }} --locked --no-verify --workspace --exclude nashlab-splice
+
 # Run the tests
 test:
     cargo test --locked --workspace --no-fail-fast
