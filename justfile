@@ -75,6 +75,15 @@ test-slurm:
 test-latex:
     cargo test --locked --workspace --test cli tables:: -- --ignored
 
+# Replay every pinned fixture on an emulated arm64; needs Rust's aarch64-unknown-linux-gnu target, qemu-user and gcc-aarch64-linux-gnu
+test-arm:
+    #!/bin/sh
+    set -eux
+    export CARGO_BUILD_TARGET=aarch64-unknown-linux-gnu QEMU_LD_PREFIX="${QEMU_LD_PREFIX:-/usr/aarch64-linux-gnu}"
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64 NASHLAB_TEST_EMULATOR=qemu-aarch64
+    cargo test --locked --workspace --test kernels --test schedules --test cli -- pinned on_every_instruction_set beside_any_others archive_of_format
+
 # Build the wheel, and test it in a fresh environment; needs `pip install -r scripts/requirements.txt`
 test-python profile="dev":
     rm -rf {{ quote(target / "wheel") }}

@@ -87,10 +87,12 @@ impl Lab {
         names
     }
 
-    /// nashlab with arguments that hold no blank.
+    /// nashlab with arguments that hold no blank. `just test-arm` names an emulator to run it in.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
+        let emulator = std::env::var("NASHLAB_TEST_EMULATOR").ok();
+        let mut command = Command::new(emulator.as_deref().unwrap_or(PROGRAM));
         command
+            .args(emulator.map(|_| PROGRAM))
             .args(arguments.split_whitespace())
             .current_dir(self.0.path());
         command
