@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures nashlab beside the NumPy baseline and the per-task kernel, and prints Markdown tables.
+"""Measures nashlab beside NumPy, plain C++ and the per-task kernel, and prints Markdown tables.
 
 Usage: bench.py NASHLAB [speed | streams | extras | scale | arcs | schedules | threads]...
 
@@ -115,7 +115,8 @@ def in_both_streams(program: str, experiment: str, repeats: int = REPEATS) -> li
 
 
 def speed(program: str) -> None:
-    start_table("To `nash`, ms a trial", "NumPy", "Stream 1", "Stream 2", "NumPy / stream 2")
+    columns = ["NumPy", "Plain C++", "Stream 1", "Stream 2", "NumPy / stream 2", "C++ / stream 2"]
+    start_table("To `nash`, ms a trial", *columns)
     for family, n, formula, trials in [
         ("ring", 64, "8n³", 32),
         ("torus", 1024, "8n³", 16),
@@ -124,10 +125,12 @@ def speed(program: str) -> None:
         ("complete", 512, "8n³", 16),
     ]:
         tasks = 64 * n if formula == "64n" else 8 * n**3
-        theirs = numpy_seconds(family, n, tasks, trials)
+        # The loop gains nothing from more trials, and takes seconds for each.
+        theirs = [numpy_seconds(family, n, tasks, trials), loop_seconds("selfish", family, n, tasks, trials // 4)]
         ours = in_both_streams(program, f'graph = "{family}"\nn = {n}\ntasks = {tasks}\ntrials = {trials}')
-        times = [f"{1e3 * seconds:.1f}" for seconds in (theirs, ours[0].per_trial, ours[1].per_trial)]
-        show(f"{family}, n = {n}, m = {formula}, {trials} trials", *times, f"{theirs / ours[1].per_trial:.0f}×")
+        times = [f"{1e3 * seconds:.1f}" for seconds in (*theirs, ours[0].per_trial, ours[1].per_trial)]
+        ratios = [f"{seconds / ours[1].per_trial:.0f}×" for seconds in theirs]
+        show(f"{family}, n = {n}, m = {formula}, {trials} trials", *times, *ratios)
 
 
 def streams(program: str) -> None:
@@ -245,7 +248,9 @@ def schedules(program: str) -> None:
         show(name, *times, f"{theirs / ours.per_trial:.1f}×", f"{own.cpu_seconds / ours.cpu_seconds:.2f}×")
 
     kinds = ["{ links = 0.9 }", '"random-matching"', '"circuit"']
-    start_table("A round with m = 10¹², against a synchronous one of stream 1", "`links`", "`random-matching`", "`circuit`")
+    start_table(
+        "A round with m = 10¹², against a synchronous one of stream 1", "`links`", "`random-matching`", "`circuit`"
+    )
     for family, n, rounds in [("ring", 256, 8000), ("torus", 1024, 2000), ("hypercube", 4096, 200)]:
         experiment = f'graph = "{family}"\nn = {n}\ntasks = 1e12\nstart = "random"\nalpha = 40\ntrials = 16\n'
         experiment += f"until = {{ round = {rounds} }}\n"
