@@ -158,3 +158,11 @@ def test_tasks_can_arrive_under_a_schedule(tmp_path):
     results = nashlab.run({**keys, "schedule": ["circuit", {"links": 0.5}]}, out=tmp_path / "out", quiet=True)
     assert list(results.summary["schedule"]) == ["circuit", "links(0.5)"]
     assert list(results.runs["total_weight"]) == [15] * 4
+
+
+def test_the_example_in_the_manual_runs():
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    names = {}
+    exec(example, names)
+    assert names["results"].summary["reached"].tolist() == [50, 50]
