@@ -36,7 +36,7 @@ jobs:
         run: |
           pip install pytest networkx dist/*.whl
           pytest python/tests
-          nashlab verify --all crates/cli/tests/fixtures/format-1.zip crates/cli/tests/fixtures/format-2.zip
+          nashlab verify --all crates/cli/tests/fixtures/format-*.zip
           nashlab verify results
       - uses: actions/upload-artifact@v7
         with:

@@ -285,18 +285,20 @@ fn the_citation_file_names_only_licences_of_spdx() {
     }
 }
 
-/// If this fails, users' archives no longer open or replay. Never make the fixture again.
-#[test]
-fn the_archive_of_format_2_and_stream_2_replays() {
+/// The archive `name`, replayed and unzipped, with the report of its folder `fixture`.
+fn replayed(name: &str) -> Lab {
     let lab = Lab::new();
-    let fixture = project().join("crates/cli/tests/fixtures/format-2.zip");
+    let fixture = project().join("crates/cli/tests/fixtures").join(name);
     expect(
         0,
         lab.command("verify --all").arg(&fixture).output().unwrap(),
     );
     unzip(&lab, fixture);
     lab.ok("report unzipped/fixture");
-    assert_has(&lab.read("unzipped/fixture/bounds.csv"), &["conjecture"]);
+    lab
+}
+
+fn assert_reused_and_reproduced(lab: &Lab) {
     let run = |options: &str| {
         lab.ok(&format!(
             "run unzipped/fixture/experiment.toml --no-report {options}"
@@ -305,4 +307,25 @@ fn the_archive_of_format_2_and_stream_2_replays() {
     };
     assert_has(&run(""), &[" 0 trials simulated"]);
     assert_has(&run("--fresh"), &["equals the stored one"]);
+}
+
+/// If this fails, users' archives no longer open or replay. Never make the fixture again.
+#[test]
+fn the_archive_of_format_2_and_stream_2_replays() {
+    let lab = replayed("format-2.zip");
+    assert_has(&lab.read("unzipped/fixture/bounds.csv"), &["conjecture"]);
+    assert_reused_and_reproduced(&lab);
+}
+
+/// It has measures, schedules, arrivals, trials by precision and a search. Never make it again.
+#[test]
+fn the_archive_of_format_3_replays() {
+    let lab = replayed("format-3.zip");
+    let summary = lab.read("unzipped/fixture/summary.csv");
+    assert_has(&summary, &["mean_average_steepest", "links(0.5)"]);
+    lab.ok("report unzipped/search");
+    let candidates = rows(&lab.read("unzipped/search/search.csv"));
+    let worst = candidates.iter().filter(|row| row["is_worst"] == "true");
+    assert_eq!(worst.count(), 1);
+    assert_reused_and_reproduced(&lab);
 }
