@@ -2,6 +2,7 @@
 
 pub(crate) mod column;
 pub(crate) mod files;
+mod header;
 pub(crate) mod number;
 mod packed;
 pub(crate) mod problem;
