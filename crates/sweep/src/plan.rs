@@ -17,7 +17,7 @@ use crate::trials::side_by_side_bytes;
 
 const DAY: f64 = 86_400.0;
 /// The memory and the disk space of a finished trial, in bytes.
-const OUTCOME_BYTES: f64 = 300.0;
+const OUTCOME_BYTES: f64 = 400.0;
 
 /// The memory of a point in a run, and what the report adds to it, in bytes.
 const POINT_BYTES: f64 = 13e3;

@@ -14,7 +14,8 @@ use crate::trials::{Ended, Failures, Job, describe_cut, precision};
 #[derive(Default)]
 pub(crate) struct Inventory {
     /// By point and trial.
-    outcomes: Vec<BTreeMap<u64, Outcome>>,
+    /// Boxed, since keys that come in order leave the nodes of a map half empty.
+    outcomes: Vec<BTreeMap<u64, Box<Outcome>>>,
     /// The stored trials that the experiment no longer has.
     dropped: usize,
     /// Whether stored rows could not be understood, and whether they may be of trials that would be dropped.
@@ -152,7 +153,7 @@ impl Inventory {
                     )
                 {
                     outcome.trace = outcome.trace.filter(|_| points[place].trace);
-                    outcomes[place].insert(outcome.trial, outcome);
+                    outcomes[place].insert(outcome.trial, Box::new(outcome));
                 }
             }
             if !is_wanted {
@@ -216,7 +217,11 @@ impl Inventory {
             ));
         }
         for (point, outcomes) in points.iter().zip(&mut outcomes) {
-            let needed = precision::needed(point, &experiment.outline, outcomes.values());
+            let needed = precision::needed(
+                point,
+                &experiment.outline,
+                outcomes.values().map(Box::as_ref),
+            );
             if outcomes.range(..needed).count() as u64 == needed {
                 let surplus = outcomes.split_off(&needed).into_keys();
                 dropped.extend(surplus.map(|trial| (point.row.point.clone(), trial)));
@@ -260,7 +265,7 @@ impl Inventory {
     }
 
     pub fn add(&mut self, point: usize, outcome: Outcome) {
-        self.outcomes[point].insert(outcome.trial, outcome);
+        self.outcomes[point].insert(outcome.trial, Box::new(outcome));
     }
 
     /// The number of trials that the point at this place is known to need.
@@ -268,7 +273,7 @@ impl Inventory {
         precision::needed(
             &experiment.points[point],
             &experiment.outline,
-            self.outcomes[point].values(),
+            self.outcomes[point].values().map(Box::as_ref),
         )
     }
 
@@ -341,7 +346,7 @@ impl Inventory {
 
     /// One for each point at which a flow was cut, and one for each precision that was not reached.
     pub fn warnings(&self, experiment: &Definition) -> Vec<String> {
-        let warning = |(point, outcomes): (&Point, &BTreeMap<u64, Outcome>)| {
+        let warning = |(point, outcomes): (&Point, &BTreeMap<u64, Box<Outcome>>)| {
             let cut = outcomes
                 .values()
                 .filter(|outcome| outcome.cut == Some(true))
@@ -356,7 +361,7 @@ impl Inventory {
         for (point, outcomes) in
             stored().filter(|(point, outcomes)| point.stops_by_precision() && !outcomes.is_empty())
         {
-            let outcomes = Vec::from_iter(outcomes.values().cloned());
+            let outcomes = Vec::from_iter(outcomes.values().map(Box::as_ref).cloned());
             let shortfalls = precision::shortfalls(point, &experiment.outline, &outcomes);
             warnings.extend(shortfalls.filter_map(|count| count.precision.as_ref()).map(|(within, name)| {
                 format!("{}: `most` is reached with {} trials, and the interval of the mean of `{name}` is not within {within} of it", point.describe(), outcomes.len())
@@ -382,9 +387,10 @@ impl Inventory {
             .collect();
         for ((place, point), outcomes) in experiment.points.iter().enumerate().zip(self.outcomes) {
             if !failures.contains_key(&place) {
-                results
-                    .points
-                    .push((point.row.clone(), outcomes.into_values().collect()));
+                results.points.push((
+                    point.row.clone(),
+                    outcomes.into_values().map(|boxed| *boxed).collect(),
+                ));
             } else if let Some(mut outcomes) = old_trials.remove(&point.row.point) {
                 let had = definitions(&stored.outline, &point.row);
                 for outcome in &mut outcomes {
