@@ -1,6 +1,8 @@
 //! `random-edge` for a rounded flow that depends on the difference of two counts alone, such as that
 //! of `averaging`. A round looks the flow up in a table, and has no branch that depends on chance.
 
+use std::cell::Cell;
+
 use super::mover::{Mover, Progress};
 use crate::edges::Pair;
 use crate::flow::LoadedArc;
@@ -16,7 +18,8 @@ const TABLE: usize = 4096;
 pub(super) struct SingleEdge<'a> {
     instance: &'a Instance,
     /// By the difference: the whole part of the flow, or −1 where it is not known, and its fraction times 2⁶⁴.
-    table: Vec<(i64, u64)>,
+    /// In cells, so that the loop can keep the table's address in a register.
+    table: Vec<Cell<(i64, u64)>>,
 }
 
 impl<'a> SingleEdge<'a> {
@@ -39,17 +42,12 @@ impl<'a> SingleEdge<'a> {
             .map_or(instance.setup.weights.tasks() as usize + 1, |_| TABLE);
         Self {
             instance,
-            table: vec![(-1, 0); most.min(TABLE)],
+            table: vec![Cell::new((-1, 0)); most.min(TABLE)],
         }
     }
 
     #[cold]
-    fn work_out(
-        &mut self,
-        flows: &mut ArcFlows,
-        (i, j): (usize, usize),
-        counts: &[f64],
-    ) -> (i64, u64) {
+    fn work_out(&self, flows: &mut ArcFlows, (i, j): (usize, usize), counts: &[f64]) -> (i64, u64) {
         let in_integers = |carried: Carried| {
             (
                 carried.whole as i64,
@@ -67,7 +65,7 @@ impl<'a> SingleEdge<'a> {
             degrees: [1, 1],
         };
         let difference = arc.weights[0] - arc.weights[1];
-        if let Some(entry) = self.table.get_mut(difference as usize) {
+        if let Some(entry) = self.table.get(difference as usize) {
             // What is not cut when the lower node is empty is never cut.
             let least = flows.peek(
                 LoadedArc {
@@ -77,7 +75,7 @@ impl<'a> SingleEdge<'a> {
                 1,
             );
             if !least.was_cut && !least.chance.is_nan() {
-                *entry = in_integers(least);
+                entry.set(in_integers(least));
             }
         }
         in_integers(flows.carried(arc, 1))
@@ -94,6 +92,8 @@ impl Mover for SingleEdge<'_> {
     ) {
         let arcs = self.instance.edges.uniform_arcs(&self.instance.setup.graph);
         let counts = state.layer_mut(0);
+        let this = &*self;
+        let table = &this.table[..];
         progress.in_blocks(
             &mut random.single,
             #[inline(always)]
@@ -101,15 +101,16 @@ impl Mover for SingleEdge<'_> {
             #[inline(always)]
             move |(edge, word): (Pair, u64)| {
                 let [i, j] = edge.map(|node| node as usize);
-                let gap = counts[i] - counts[j];
-                let (whole, fraction) = match self.table.get(whole_number(gap.abs())) {
-                    Some(&known) if known.0 >= 0 => known,
-                    _ => self.work_out(flows, (i, j), counts),
+                let before = [counts[i], counts[j]];
+                let gap = before[0] - before[1];
+                let (whole, fraction) = match table.get(whole_number(gap.abs())).map(Cell::get) {
+                    Some(known) if known.0 >= 0 => known,
+                    _ => this.work_out(flows, (i, j), counts),
                 };
                 let tasks = whole + i64::from(word < fraction);
                 let signed = (tasks as f64).copysign(gap);
-                counts[i] -= signed;
-                counts[j] += signed;
+                counts[i] = before[0] - signed;
+                counts[j] = before[1] + signed;
                 (i, j, tasks as u64)
             },
         );
