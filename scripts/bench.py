@@ -108,10 +108,19 @@ def start_table(*headings: str) -> None:
     show(*["---"] * len(headings))
 
 
-def in_both_streams(program: str, experiment: str, repeats: int = REPEATS) -> list[Usage]:
-    """In turns, so that a slow spell of the machine hits both."""
-    tries = [[run(program, f"stream = {stream}\n{experiment}", 1) for stream in (1, 2)] for _ in range(repeats)]
+def in_turns(program: str, experiments: list[str], repeats: int = REPEATS) -> list[Usage]:
+    """For experiments that are compared, so that a slow spell of the machine hits them all."""
+    tries = [[run(program, experiment, 1) for experiment in experiments] for _ in range(repeats)]
     return [min(usages, key=lambda usage: usage.cpu_seconds) for usages in zip(*tries, strict=True)]
+
+
+def in_both_streams(program: str, experiment: str, repeats: int = REPEATS) -> list[Usage]:
+    return in_turns(program, [f"stream = {stream}\n{experiment}" for stream in (1, 2)], repeats)
+
+
+def against_the_first(program: str, experiments: list[str]) -> list[str]:
+    first, *others = in_turns(program, experiments)
+    return [f"{usage.cpu_seconds / first.cpu_seconds:.2f}×" for usage in others]
 
 
 def speed(program: str) -> None:
@@ -149,17 +158,18 @@ def streams(program: str) -> None:
 
 def extras(program: str) -> None:
     start_table("Torus, n = 1024, m = 8n³, against the plain run", "Stream 1", "Stream 2")
-    plain = in_both_streams(program, TORUS + "trials = 16")
-    for name, keys in [
+    variants = [
         ("`selfish` as a formula", 'protocol = { name = "own", flow = "gap/(alpha*d_ij*(1/s_i + 1/s_j))" }'),
         ("a flow that is not linear", 'protocol = { name = "own", flow = "min(W_i/8, gap/(alpha*d_ij*2))" }'),
         ("five goals", 'until = ["nash", "potential", "approx-nash", { discrepancy = 99 }, { psi0 = 1e9 }]'),
         ("`max(load)` at the end", MAKESPAN),
         ("`max(load)` as a second goal", MAKESPAN + 'until = ["nash", { makespan = "m/n + 20" }]'),
         ("`max(load)` averaged over every round", MAKESPAN + "average = { from = 0 }"),
-    ]:
-        usages = in_both_streams(program, TORUS + "trials = 16\n" + keys)
-        show(name, *(f"{a.cpu_seconds / b.cpu_seconds:.2f}×" for a, b in zip(usages, plain, strict=True)))
+    ]
+    plains = [f"stream = {stream}\n{TORUS}trials = 16\n" for stream in (1, 2)]
+    one, two = (against_the_first(program, [plain] + [plain + keys for _, keys in variants]) for plain in plains)
+    for (name, _), in_one, in_two in zip(variants, one, two, strict=True):
+        show(name, in_one, in_two)
 
     start_table("Against the per-task kernel", "µs a round", "Per-task", "Ratio")
     for name, experiment in [
@@ -243,7 +253,7 @@ def schedules(program: str) -> None:
         theirs = loop_seconds(process, family, n, per_node * n)
         tasks = 0 if protocol == "none" else per_node * n
         experiment = f'stream = 2\ngraph = "{family}"\nn = {n}\ntasks = {tasks}\ntrials = 16\n{keys}\nprotocol = '
-        ours, own = (run(program, experiment + rule) for rule in (f'"{protocol}"', f'{{ name = "own", {table} }}'))
+        ours, own = in_turns(program, [f'{experiment}"{protocol}"', f'{experiment}{{ name = "own", {table} }}'])
         times = [f"{1e3 * seconds:.1f}" for seconds in (theirs, ours.per_trial)]
         show(name, *times, f"{theirs / ours.per_trial:.1f}×", f"{own.cpu_seconds / ours.cpu_seconds:.2f}×")
 
@@ -254,9 +264,8 @@ def schedules(program: str) -> None:
     for family, n, rounds in [("ring", 256, 8000), ("torus", 1024, 2000), ("hypercube", 4096, 200)]:
         experiment = f'graph = "{family}"\nn = {n}\ntasks = 1e12\nstart = "random"\nalpha = 40\ntrials = 16\n'
         experiment += f"until = {{ round = {rounds} }}\n"
-        plain = run(program, experiment).cpu_seconds
-        seconds = (run(program, f"{experiment}schedule = {kind}").cpu_seconds for kind in kinds)
-        show(f"{family}, n = {n}", *(f"{each / plain:.2f}×" for each in seconds))
+        scheduled = [f"{experiment}schedule = {kind}" for kind in kinds]
+        show(f"{family}, n = {n}", *against_the_first(program, [experiment, *scheduled]))
 
     start_table("A torus of 10⁶ nodes with 100n tasks", "CPU s", "Peak MB")
     for name, keys in [
