@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import runpy
 import signal
 import subprocess
 import sys
@@ -163,6 +164,5 @@ def test_tasks_can_arrive_under_a_schedule(tmp_path):
 def test_the_example_in_the_manual_runs():
     page = (Path(__file__).parents[2] / "docs/python.md").read_text()
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    names = {}
-    exec(example, names)
-    assert names["results"].summary["reached"].tolist() == [50, 50]
+    Path("example.py").write_text(example)
+    assert runpy.run_path("example.py")["results"].summary["reached"].tolist() == [50, 50]
