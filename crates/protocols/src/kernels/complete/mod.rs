@@ -86,19 +86,14 @@ impl<'a> Complete<'a> {
                 if out == 0.0 || threshold < group.standing.threshold {
                     continue;
                 }
-                let most = match class {
-                    Some(task)
-                        if group.ranks.len() > LANES
-                            && let Some(bound) = self.bound(group, task, state.layer(layer)) =>
-                    {
-                        bound
-                    }
-                    _ => group
-                        .ranks
-                        .clone()
-                        .map(|rank| state.layer(layer)[self.ranking.node(rank)])
-                        .fold(0.0, f64::max),
-                };
+                let counts = state.layer(layer);
+                let most = class
+                    .filter(|_| group.ranks.len() > LANES)
+                    .and_then(|task| self.bound(group, task, counts))
+                    .unwrap_or_else(|| {
+                        let nodes = group.ranks.clone().map(|rank| self.ranking.node(rank));
+                        nodes.map(|node| counts[node]).fold(0.0, f64::max)
+                    });
                 let chance = out / float(group.standing.weight);
                 expected += group.ranks.len() as f64 * most * chance;
                 self.senders.extend((most > 0.0).then_some(SendingGroup {
