@@ -29,6 +29,7 @@ mod matchings;
 mod measure_list;
 mod measures;
 mod potentials;
+mod prediction;
 mod process;
 mod quantities;
 mod relaxation;

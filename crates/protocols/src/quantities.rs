@@ -7,7 +7,7 @@ use crate::goal::Goal;
 use crate::instance::Instance;
 use crate::kernels::{RoundCost, round_cost};
 use crate::potentials::{exact_psi0, extreme_loads, load_difference};
-use crate::relaxation::predicted;
+use crate::prediction::predicted;
 use crate::state::State;
 
 impl Instance {

@@ -5,12 +5,11 @@
 //! loses the share μ₂ in a round, the second smallest eigenvalue of `D^(−½)·L·D^(−½)`.
 
 mod conductance;
-mod predicted;
 mod time;
-mod to_nash;
 mod twins;
 mod worst_node;
 
-pub(crate) use predicted::predicted;
+pub(crate) use conductance::conductance;
 pub use time::Relaxation;
+pub(crate) use twins::Twins;
 pub use worst_node::{slowest_mode, worst_node};

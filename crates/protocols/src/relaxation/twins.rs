@@ -9,13 +9,13 @@ use nashlab_graphs::{Family, Graph, WeightedLaplacian};
 use super::conductance::conductance;
 use crate::speeds::Speeds;
 
-pub(super) struct Class {
+pub(crate) struct Class {
     pub first_node: usize,
     pub size: f64,
     pub speed: f64,
 }
 
-pub(super) struct Twins {
+pub(crate) struct Twins {
     /// Ascending in speed, but for a star's centre, which is a class of its own and comes first.
     pub classes: Vec<Class>,
     is_star: bool,

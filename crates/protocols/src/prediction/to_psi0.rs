@@ -3,11 +3,10 @@
 use nashlab_graphs::Diffusion;
 use num_traits::ToPrimitive;
 
-use super::conductance::conductance;
-use super::twins::Twins;
 use crate::goal::Goal;
 use crate::instance::Instance;
 use crate::potentials::Balance;
+use crate::relaxation::{Twins, conductance};
 use crate::state::State;
 
 /// See [`Instance::predicted`].
