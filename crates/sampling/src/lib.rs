@@ -14,6 +14,7 @@
 //! ```
 
 mod batch;
+mod bits;
 mod instructions;
 mod inversion;
 mod key;
@@ -28,6 +29,8 @@ mod rejection;
 mod stream;
 
 pub use batch::Sampler;
+#[doc(hidden)]
+pub use bits::ones;
 pub use instructions::InstructionSet;
 pub use key::Key;
 pub use lanes::{LANES, LaneStream};

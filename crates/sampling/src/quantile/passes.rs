@@ -5,6 +5,7 @@ use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
 use super::normal::LEAST_MEAN;
 use super::rough::{self, LARGEST_WALK};
 use super::sure::Uniform;
+use crate::bits::ones;
 use crate::lanes::LANES;
 
 /// The most draws at a time.
@@ -56,16 +57,6 @@ impl Default for Passes {
     }
 }
 
-/// The positions of the ones in `bits`.
-#[inline(always)]
-pub(super) fn ones(mut bits: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        position
-    })
-}
-
 /// The eight values of a row of draws.
 #[inline(always)]
 pub(super) fn row_of<T>(values: &mut Groups<T>, row: usize) -> &mut [T; LANES] {
@@ -84,7 +75,7 @@ impl Passes {
         }
         self.doubts = [0; GROUPS];
         // A bit for each group with a large mean.
-        let mut large = 0;
+        let mut large = 0u32;
         for group in (0..groups).rev() {
             let mean = f32x16::load_array_ref(simd, &self.means[group]);
             let p = f32x16::load_array_ref(simd, &self.chances[group]);
@@ -95,7 +86,7 @@ impl Passes {
             rough::normal(self.words_of(simd, group % GROUPS))
                 .store_array(&mut self.normals[group % GROUPS]);
         }
-        let mut mixed = 0;
+        let mut mixed = 0u32;
         for group in ones(large) {
             mixed |= u32::from(self.by_series(simd, group % GROUPS, results)) << group;
         }
@@ -123,7 +114,7 @@ impl Passes {
     ) {
         let with_group = |groups: u32, &doubts: &u16| groups << 1 | u32::from(doubts != 0);
         for group in ones(self.doubts.iter().rev().fold(0, with_group)) {
-            let draws = ones(self.doubts[group % GROUPS].into()).map(|lane| group * GROUP + lane);
+            let draws = ones(self.doubts[group % GROUPS]).map(|lane| group * GROUP + lane);
             for draw in draws.filter(|&draw| draw < len) {
                 visit(draw, Uniform::new(self.words[draw], rest(draw)));
             }

@@ -5,9 +5,10 @@ use std::convert::identity;
 use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
 
 use super::normal::{self, LEAST_MEAN};
-use super::passes::{BATCH, GROUPS, Passes, Results, ones, row_of};
+use super::passes::{BATCH, GROUPS, Passes, Results, row_of};
 use super::sure::{Uniform, binomial_quantile};
 use super::words::Words;
+use crate::bits::ones;
 use crate::dispatch;
 use crate::instructions::InstructionSet;
 use crate::lanes::LANES;

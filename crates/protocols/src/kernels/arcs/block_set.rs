@@ -1,20 +1,12 @@
 //! A set of blocks that is always read in ascending order, whatever its history.
 
+use nashlab_sampling::ones;
+
 /// Two levels of bits, so that reading a few members of a million takes a few steps.
 pub(super) struct BlockSet {
     words: Vec<u64>,
     /// A bit for each word that is not 0.
     summary: Vec<u64>,
-}
-
-/// The positions of the ones in `word`.
-#[inline(always)]
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        position
-    })
 }
 
 impl BlockSet {

@@ -2,7 +2,9 @@
 
 use nashlab_sampling::{LANES, Stream};
 
-use super::block_set::{BlockSet, ones};
+use nashlab_sampling::ones;
+
+use super::block_set::BlockSet;
 use super::multinomial::Movers;
 use crate::instance::Instance;
 use crate::kernels::transit::Transit;
