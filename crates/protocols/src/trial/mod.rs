@@ -1,21 +1,25 @@
 //! One run of the process, from its start to its end.
 
+mod side_by_side;
+
 use std::sync::Arc;
 
-use nashlab_sampling::{Key, LANES};
+use nashlab_sampling::Key;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::ModelError;
 use crate::goal::{Goal, Guard, Watch};
 use crate::instance::Instance;
-use crate::kernels::{Budget, DenseLanes, DenseTrial, Made, Pace, Random};
+use crate::kernels::{Budget, Made, Pace, Random};
 use crate::measure_list::StateMeasure;
 use crate::measures::{Averages, Survey, recorded};
 use crate::potentials::Measures;
 use crate::process::{self, Process};
 use crate::rules::FormulaRule;
 use crate::state::State;
+
+pub use side_by_side::SideBySide;
 
 /// Why a trial has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -393,80 +397,5 @@ impl<'a> Trial<'a> {
             process::restore(instance, rest)?,
             clock,
         ))
-    }
-}
-
-/// Makes the dense rounds of several trials at once, which is faster. Each trial takes the same
-/// course as it would alone.
-pub struct SideBySide<'a> {
-    instance: &'a Instance,
-    lanes: Option<DenseLanes<'a>>,
-}
-
-impl<'a> SideBySide<'a> {
-    /// For trials of this instance.
-    pub fn new(instance: &'a Instance) -> Self {
-        Self {
-            instance,
-            lanes: None,
-        }
-    }
-
-    /// Advances those of the `trials` that are [dense](Trial::is_dense), each with its last round, by at
-    /// most `rounds`. It stops earlier when one of them is no longer dense.
-    ///
-    /// # Panics
-    /// If a trial is of another instance.
-    pub fn advance(&mut self, trials: &mut [(&mut Trial<'_>, u64)], rounds: u64) {
-        let mut dense = Vec::from_iter(
-            trials
-                .iter_mut()
-                .filter(|(trial, last_round)| trial.is_dense(*last_round)),
-        );
-        for group in dense.chunks_mut(LANES) {
-            let mut parts = Vec::new();
-            for (trial, last_round) in group.iter_mut().map(|member| &mut **member) {
-                assert!(
-                    std::ptr::eq(trial.instance, self.instance),
-                    "the trials are of one instance"
-                );
-                let last_round = trial.horizon.min(*last_round);
-                let Clock {
-                    round,
-                    random,
-                    was_cut,
-                    averages,
-                    ..
-                } = &mut trial.clock;
-                let (state, moves) = trial
-                    .process
-                    .tasks_mut()
-                    .expect("dense rounds move whole tasks");
-                parts.push(DenseTrial {
-                    state,
-                    moves,
-                    round,
-                    random,
-                    was_cut,
-                    goals: &mut trial.goals,
-                    averages,
-                    last_round,
-                    stays_dense: true,
-                    was_idle: false,
-                });
-            }
-            self.lanes
-                .get_or_insert_with(|| DenseLanes::new(self.instance))
-                .run(&mut parts, rounds);
-            let ends = Vec::from_iter(parts.iter().map(|part| (part.stays_dense, part.was_idle)));
-            for ((trial, _), (stays_dense, was_idle)) in
-                group.iter_mut().map(|member| &mut **member).zip(ends)
-            {
-                trial.process.go_on(stays_dense);
-                if was_idle {
-                    trial.take_back_an_impossible_round();
-                }
-            }
-        }
     }
 }
